@@ -84,7 +84,7 @@ class _FStringWriter(ast.NodeTransformer):
 
 
 def _escape(text: str, exempt: str = "") -> str:
-    """Return the text with backslashes and unprintable characters escaped, bar those in `exempt`."""
+    """Escape the text's backslashes and unprintable characters, except those in `exempt`."""
     return "".join(
         char if char in exempt or (char.isprintable() and char != "\\") else ascii(char)[1:-1]
         for char in text

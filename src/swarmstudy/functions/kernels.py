@@ -1,7 +1,7 @@
 """Load the compiled code (the kernel) of a built-in benchmark function, and call it.
 
 Compiled code is called through entry points: wrappers that take only integers, and turn addresses
-back into arrays. `native.library` compiles and caches them. A family is a module of functions.
+back into arrays. `native.library` compiles and caches them.
 """
 
 from collections.abc import Callable
@@ -18,11 +18,10 @@ from swarmstudy.native.library import EntryPoints, LibrarySource
 
 # The most coordinates to pass in one call, so that a kernel's arrays stay in the CPU's L1 cache.
 BLOCK_COORDINATES = 1024
-_ENTRY_ARGUMENTS = 6  # the number of arguments of a kernel's entry point
 
 
 def family_entries(family: ModuleType) -> EntryPoints:
-    """Return the entry point of each compiled function in the module, by function name."""
+    """Return the entry point of each compiled function in the module `family`, by name."""
     functions = [value for value in vars(family).values() if isinstance(value, Function)]
     return {
         function.name: _make_entry(function.kernel) for function in functions if function.kernel
@@ -30,7 +29,7 @@ def family_entries(family: ModuleType) -> EntryPoints:
 
 
 def source_of(function: Function) -> LibrarySource:
-    """Return what `native.library` must compile for one function, without the rest of its family."""
+    """Return what to compile for one function, without the other functions in its module."""
     return LibrarySource(family_entries, function.kernel.__module__, function.name)
 
 
@@ -100,7 +99,7 @@ def load_kernel(function: Function, dimensions: int) -> Kernel:
     block_size = max(1, BLOCK_COORDINATES // dimensions)
     return Kernel(
         code.address(function.name),
-        code.function(function.name, _ENTRY_ARGUMENTS),
+        code.function(function.name, arity=6),
         np.empty(0),
         block_size,
         block_size * max(WORK_ROWS * dimensions, sum(function.constraint_counts)),

@@ -3,8 +3,8 @@
 A file such as jSO_5_10.txt has one algorithm's runs on function 5 in 10 dimensions (its "size"),
 and is read into a sample. Each row has the errors at a checkpoint (an evaluation count), and the
 number of rows identifies the competition. 2014 and 2017 have 14 rows. 2020 and 2021 have 16, and
-2022 adds a row with the evaluations used. 2024 has 1,000, perhaps with the first population before
-them or the evaluations after them.
+2022 adds a row with the evaluations used. 2024 has 1,000, perhaps with one more: a first row for
+the initial population, or a last row with the evaluations used.
 """
 
 import re
@@ -54,8 +54,8 @@ def has_official_name(file: Path) -> bool:
 def with_order_corrected(names: Sequence[NameParts]) -> list[NameParts]:
     """Return the parsed names, with function and size swapped where an entrant put the size first.
 
-    An algorithm's names are swapped if one has a function number over 30, and all of them are valid
-    the other way round.
+    All of an algorithm's file names are swapped if one has a function number over 30, and all are
+    valid the other way round.
     """
     algorithms_to_swap = {
         parts["algorithm"] for parts in names if int(parts["function"]) > MAX_FUNCTION_NUMBER
@@ -74,9 +74,9 @@ def with_order_corrected(names: Sequence[NameParts]) -> list[NameParts]:
 
 
 def with_2021_setting(source: ResultsSource) -> ResultsSource | None:
-    """Return the source with a CEC 2021 setting, such as "(101)", moved into the problem's name.
+    """Return the source with a CEC 2021 setting moved from the algorithm's name to the problem's.
 
-    Return None if the file's name has no setting.
+    A setting is written like "(101)". Return None if the file's name has none.
     """
     if not (found := _SETTING.search(source.path.stem)):
         return None
@@ -151,11 +151,11 @@ def with_checkpoints(sample: Sample, checkpoints: tuple[int, ...]) -> Sample:
 
 
 def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> list[Sample]:
-    """Return the samples, with ambiguities resolved by the same algorithm's other files.
+    """Return the samples, with each one's competition and function settled where possible.
 
-    Those show whether CEC 2024's functions are numbered up to 29 or up to 30, and whether files
-    with 16 rows are from 2020. A caution or remark is added to `entry_source` for whatever stays
-    unclear.
+    An algorithm's other files can show whether it numbers CEC 2024's functions up to 29 or up to
+    30, and whether its files with 16 rows are from 2020. For whatever stays unclear, a message for
+    the user is added to `entry_source`.
     """
     by_algorithm: dict[str, list[Sample]] = defaultdict(list)
     for sample in samples:
@@ -201,7 +201,8 @@ def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> 
 def _is_numbered_to_29(samples: list[Sample]) -> bool:
     """Return whether one algorithm's CEC 2024 files number the functions from 1 to 29.
 
-    CEC 2024 leaves out the withdrawn F2 and closes the gap, though not all entrants do.
+    CEC 2024 uses the 30 functions of 2017 without the withdrawn F2, and renumbers them from 1 to
+    29. Some entrants keep the old numbers.
     """
     numbers = {problem_name(s).number for s in samples if s.suites == RULES_2024.suites}
     return {2, MAX_FUNCTION_NUMBER - 1} <= numbers and MAX_FUNCTION_NUMBER not in numbers
@@ -210,7 +211,7 @@ def _is_numbered_to_29(samples: list[Sample]) -> bool:
 def check_order_in_names(samples: list[Sample]) -> None:
     """Raise StudyError if an algorithm's file names seem to have the size before the function.
 
-    They do if every function number is a valid size, and some size is not.
+    They do if every supposed function number is in SIZES, and some supposed size is not.
     """
     candidates = [s for s in samples if s.suites in (RULES_2017.suites, RULES_2022.suites)]
     correctly_ordered = {

@@ -2,7 +2,8 @@
 
 Each holds a sample for each problem: its runs, or statistics of them. The functions here convert a
 sample to the `Runs` that the analysis uses. A loss is the number by which runs are compared, and
-lower is better: the error if the optimum is known, or else the value, negated if maximised.
+lower is better: the error if the optimum is known, or else the value, negated if maximised. A
+stated optimum no longer counts as known once a run has beaten it.
 """
 
 import math
@@ -32,7 +33,7 @@ class ImportedRuns(Contestant):
     name_suffix = "imported"  # shown next to the label in tables and figures
 
     def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
-        """Return the runs on the problem, cut short if `study` covers only part of the budget."""
+        """Return the runs on the problem, cut off at `share` of the budget unless that is None."""
         sample = self.samples[problem.label]
         return _sample_as_runs(problem, sample.at_share(share) if share else sample)
 
@@ -155,6 +156,7 @@ def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         origin = optimum if problem.optimum_known else 0.0
         return statistics[name] if has_errors else sign * (statistics[name] - origin)
 
+    # A table may give "min" and "max" in place of "best" and "worst".
     extremes = ("min", "max") if has_errors or sign > 0 else ("max", "min")
     best, worst = (
         loss(name if name in statistics else extreme)
@@ -167,7 +169,7 @@ def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         loss("median"),
         worst,
         sample.summary.count,
-        # If a run has beaten the stated optimum, it is needed only to turn errors into values.
+        # An optimum that a run has beaten is kept only if it is needed to turn errors into values.
         optimum if has_errors or problem.optimum_known else math.nan,
         beats_optimum=not has_errors
         and stated_optimum is not None
@@ -178,9 +180,10 @@ def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
 
 
 def _loss_rounding(problem: StudyProblem, sample: Sample, optimum: float) -> Rounding:
-    """Return the file's rounding as it applies to losses.
+    """Return how the file's numbers were rounded, in a form that can be applied to losses.
 
-    If the file has values but losses are errors, or the reverse, the two differ by the optimum.
+    Its `origin` is what must be added to a loss before rounding. That is non-zero if the file has
+    values but losses are errors, or the reverse.
     """
     # The floor (below which errors count as 0) does not apply when values are compared.
     rounding = sample.rounding if problem.optimum_known else replace(sample.rounding, floor=0.0)
@@ -210,6 +213,7 @@ def _run_as_trial(
     tolerance = max(
         rounding_tolerance(sample, problem.settings.optimum or optimum), problem.stop.error or 0.0
     )
+    # A run has no error if it is infeasible, or beats the optimum by more than the tolerance.
     error = max(excess, 0.0) if excess >= -tolerance and not violation else None
     success = error is not None and problem.stop.error is not None and error <= problem.stop.error
     spent = math.nan if sample.evaluations is None else float(sample.evaluations[run])
@@ -275,7 +279,7 @@ def _corrected_for_missing_traces(
         losses = np.where(runs.feasible[:, None], loss_of(problem, curves, origin[:, None]), np.inf)
     hits = runs.evaluations_to_targets.copy()
     if _timed_targets(problem, sample):
-        # A run that reached the last target stopped there, so its evaluations give the time.
+        # A run that reached the last error target stopped there, so it took all its evaluations.
         hits[:, -1] = np.where(np.isfinite(hits[:, -1]), runs.evaluations, np.inf)
     area = np.full(runs.final_loss.size, np.nan)
     counts = np.array(checkpoints, dtype=np.int64)

@@ -91,12 +91,12 @@ def import_cautions(
 
     `samples` maps the label of each of the study's problems to its sample.
     """
-    files = {sample.file for sample in samples.values()}
+    used_files = {sample.file for sample in samples.values()}
     files_with_samples = {sample.file for sample in contestant.entry.samples}
     for text, names in contestant.entry.cautions.items():
-        # Include files that gave no sample at all, since their cautions matter the most.
+        # Keep the files that the study uses, and those from which nothing could be read.
         relevant_files = [
-            n for n in dict.fromkeys(names) if n in files or n not in files_with_samples
+            n for n in dict.fromkeys(names) if n in used_files or n not in files_with_samples
         ]
         if relevant_files:
             yield f"In {short_list(relevant_files)}, {text}."
@@ -172,7 +172,10 @@ def suite_mismatch_cautions(matched: Mapping[str, Mapping[str, Sample]]) -> Iter
 
 
 def _may_be_different_functions(first: Sample, second: Sample) -> bool:
-    """Return whether the samples come from different suites or have different function numbers."""
+    """Return whether the samples come from different suites or have different function numbers.
+
+    Return False if either sample's suite is unknown.
+    """
     if not (first.suites and second.suites):
         return False
     numbers = {parse_problem_name(s.function or s.problem).number for s in (first, second)}

@@ -97,6 +97,7 @@ def _read_files(entry: ImportedEntry, entry_source: ResultsSource, output: Path)
             run_count += sum(sample.results.size for sample in new_samples)
             source.check_run_limit(run_count)
     samples += pool_run_files(samples_by_run_file, entry_source)
+    # These two fields were needed only to check the import.
     stripped = [replace(sample, cells=(), other_columns={}) for sample in samples]
     entry.samples = cec_rules.resolve_competitions(stripped, entry_source)
     if message := _run_count_mismatch(entry.samples, entry.keys):
@@ -146,9 +147,11 @@ def _read_source(source: ResultsSource) -> Iterator[_ReadSamples]:
 def _read_table(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample]]:
     """Read and verify one table, and return the name of its format and its samples.
 
-    If the check finds that an algorithm was dropped because of its name (such as "RUN"), read the
-    table again with that name marked as an algorithm.
+    If the check finds that an algorithm was dropped because its name looks like something else (the
+    optimiser RUN, taken for a run number), read the table again with that name marked as an
+    algorithm.
     """
+    # `attempt` is a copy of `source` with the reader's messages, which are kept only on success.
     name, samples, attempt = formats.read(cells, source)
     try:
         samples = check_table(samples, cells, attempt)
@@ -173,8 +176,9 @@ def _run_count_mismatch(samples: list[Sample], keys: EntryKeys) -> str | None:
 def _group_by_algorithm(entry: ImportedEntry, selected: list[Sample]) -> list[ImportedAlgorithm]:
     """Group the samples by algorithm, and raise StudyError if an algorithm's samples conflict.
 
-    If the entry's label names one of several algorithms, and `only` does not choose among them,
-    return just that one. A single algorithm takes the entry's label.
+    If the entry's label is the name of one of several algorithms, return just that one, unless the
+    entry's `only` filter lists algorithms. If one algorithm is returned, it takes the entry's
+    label.
     """
     spellings: dict[str, str] = {}
     by_name: dict[str, list[Sample]] = {}
@@ -275,8 +279,9 @@ def with_unique_labels(
 ) -> list[ImportedAlgorithm]:
     """Return the algorithms, relabelled where a label clashes with another label in the study.
 
-    If the entry "Old" has DE and PSO, and the study has another DE, they become "DE (Old)" and "PSO
-    (Old)". An entry with one algorithm is never relabelled.
+    All algorithms of the clashing entry are relabelled: if the entry "Old" has DE and PSO, and the
+    study has another DE, they become "DE (Old)" and "PSO (Old)". An entry with one algorithm is
+    never relabelled.
     """
     label_counts = Counter(
         normalise_label(label)

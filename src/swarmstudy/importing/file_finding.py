@@ -34,8 +34,9 @@ _NON_RESULT_EXTENSIONS = (
 def find_sources(base: ResultsSource) -> Iterator[ResultsSource]:
     """Yield a source for each file or folder that matches the entry's `results`.
 
-    `base` has the entry's keys, and its path is the study's folder, where relative paths start. A
-    folder that holds CEC competition files, such as jSO_5_10.txt, is replaced by those files.
+    A source is a path together with the entry's keys. The path of `base` is the study's folder,
+    where relative paths start. For a folder of CEC competition files, such as jSO_5_10.txt, each of
+    those files is yielded instead, unless the folder is another study's output.
     """
     matches = patterns.find_paths(base.keys.results, base.path)
     if base.keys.results.endswith("*"):  # a final star should not match a README or an image
@@ -89,9 +90,9 @@ def _cec_files(
 ) -> list[tuple[Path, patterns.NameParts]]:
     """Return the folder's files that are named as in the CEC competitions, such as jSO_5_10.txt.
 
-    Each comes with the algorithm, function and dimensions in its name, overridden by `parts` (what
-    the pattern matched in the folder's path). If there are any such files, the names of the
-    folder's other files are appended to `skipped`.
+    Each is paired with a dict of the algorithm, function and dimensions in its name. `parts`, which
+    the pattern matched in the folder's path, overrides those. If any files are returned, the names
+    of the folder's other files are appended to `skipped`.
     """
     files = [folder.path / name for name in patterns.names_in(folder.path)]
     tables = (
@@ -100,7 +101,8 @@ def _cec_files(
     parts_by_file = {
         file: name_parts for file in tables if (name_parts := cec_rules.parse_file_name(file.stem))
     }
-    # Prefer files with the official name: the others are often copies or unrelated data.
+    # If any file is named exactly like jSO_5_10.txt, drop variants such as jSO_F5_D10.txt and .mat
+    # files, which are often copies or unrelated data.
     parts_by_file = {
         file: name_parts
         for file, name_parts in parts_by_file.items()

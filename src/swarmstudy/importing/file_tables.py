@@ -28,7 +28,10 @@ _MIN_CHARACTERS_PER_RUN = 2  # a digit and a separator
 
 
 def tables_in(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
-    """Yield the cells of each table that the entry asks for, with a source named after it."""
+    """Yield (cells, source) for each table in the file that the entry asks for.
+
+    If the table is one of several, its source is a copy that has the table's name too.
+    """
     kind: str | None = detect_binary_format(source)
     text = "" if kind else read_text(source.path, limits.RESULTS_BYTES)
     kind = kind or detect_text_format(source, text)
@@ -106,7 +109,7 @@ def _matrices(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
             f"found no plain matrix of numbers among {comma_list(descriptions.values())}. Save the "
             "results as one, or write them with writematrix or writetable"
         )
-    # Scalars saved with a matrix are taken as settings, unless they are named like Best_score.
+    # A 1 × 1 variable next to a larger one is taken as a setting, unless named like Best_score.
     likely_results = [
         n for n in matrices if variables[n].shape != (1, 1) or headings.hints_at_results(n)
     ]
@@ -174,7 +177,7 @@ def _check_estimated_run_count(lines: list[str], source: ResultsSource) -> None:
         return sum(sample.results.size for sample in samples)
 
     try:
-        # Read both ends together: in a progress log, the last lines may add no new runs.
+        # Count the runs that the last lines add to the first: in a progress log, there may be none.
         runs_at_start = count_runs(filled_lines[:lines_per_end])
         runs_at_both_ends = count_runs(filled_lines[:lines_per_end] + filled_lines[-lines_per_end:])
     except StudyError:

@@ -16,7 +16,6 @@ from swarmstudy.native import library
 from swarmstudy.native.language import array_at
 
 BLOCK_SIZE = 128  # the most points in one call of the kernel
-_ENTRY_ARGUMENTS = 6  # the number of arguments of `entry`, below
 
 
 def load(year: int, number: int, dimensions: int) -> Kernel:
@@ -25,9 +24,7 @@ def load(year: int, number: int, dimensions: int) -> Kernel:
     plan = make_plan(tables.RECIPES[year][number], tables.optimum(year, number), data)
     code = library.load(SOURCE)
     work_length = kernel.work_length(dimensions)
-    return Kernel(
-        code.address("cec"), code.function("cec", _ENTRY_ARGUMENTS), plan, BLOCK_SIZE, work_length
-    )
+    return Kernel(code.address("cec"), code.function("cec", arity=6), plan, BLOCK_SIZE, work_length)
 
 
 def cec_entries(_: ModuleType) -> library.EntryPoints:

@@ -23,9 +23,8 @@ _ONLY_IF_SORTED = "but only if you sorted them from worst to best"
 _PLAIN_YAML_TEXT = re.compile(r"(?!null$)[a-z0-9][\w./-]*", re.IGNORECASE | re.ASCII)
 
 TypedEntry = Mapping[str, Any]  # an entry's keys and values, as in the study file
-ReadEntry = Callable[
-    [TypedEntry], list[ImportedAlgorithm]
-]  # raises StudyError if the entry does not work
+# Imports an entry's files. It raises StudyError if the entry does not work.
+ReadEntry = Callable[[TypedEntry], list[ImportedAlgorithm]]
 
 
 def message_with_advice(
@@ -41,7 +40,7 @@ def message_with_advice(
     working: dict[str, Mapping[str, Any]] = {}  # by the description of what each entry reads
     for description, working_entry in _working_entries(entry, error.suggestions, read):
         working.setdefault(description, working_entry)
-        # An entry with `holds: errors` may be followed by the same with `holds: values`.
+        # Do not stop at an entry read "as errors", since its twin read "as values" may come next.
         if len(working) >= _MAX_ENTRIES_SHOWN and not description.endswith(", as errors"):
             break
     if working:
@@ -67,8 +66,8 @@ def _working_entries(
 ) -> Iterator[tuple[str, TypedEntry]]:
     """Yield (description, entry) for each suggestion that works, the likeliest first.
 
-    If a suggestion raises UnclearError in turn, the keys that this error suggests are tried on top
-    of it.
+    A suggestion is a dict of keys to add to the entry. If the table is still ambiguous with those
+    keys, the new error's own suggestions are tried in addition to them.
     """
     pending = [_extended_entry(entry, suggestion) for suggestion in reversed(suggestions)]
     tried = [entry]
@@ -87,7 +86,7 @@ def _working_entries(
 
 def _extended_entry(entry: TypedEntry, suggestion: SuggestedKeys) -> TypedEntry:
     """Return the entry with the suggested keys added. The filters under `only` are merged."""
-    # `columns` makes `runs` redundant.
+    # Drop `runs` (whether runs are rows or columns) if the suggestion names the `columns`.
     base = {key: entry[key] for key in entry if key != "runs" or "columns" not in suggestion}
     extended = base | dict(suggestion)
     if "only" in suggestion:
@@ -96,11 +95,12 @@ def _extended_entry(entry: TypedEntry, suggestion: SuggestedKeys) -> TypedEntry:
 
 
 def _try_entry(entry: TypedEntry, read: ReadEntry) -> list[tuple[str, TypedEntry]]:
-    """Return [(description, entry)] if the entry works, and [] if it does not.
+    """Return (description, entry) for each variant of the entry that reads the table.
 
-    If it fails without `holds`, try `holds: errors` and `holds: values`, and return those that
-    work. An entry that pools groups of runs which may differ is never returned. UnclearError is
-    passed on.
+    The entry is first tried as it is. If that fails and it lacks `holds`, the key that says whether
+    the numbers are errors or function values, it is tried with each of the two. Return [] if
+    reading warns that it merged runs which a column sets apart, such as those with different
+    population sizes. UnclearError is not caught.
     """
     rounds: list[list[dict[str, str]]] = [[{}]]  # the keys to add; the first round adds none
     if "holds" not in entry:

@@ -1,7 +1,8 @@
 """Guess which keys would make an ambiguous imported table readable.
 
 A suggestion is a dict of keys to add to the table's entry in the study file. It is only tried and
-shown to the user, and never applied. In these examples, "problem" and "result" are roles:
+shown to the user, and never applied. A role is what a column holds, such as "problem" or "result".
+Two examples of suggestions:
 
   {"runs": "rows"}
   {"columns": {"problem": "Task", "result": "Gap"}}
@@ -89,7 +90,10 @@ def unclear_folder_error(source: ResultsSource) -> UnclearError:
 
 
 def _has_only_unfamiliar_names(table: FileTable) -> bool:
-    """Return whether no heading or well-known name distinguishes problems from algorithms."""
+    """Return whether nothing shows which of the table's names are problems and which algorithms.
+
+    A heading such as "Function" would show it, and so would a well-known name such as "PSO".
+    """
     source = table.source
     if {"problem", "algorithm"} & {*map(headings.role_of, " ".join(table.header).split())}:
         return False
@@ -131,7 +135,11 @@ def _plain_table(cells: Cells, source: ResultsSource) -> FileTable | None:
 
 
 def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
-    """Yield suggestions for reading the table, the likeliest first."""
+    """Yield suggestions for reading the table, the likeliest first.
+
+    They read it as a bare matrix of runs, as statistics (a mean and perhaps a standard deviation),
+    as a wide table (several result columns), or as a long table (one result column).
+    """
     # Narrow the numeric columns down to those that may hold results.
     numeric = [index for index in range(table.width) if _is_numeric(table.column(index))]
     roles = _guess_roles(table, numeric)
@@ -140,7 +148,7 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
     numeric = [index for index in numeric if index not in roles.values()]
     numeric = [index for index in numeric if len(set(table.column(index))) > 1] or numeric
     settings = [index for index in numeric if _is_a_setting(table, index)]
-    settings = settings[:-1] if settings == numeric else settings
+    settings = settings[:-1] if settings == numeric else settings  # leave one for the results
     numbering = [0] if table.header[0] and headings.names_an_index(table.header[0]) else []
     numeric = [index for index in numeric if index not in (*settings, *numbering)]
     results = [
@@ -149,7 +157,7 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
     if not results:
         return
     names = [table.header[index] for index in results]
-    directions = ["rows", "columns"]
+    directions = ["rows", "columns"]  # whether each row or each column is a run, likeliest first
     if len(table.rows) < len(results) or _look_like_progress(table, results):
         directions.reverse()
     if not (references or any(names)):  # a bare matrix
@@ -164,7 +172,7 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
         parse_label(table.header[index]).statistic: index for index in reversed(results)
     }
     if len(results) > 1 and not any(names):
-        # Tables of statistics tend to end with these two.
+        # Without headings, guess that the last two columns are the mean and the deviation.
         by_statistic = (
             {"mean": results[-2], "sd": results[-1]} if len(results) <= MAX_STATISTICS else {}
         )
@@ -176,6 +184,7 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
         yield from _summary_suggestions(
             references, mean=table.reference_to(by_statistic["mean"]), **spread
         )
+        # Columns headed as statistics cannot also be runs, unless the mean is a log of progress.
         is_log = "iterations" in references or "evaluations" in references
         if any(names) and not (is_log and _look_like_progress(table, [by_statistic["mean"]])):
             results = [
@@ -202,19 +211,18 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
         or headings.names_a_run(heading)
         for heading in names
     ):
-        if _look_like_progress(table, results) and not {"evaluations", "iterations"} & {
-            *references
-        }:
+        has_step_column = "evaluations" in references or "iterations" in references
+        if _look_like_progress(table, results) and not has_step_column:
             yield {"runs": "columns"}
         yield from wide
         return
 
-    # Suggest a long table, with one result column, and order the two kinds of suggestion.
+    # Suggest a long table, with one result column. `is_long` puts these before the wide ones.
     long: list[SuggestedKeys] = [
         {"columns": references | {"result": table.reference_to(i)}}
         for i in _likeliest_results(table, results)
     ]
-    if settings:  # each of their combinations may be a problem
+    if settings:  # each combination of the settings' values may be a problem of its own
         labels = [roles["problem"], *settings] if "problem" in roles else settings
         joined = {"problem": [table.reference_to(index) for index in labels]}
         long += [{"columns": option["columns"] | joined} for option in long]
@@ -241,7 +249,7 @@ def _heading_patterns(
     run.
     """
     source = table.source
-    # Each name may have a column for each of several measures, as in GWO_gap and GWO_score.
+    # An algorithm or problem may have several columns, as in GWO_gap and GWO_score.
     endings = Counter(
         found[0] for text in result_headings if (found := re.search(r"[ _][^ _]+$", text))
     )
@@ -265,7 +273,11 @@ def _heading_patterns(
 
 
 def _is_a_setting(table: FileTable, index: int) -> bool:
-    """Return whether the column changes only between blocks of rows, as a parameter does."""
+    """Return whether the column looks like a parameter, which is constant over blocks of rows.
+
+    There must be several blocks, each but the last with at least three rows, and the values must
+    not improve steadily.
+    """
     lengths = [len(list(block)) for _, block in groupby(table.column(index))]
     return min(lengths[:-1], default=0) > 2 and not _look_like_progress(table, [index])
 
@@ -281,8 +293,8 @@ def _summary_suggestions(
 ) -> list[SuggestedKeys]:
     """Return a list with one suggestion to read the table as statistics, or an empty list.
 
-    `statistics` gives the columns of "mean" and "sd". The list is empty if the table has a run
-    column, or if some roles are known but none is the algorithm, problem or dimensions.
+    `statistics` gives the columns of "mean" and "sd". The list is empty if `role_columns` has a run
+    column, or if it has columns but none for the algorithm, problem or dimensions.
     """
     if "run" in role_columns:
         return []
@@ -293,8 +305,8 @@ def _summary_suggestions(
 def _likeliest_results(table: FileTable, results: list[int]) -> list[int]:
     """Return the few columns that are likeliest to be the result, the likeliest first.
 
-    Headings that suggest results are preferred, and then columns with fractions. Headings that are
-    all numbers are taken as evaluation counts, so the last column is the likeliest.
+    Columns whose headings suggest results are preferred, and then columns with fractions. If all
+    headings are numbers, they are taken as evaluation counts, so ties go to the later column.
     """
 
     def sort_key(index: int) -> tuple[bool, bool]:
@@ -363,8 +375,8 @@ def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
 def _may_be_names(table: FileTable, index: int) -> bool:
     """Return whether a text column may name the problem or the algorithm of each row.
 
-    It does not if it is headed "Best" (it names a winner), or has "Mean" in it (it names
-    statistics).
+    An empty column does not. Nor does one headed like "Best", which names each row's winner, or one
+    with a cell such as "Mean", which names statistics.
     """
     cells = table.column(index)
     has_statistics = "mean" in {parse_label(cell).statistic for cell in cells[:5]}
@@ -381,16 +393,18 @@ def _role_of_counts(
         return None
     names_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
     later_columns = [column for column in numeric if column > index]
+    # Numbers that mostly rise may count the steps within a run.
     if (steps > 0).mean() >= 0.5 and (
         _look_like_progress(table, later_columns) or "run" in roles or names_evaluations
     ):
         rises_by_one = (steps[steps > 0] == 1).all()
         return "iterations" if rises_by_one and not names_evaluations else "evaluations"
+    # Run numbers start at 0 or 1, and have no gaps.
     return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None
 
 
 def _are_whole(cells: list[str]) -> bool:
-    """Return whether all the numbers among the cells are whole and not negative."""
+    """Return whether all numbers among the cells are non-negative integers of up to 15 digits."""
     written = (cell.removesuffix(".0") for cell in cells if numbers.is_number(cell))
     return all(cell.isdecimal() and len(cell) < 16 for cell in written)
 

@@ -11,7 +11,7 @@ numbers in the file:
 - independence.py: no run is really a step of progress, a mean or a copy.
 - gaps.py: every algorithm has the same statistics on every problem.
 
-Gaps, copied files and the pooling of several files are checked later, once all files are read.
+`check_table` runs the checks that need only one table. The others run once all files are read.
 """
 
 from swarmstudy.importing.check import cells, contestants, independence, pooling, problems

@@ -22,8 +22,8 @@ _OTHER_MARK = re.compile(r"[0-9)]\s*\(?[+=≈~∼]\)?$|[0-9)](\s+|\()[-−–]\)
 
 def check_numbers_are_used(reading: TableReading) -> None:
     """Raise UnclearError for a number that is in no sample, known column or skipped row."""
-    # On a line of a used table, only the result columns must be covered by samples. On any other
-    # line, every column must be.
+    # In a row that the reader used, every number in a result column must belong to a sample. In any
+    # other row that it did not explicitly skip, every number must.
     result_columns_by_line: dict[int, list[int]] = {
         line: [] for table in reading.used_cells.tables for line in table.lines
     }
@@ -39,20 +39,22 @@ def check_numbers_are_used(reading: TableReading) -> None:
 
 
 def check_trailing_minus(reading: TableReading) -> None:
-    """Raise StudyError for a mean such as "3.125-", unless the minus is clearly a test's mark.
+    """Raise StudyError for a mean such as "3.125-", unless the minus is clearly not a sign.
 
-    Some programs write -3.125 like that, whereas papers use it to mark a lost significance test.
+    Some programs write -3.125 like that, whereas papers append a minus to mark a significantly
+    worse result.
     """
     summaries = [sample for sample in reading.samples if sample.summary]
     texts = [(sample, reading.text(cell)) for sample in summaries for cell in sample.result_cells]
     with_minus = [(sample, text) for sample, text in texts if _TRAILING_MINUS.fullmatch(text)]
     if not with_minus or any(_OTHER_MARK.search(text) for _, text in texts):
         return
-    # The minus signs are marks if some algorithms have them on all of several problems and another
-    # has none: that one is the reference of the tests.
+    # Take the minuses as marks if each algorithm has them on all its means or on none, and one has
+    # none: that is the algorithm against which the others were tested.
     marked_algorithms = {sample.algorithm for sample, _ in with_minus}
     texts_of_marked = [text for sample, text in texts if sample.algorithm in marked_algorithms]
-    if len(marked_algorithms) < len(with_minus) == len(texts_of_marked) < len(texts):
+    has_several_problems = len(with_minus) > len(marked_algorithms)
+    if has_several_problems and len(with_minus) == len(texts_of_marked) < len(texts):
         return
     sample, text = with_minus[0]
     raise reading.source.error(
@@ -73,9 +75,9 @@ def check_no_scale_factor(reading: TableReading) -> None:
 
 
 def report_unused_columns(reading: TableReading) -> None:
-    """Add a remark that lists the unused columns, each with the reason.
+    """Tell the user which columns were not used, and why.
 
-    Add a caution if one of them seems to be about feasibility.
+    Also warn if one of them seems to say which runs are feasible, and no used column does.
     """
     by_reason: dict[str, dict[str, None]] = defaultdict(dict)
     has_feasibility = any(map(reading.has_column_for, FEASIBILITY_ROLES))

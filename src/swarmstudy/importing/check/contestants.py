@@ -1,9 +1,10 @@
 """Check that the right columns or rows of an imported table were read as algorithms.
 
-A name is weak evidence: RUN and FES are optimisers, and M is the number of objectives. So a name
-must agree with its series (the numbers under it). Otherwise the user must decide, with `only:
-{algorithm: [...]}` in the study file. A setting is a parameter of the experiment, a measure is a
-quantity such as run time, and a sample is the runs of one algorithm on one problem.
+A name alone is weak evidence: RUN and FES look like a run number and a count of evaluations, but
+are also optimisers. So a name must agree with its series (the numbers under it). Otherwise the user
+must decide, with `only: {algorithm: [...]}` in the study file. A setting is a parameter of the
+experiment, a measure is a quantity such as run time, and a sample is the runs of one algorithm on
+one problem.
 """
 
 import re
@@ -65,7 +66,7 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
         if series.name not in read_names and _may_be_results(series)
     ]
     dropped = [series.name for series in left_out]
-    if listed_names:  # the user's `only` settles the doubtful names
+    if listed_names:  # with `only`, the sole fault is to have left out a name that it lists
         doubtful, dropped = [], list(filter(source.is_listed_algorithm, dropped))
     elif reading.algorithm_columns:
         doubtful += [
@@ -73,6 +74,7 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
         ]
     in_doubt = list(dict.fromkeys(doubtful + dropped))
     certain = [name for name in read_names if name not in (*measures, *settings, *in_doubt)]
+    # Suggest three lists of algorithms: `certain` plus `likely`, alone, and plus all of `in_doubt`.
     likely = doubtful + [s.name for s in left_out if s.name.isupper() and s.varies_like_results]
     choices = _only_suggestions(
         *(list(dict.fromkeys(certain + extra_names)) for extra_names in (likely, [], in_doubt))
@@ -108,7 +110,8 @@ def _only_suggestions(*selections: list[str]) -> list[SuggestedKeys]:
 def _may_be_results(series: NamedSeries) -> bool:
     """Return whether a series that was left out may be an algorithm's results.
 
-    It is not if its numbers are what its name says (such as ranks), or are unlike the results.
+    Return False if its numbers are what its name says (such as ranks), or are non-zero and constant
+    or whole. Otherwise its name must be an acronym, or its numbers must resemble the results.
     """
     if series.agrees_with_name or (series.is_constant_or_whole and not series.is_zero):
         return False
@@ -135,10 +138,11 @@ def _dropped_names_error(
 
 
 def _check_single_result_column(reading: TableReading) -> None:
-    """Raise UnclearError if the columns next to a single result column may be algorithms.
+    """Raise UnclearError if one column was read as the results, but others may be algorithms.
 
-    They may be if one has a well-known algorithm's name, or if the result column's own heading is
-    weak evidence: an acronym such as COST among ordinary words, or a statistic such as Best.
+    An unused column may be an algorithm if it has a well-known algorithm's name. It also may be if
+    it is named like one, and the result column's heading could be just one of several such names:
+    an acronym such as COST in a header that is not all capitals, or a statistic such as Best.
     """
     source, has_runs = reading.source, not reading.samples[0].summary
     if source.keys.columns or reading.algorithm_columns:
@@ -189,7 +193,7 @@ def _check_names_are_not_runs(reading: TableReading) -> None:
 
 
 def _is_named_like_a_measure(name: str) -> bool:
-    """Return whether the name is like Accuracy or Num_Items."""
+    """Return whether the name is one word for a result (Accuracy), or a count (Num_Items)."""
     words = headings.words_of(name)
     is_one_word = len(words) == 1 and not name.isupper() and name.isalpha()
     return headings.hints_at_results(name) if is_one_word else words[:1] in (["num"], ["number"])
@@ -211,14 +215,14 @@ def _find_settings_and_doubtful(
     """Return two lists of the supposed algorithms whose numbers do not look like results.
 
     The first has those that are surely settings, and the second those that are doubtful. Numbers
-    are suspect if they are constant, whole, or a few repeated levels. Names in `ignored` are
+    are suspect if they are constant, whole, or a few repeated values. Names in `ignored` are
     skipped.
     """
     source, by_name = reading.source, defaultdict(list)
     for sample in (sample for sample in reading.samples if sample.algorithm not in ignored):
         by_name[sample.algorithm].append(sample)
-    # Names in a column headed "Algorithm" are trusted, unless the table is transposed: a table of
-    # statistics with a column for each problem, whose rows may be anything.
+    # Check the names only if they are column headings, or if the table is transposed: it has
+    # statistics, with a column for each problem, so its rows may be anything.
     is_transposed = bool(reading.samples[0].summary and reading.problem_columns)
     if len(by_name) < 2 or not (reading.algorithm_columns or is_transposed):
         return [], []
@@ -237,6 +241,7 @@ def _find_settings_and_doubtful(
     }
     before_results = list(takewhile(suspects.__contains__, by_name))
     settings: list[str] = []
+    # Small integers are suspect only if fewer than half of the algorithms have them.
     doubtful = [
         n
         for n in like_counts
@@ -258,8 +263,8 @@ def _find_settings_and_doubtful(
 def _has_deviations(samples: list[Sample]) -> bool:
     """Return whether any sample has a real standard deviation.
 
-    One that equals a non-zero mean does not count: it is a setting repeated in the row of
-    deviations.
+    A deviation that equals a non-zero mean does not count, since that is how a setting looks when
+    it is repeated in the rows of means and of deviations.
     """
     statistics = [sample.summary.statistics for sample in samples if sample.summary]
     return any(

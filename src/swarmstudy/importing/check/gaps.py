@@ -18,7 +18,7 @@ _STATISTIC_NAMES = {"sd": "deviation", "best": "best result", "worst": "worst re
 
 
 def check_same_statistics(samples: list[Sample], source: ResultsSource) -> None:
-    """Add a caution for each gap, or raise UnclearError if the gaps suggest misplaced rows."""
+    """Warn of each gap, or raise UnclearError if the gaps suggest misplaced rows."""
     summaries = {sample: sample.summary for sample in samples if sample.summary}
     for statistic in dict.fromkeys(name for each in summaries.values() for name in each.statistics):
         name = _STATISTIC_NAMES.get(statistic, statistic)
@@ -33,6 +33,8 @@ def check_same_statistics(samples: list[Sample], source: ResultsSource) -> None:
         partly_present = {
             algorithm: gaps for algorithm, gaps in missing.items() if not all(gaps.values())
         }
+        # Rows may be misplaced only if an algorithm has the statistic on some problems, and lacks
+        # it on another without saying NA.
         if not unmarked.isdisjoint(partly_present):
             _check_gaps_are_irregular(partly_present, name, source)
         _report_gaps(missing, name, source)
@@ -56,7 +58,11 @@ def _report_gaps(
 def _check_gaps_are_irregular(
     missing: dict[str, dict[str, bool]], statistic: str, source: ResultsSource
 ) -> None:
-    """Raise UnclearError if all algorithms share their gaps, or gaps fall on alternate problems."""
+    """Raise UnclearError if the gaps form a pattern that misplaced rows would cause.
+
+    They do if there are several algorithms and all have the same gaps, or if one algorithm has a
+    gap on every second problem.
+    """
     patterns = [list(gaps.values()) for gaps in missing.values()]
     is_shared = len(patterns) > 1 and all(gaps == patterns[0] for gaps in patterns)
     alternates = any(len(gaps) >= 4 and all(a != b for a, b in pairwise(gaps)) for gaps in patterns)
@@ -69,7 +75,8 @@ def _check_gaps_are_irregular(
         problem for problem in next(iter(missing.values())) if problem not in missing_problems
     ]
     first_pattern = patterns[0]
-    # A gap at either end may mean that all values are shifted by one row, so suggest nothing.
+    # Suggest importing only the complete problems, unless the first or last problem has the gap:
+    # then all values may be shifted by one row.
     may_be_shifted = is_shared and not alternates and (first_pattern[0] or first_pattern[-1])
     choices = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
     message = (

@@ -30,8 +30,8 @@ _MIN_DISTINCT_VALUES = 5
 def check_runs_are_not_progress(reading: TableReading) -> None:
     """Raise UnclearError if each run is better than the one before, as in one run's progress.
 
-    If they are labelled as runs, only add a caution. Many unlabelled runs that keep getting worse
-    cause a caution too.
+    If the table or study file labels the results as runs, only add a caution. Also add one if many
+    unlabelled results keep rising, since they may be the progress of a run that maximises.
     """
     source, samples = reading.source, reading.samples
     if samples[0].summary or reading.has_column_for("progress"):
@@ -75,7 +75,8 @@ def check_runs_are_not_repeated(reading: TableReading) -> None:
     varied = [s for s in reading.samples if np.unique(s.results).size >= MIN_VALUES_FOR_COPY]
     starts = {sample: _start_of_repeat(list(map(str, sample.results))) for sample in varied}
     for sample, start in starts.items():
-        # A few local optima may recur regularly by chance in one sample, but not in all of them.
+        # A short repeat may be chance, if runs keep ending in a few local optima. So it counts only
+        # if every sample has one.
         if start and (start >= 2 * _MIN_DISTINCT_VALUES or all(starts.values())):
             if source.keys.runs:
                 source.add_caution(
@@ -92,7 +93,9 @@ def check_runs_are_not_repeated(reading: TableReading) -> None:
 def _start_of_repeat(results: list[str]) -> int | None:
     """Return the index at which the results start to repeat, or None if they do not.
 
-    They may repeat as a block (a, b, c, a, b, c) or row by row (a, a, b, b, c, c).
+    They may repeat as a block (a, b, c, a, b, c) or row by row (a, a, b, b, c, c). Either needs
+    `_MIN_DISTINCT_VALUES` different results, unless the list is exactly two copies of a block whose
+    results all differ.
     """
     occurrences = Counter(results)
     if occurrences[results[0]] == 1:
@@ -114,8 +117,8 @@ def check_no_run_is_a_mean(reading: TableReading) -> None:
     samples = [s for s in reading.samples if np.unique(s.results).size >= _MIN_DISTINCT_VALUES]
     if not samples or reading.has_column_for("progress"):
         return
-    # An import may have hundreds of files with few samples each, so in such a file the match must
-    # be nearly exact to rule out chance.
+    # With few samples, a loose match may be chance, above all when hundreds of such files are
+    # imported. So the match must then be nearly exact.
     tolerance = 0.02 if len(samples) > 3 else 1e-7
     for index in range(-1, -MAX_STATISTICS, -1):
         if all(_is_mean_of_earlier(sample.results, index, tolerance) for sample in samples):
@@ -127,10 +130,11 @@ def check_no_run_is_a_mean(reading: TableReading) -> None:
 def _is_mean_of_earlier(results: Floats, index: int, tolerance: float) -> bool:
     """Return whether `results[index]` is the mean of the results before it.
 
-    `tolerance` is relative to their median absolute deviation.
+    `tolerance` is relative to their median absolute deviation. Return False where a match could be
+    chance: with few earlier results, with only whole numbers, or if the value also occurs earlier.
     """
     earlier = results[:index]
-    # Local optima are often evenly spaced, so the mean of some of them may equal another one.
+    # Runs often end in evenly spaced local optima, and the mean of some may equal another.
     if earlier.size < _MIN_DISTINCT_VALUES or results[index] in earlier or not (results % 1).any():
         return False
     with np.errstate(all="ignore"):

@@ -26,11 +26,12 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.spelling import parse_boolean
 from swarmstudy.text.wording import MAX_NAMES, format_input, join_names
 
-# The end of the caution for groups that are pooled. Keys that cause it are never suggested.
+# The end of the warning that groups were pooled, by which other code recognises that warning.
 POOLED_CAUTION_ENDING = "they are pooled"
 # Two sets of runs do not share this many distinct values by chance.
 MIN_VALUES_FOR_COPY = 3
-# The p-values below which groups differ, by the pattern of the column's values.
+# The p-values below which groups count as different: for a regular column, for one with a single
+# run for each value (a sweep), and for any other.
 _LEVEL_IF_REGULAR, _LEVEL_IF_SWEPT, _LEVEL_IF_IRREGULAR = 0.05, 0.01, 1e-3
 _MAX_GROUPS = 10  # an irregular column with more distinct values is a measurement
 _MAX_SIZE_RATIO = 1.2  # the ratio of group sizes that a few lost runs may cause
@@ -76,9 +77,9 @@ class Objection(Enum):
 
 
 def with_other_columns(reading: TableReading) -> list[Sample]:
-    """Return the samples with `other_columns` set to their runs' cells in the columns to test.
+    """Return the samples, each with `other_columns` set to its cells in the columns to check.
 
-    These are the unused columns, and those of evaluations and iterations.
+    The columns to check are the unused ones, and those that count evaluations or iterations.
     """
     if reading.samples[0].summary:
         return reading.samples
@@ -107,7 +108,8 @@ def with_other_columns(reading: TableReading) -> list[Sample]:
 def check_runs_belong_together(samples: list[Sample], source: ResultsSource) -> None:
     """Raise UnclearError if another column sorts a sample's runs into groups that differ.
 
-    Only add a caution if the evidence is weak, or if the study file states `runs`.
+    Add a warning instead if the evidence is weak, or if the study file's key `runs` confirms that
+    the rows or columns are runs.
     """
     splitting: dict[OtherColumn, tuple[list[str], str]] = {}  # the groups' names, and the message
     for column in dict.fromkeys(other for sample in samples for other in sample.other_columns):
@@ -135,7 +137,11 @@ def check_runs_belong_together(samples: list[Sample], source: ResultsSource) -> 
 
 
 def _describe_column(column: OtherColumn) -> str:
-    """Return the column's name for a message. Column 0 stands for the files' names."""
+    """Return the column's name for a message.
+
+    Column 0 is not a real one: it holds the part of each run's file name that is not its run
+    number.
+    """
     if not column.number:
         return "the rest of the files' names"
     return f"column {format_input(column.heading or column.number)}"
@@ -154,6 +160,7 @@ def _find_objection(
         return Objection.COPIES
     if source.are_problems_or_algorithms({name for sample_cells in cells for name in sample_cells}):
         return Objection.NAMES
+    # Counts of evaluations or iterations matter only if they may be budgets that were set.
     if column.is_count and not (
         all(map(_all_values_recur, cells)) and _count_may_be_budget(groups, source)
     ):
@@ -169,7 +176,8 @@ def _find_objection(
         return Objection.SWEEP
     if _is_a_measurement(column, groups) or _kruskal_p_value(groups) >= _LEVEL_IF_IRREGULAR:
         return None
-    # An outcome, such as the number of restarts, has other frequencies in each sample.
+    # A planned setting has each value equally often in all samples. An outcome of the runs, such as
+    # the number of restarts, does not.
     is_planned = len(cells) > 1 and all(
         Counter(sample_cells) == Counter(cells[0]) for sample_cells in cells
     )
@@ -188,6 +196,7 @@ def _is_a_measurement(column: OtherColumn, groups: _GroupedRuns) -> bool:
         or (headings.names_another_measure(heading) and not is_a_limit)
         or all(isinstance(parse_boolean(name), bool) or name in ("0", "1") for name in names)
         or len(names) > _MAX_GROUPS
+        # In some sample, there are fewer than two runs for each value.
         or any(2 * len(set(cells)) > len(cells) for cells, _ in groups)
         # Each value goes with a single result, so the column may only restate the result.
         or all(len({*zip(cells, values, strict=True)}) == len({*cells}) for cells, values in groups)
@@ -200,9 +209,10 @@ def _all_values_recur(cells: list[str]) -> bool:
 
 
 def _count_may_be_budget(groups: _GroupedRuns, source: ResultsSource) -> bool:
-    """Return whether, in some sample, the runs with the lowest count are no better than the others.
+    """Return whether a column of evaluations or iterations may hold budgets.
 
-    The evaluations or iterations may then be a budget. Otherwise the best runs just stopped early.
+    It may if, in some sample, the runs with the lowest count are no better than the others. If they
+    are always better, they probably just stopped early on reaching a target.
     """
     for cells, results in groups:
         losses = -results if source.may_maximise else results
@@ -213,7 +223,10 @@ def _count_may_be_budget(groups: _GroupedRuns, source: ResultsSource) -> bool:
 
 
 def _has_duplicate_groups(cells: list[str], results: Floats) -> bool:
-    """Return whether two groups have the same results in the same order, and not all are whole."""
+    """Return whether two groups have the same results in the same order, and not by chance.
+
+    It may be chance if the groups have few distinct results, or if all results are whole numbers.
+    """
     by_cell = defaultdict(list)
     for cell, result in zip(cells, results.tolist(), strict=True):
         by_cell[cell].append(result)
@@ -294,7 +307,7 @@ def _suggestions(
 
     `names` are the values in `column`, and `splitting` has all the columns that split the runs.
     """
-    if not column.number:
+    if not column.number:  # the groups come from file names, and `names` are patterns for those
         yield from ({"results": pattern} for pattern in reversed(names))
         return
     # Of two columns that sort the runs in the same way, one is enough.
@@ -303,11 +316,14 @@ def _suggestions(
         for other in splitting
     }
     references = [other.heading or other.number for other in by_cells.values()]
+    # Make the columns part of the problem's name (first), or of the algorithm's (second).
     keep_apart = source.keys.suggest_label_columns(references)
     # Suggest the largest budget first.
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
     select_one = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
     if samples[0].problem:
         yield from select_one + keep_apart
-    elif len(references) == 1 or keep_apart:  # several columns may name problem and algorithm
+    # The runs have no problem yet. Several columns may then be the problem and the algorithm, so
+    # selecting by just one of them is not suggested on its own.
+    elif len(references) == 1 or keep_apart:
         yield from keep_apart[:1] + select_one

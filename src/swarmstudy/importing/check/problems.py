@@ -18,7 +18,8 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.wording import format_input
 
 _MIN_PROBLEMS_IN_TOTAL = 3  # with fewer other problems, none is taken for a total
-# In characters, as in 0.95. A longer constant is taken for an optimum that all runs found.
+# The most characters that a fractional setting has, as in 0.95. A column that repeats a longer
+# number is taken to hold an optimum that all runs found.
 _MAX_SETTING_LENGTH = 4
 
 
@@ -40,6 +41,7 @@ def check_columns_are_problems(reading: TableReading) -> None:
         for name, samples in by_name.items()
         if all(is_written_whole(reading.number_text(cell)) for s in samples for cell in s.cells)
     ]
+    # Whether there is other evidence that the columns are problems.
     is_confirmed = source.keys.columns or any(map(source.is_a_problem, by_name))
     suspects = []
     for name in (name for name in by_name if not source.is_a_problem(name)):
@@ -56,6 +58,7 @@ def check_columns_are_problems(reading: TableReading) -> None:
         others = [name for name in by_name if name not in suspects]
         # Next to a setting that varies, unfamiliar headings are unlikely to be problems.
         are_problems = len(others) > 1 and not any(map(looks_like_setting, by_name.values()))
+        # Each choice is a list of problems to import, which is suggested to the user.
         choices = [others, list(by_name)] if are_problems and is_confirmed else []
         # If the columns are measures, one of them holds the results, so suggest those first.
         choices[:0] = [[name] for name in filter(headings.hints_at_results, suspects)]
@@ -84,6 +87,7 @@ def find_total_row(reading: TableReading) -> list[str]:
         for *others, total in samples_by_algorithm.values()
         if total.problem == last and len(others) >= _MIN_PROBLEMS_IN_TOTAL and total.results[0]
     ]
+    # Most algorithms must match the sum, or most must match the mean.
     if not matches or np.sum(matches, axis=0).max() < MIN_ROW_SHARE * len(samples_by_algorithm):
         return []
     source.add_remark(f"{format_input(last)} is left out, as the sum or mean of the other problems")
@@ -99,6 +103,6 @@ def _matches_total(total: Sample, others: list[Sample]) -> tuple[bool, bool]:
     value = float(total.results[0])
     tolerance = sum(s.rounding.likely.max_error(s.results[0]) for s in (total, *others))
     tolerance += 1e-9 * abs(value)
-    # If all results are similar, any of them is near the mean, so also compare with their spread.
+    # If all results are similar, any of them is near the mean, so allow at most 2% of their range.
     mean_tolerance = min(2 * tolerance / results.size, 0.02 * np.ptp(results))
     return abs(value - results.sum()) <= tolerance, abs(value - results.mean()) <= mean_tolerance

@@ -37,7 +37,7 @@ class TableReading:
 
     def __init__(self, samples: list[Sample], table: Cells, source: ResultsSource) -> None:
         self.samples, self.source, self.used_cells = samples, source, source.used_cells
-        # The cells of each line.
+        # The cells of each line. Rows that the reader realigned to its columns replace the file's.
         self.rows = dict(table.rows) | dict(source.used_cells.aligned_rows)
         self._separator = table.separator
         # By line, the numbers of the columns that hold a sample's results or statistics.
@@ -102,6 +102,7 @@ class TableReading:
 
     def _columns_of(self, table: UsedTable) -> Iterator[CheckedColumn]:
         """Yield each column of one block of rows that was read under a header."""
+        # Omit the lines that the reader left out, unless it still took a result from them.
         lines = [
             n
             for n in table.lines

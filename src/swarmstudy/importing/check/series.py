@@ -53,7 +53,8 @@ class NamedSeries:
     def is_constant_or_whole(self) -> bool:
         """Return whether the values, unlike their peers, are constant or whole numbers.
 
-        If the peers are whole too, a constant counts only if it is neither zero nor close to them.
+        If the peers are whole numbers, return True only for a non-zero constant that does not
+        resemble them.
         """
         peers_vary = len({tuple(results) for results in self.peers}) > 1
         is_constant = peers_vary and np.ptp(self.values) == 0
@@ -93,7 +94,7 @@ class NamedSeries:
 
     @property
     def agrees_with_name(self) -> bool:
-        """Return whether the name and values both fit a p-value, rank, optimum or statistic."""
+        """Return whether the values are what the name says: p-value, rank, optimum or statistic."""
         name, values = self.name.lower(), self.values
         if _TEST_NAME.search(name) and ((values >= 0) & (values <= 1)).all():
             return True
@@ -101,11 +102,13 @@ class NamedSeries:
             return True
         lowest, highest = np.array([(peers.min(), peers.max()) for peers in self.peers]).T
         tolerance = _RELATIVE_TOLERANCE * np.abs(values)
+        # An optimum is at least as good as every peer, whether lower or higher is better.
         share_at_bound = max(
             np.mean(values <= lowest + tolerance), np.mean(values >= highest - tolerance)
         )
         if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_bound >= MIN_ROW_SHARE):
             return True
+        # What remains is a name such as "Average", whose values must be one statistic of the peers.
         if headings.names_another_measure(self.name) or not headings.names_a_total(self.name):
             return False
         statistics = np.array([_statistics(peers) for peers in self.peers])
@@ -139,7 +142,11 @@ def series_of_algorithm(reading: TableReading, samples: list[Sample]) -> Iterato
 
 
 def series_of_unused_columns(reading: TableReading) -> Iterator[NamedSeries]:
-    """Yield a series for each unused column that is headed like the algorithms' columns."""
+    """Yield a series for each unused column that is headed like the algorithms' columns.
+
+    For example, if those are headed "GWO mean" and "PSO mean", then "Rank mean" gives the series
+    "Rank". A column about an algorithm that was read, such as "GWO time", is skipped.
+    """
     if not reading.algorithm_columns:
         return
     stated_columns = reading.source.keys.columns or {}
@@ -153,7 +160,7 @@ def series_of_unused_columns(reading: TableReading) -> Iterator[NamedSeries]:
         if stated_columns:
             pattern = str(stated_columns.get("result", stated_columns.get("mean")))
             name = (patterns.match(pattern, column.heading, {}) or {}).get("algorithm", "")
-        elif None in statistics:
+        elif None in statistics:  # an algorithm's heading is a bare name, without "mean"
             name = column.heading
         else:
             name = label.name if label.statistic == "mean" else ""

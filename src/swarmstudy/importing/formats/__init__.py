@@ -23,7 +23,7 @@ _TRIED_LAST = ("long_table", "cec", "wide_table")
 
 
 def read(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample], ResultsSource]:
-    """Try each format in turn, and return the first that accepts the table.
+    """Read the table with the first format that accepts it, or raise UnclearError.
 
     Return the format's name, the samples, and the reader's copy of the source. That copy has the
     reader's messages and its record of used cells, against which the samples must still be checked.

@@ -25,7 +25,7 @@ from swarmstudy.tabular.rounding import Rounding, infer_rounding
 
 NAME = "CEC's layout"
 
-# The factor by which a count may be off, since programs may record it only after each generation.
+# The factor by which an evaluation count may be off, if it was recorded only once per generation.
 _COUNT_SLACK = 1.05
 _DISTINCTIVE_ROW_COUNTS = {14, 17}  # other matrices seldom have this many rows
 
@@ -72,6 +72,7 @@ def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionR
     labels = matrix.labels[: rules.rows]
     if rules is cec_rules.RULES_2024 and _has_first_population(matrix.numbers, source):
         errors, extra_rows, labels = matrix.numbers[1:], extra_rows[:0], matrix.labels[1:]
+    # Many other files have CEC 2024's 1,000 rows, so those need further evidence.
     is_2024_by_name = source.path.stem.lower().endswith("_min_ev")
     is_surely_cec = rules is not cec_rules.RULES_2024 or len(extra_rows) or is_2024_by_name
     curves, are_errors = errors.T, source.keys.holds != "values"
@@ -80,8 +81,8 @@ def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionR
             "the 1,000 rows are taken as CEC 2024's: errors, over 10,000·D evaluations. If they "
             "are something else, such as iterations, state `holds` and `budget`"
         )
-    # CEC counts errors up to 1e-8 as 0, and entrants write them as 0, as 1e-8 or unchanged. Errors
-    # far below that suggest a program that did not follow this rule.
+    # CEC counts errors up to 1e-8 (the floor) as 0, so set those to 0. Do not if the file may not
+    # be CEC's and has errors far below the floor, since its program then did not stop there.
     has_floor = are_errors and (is_surely_cec or not ((curves > 0) & (curves < 1e-15)).any())
     if has_floor:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
@@ -107,13 +108,12 @@ def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionR
 
 
 def _has_first_population(matrix: Floats, source: ResultsSource) -> bool:
-    """Return whether a CEC 2024 matrix has an extra row first, rather than evaluations last.
+    """Return whether a CEC 2024 matrix starts with an extra row for the initial population.
 
-    The extra first row has the errors of the initial population.
-
-    A last row of errors is no greater than the row before. A last row of evaluations can be smaller
-    too, if the errors exceed the budget. But such runs are unsolved, so all their counts are close
-    to the budget.
+    A matrix with 1,001 rows has either that, or a last row with the evaluations used. The last row
+    is taken as errors if it nowhere exceeds the row before. The exception is a last row that is
+    lower throughout, but has only whole numbers close to the budget: those are the evaluations of
+    unsolved runs with very large errors.
     """
     rules, before, last = cec_rules.RULES_2024, matrix[-2], matrix[-1]
     if len(matrix) == rules.rows or not (last <= before).all():
@@ -146,7 +146,7 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
     if not {len(table.rows), table.width, table.width - 1} & row_counts:
         return None
     labels = table.column(0)
-    # Skip the first column if it holds labels or counts.
+    # The index of the first column of errors: 1 if column 0 holds labels or counts, and else 0.
     first_column = int(not any(map(numbers.is_number, labels)) or _first_column_rises(table))
     if (
         not {len(table.rows), table.width - first_column} & row_counts
@@ -155,7 +155,7 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
         return None
     is_long = len(table.rows) > max(_DISTINCTIVE_ROW_COUNTS)
     if first_column and is_long and headings.role_of(table.heading(0)) == "iterations":
-        return None
+        return None  # a log with a row for each iteration
     cells = np.array([row.cells[first_column:] for row in table.rows], dtype=object)
     # A cell with text means another format, unless the file's name shows that it is CEC's. In
     # that case `table.matrix` reports the cell as an error.
@@ -174,7 +174,8 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
             if direction == "rows":
                 source.add_remark("each run is a row")
             last_row = RULES_BY_ROWS[len(errors)].rows - 1
-            # The smallest unsolved error best shows if the file rounds to digits or to decimals.
+            # Infer the rounding from three rows and from the smallest error above SOLVED_ERROR,
+            # which best shows whether the file keeps significant digits or decimal places.
             unsolved = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last_row + 1]
             examples = [*texts[[0, last_row // 2, last_row]].flat, texts.flat[unsolved.argmin()]]
             rounding = infer_rounding(examples, table.decimal_mark)
@@ -203,8 +204,8 @@ def _accepted_row_counts(source: ResultsSource) -> set[int]:
     dimensions are known.
     """
     name = parse_problem_name(source.problem, source.dimensions)
-    is_named_as_cecs = name.number is not None and name.dimensions is not None
-    return set(RULES_BY_ROWS) if is_named_as_cecs else _DISTINCTIVE_ROW_COUNTS
+    has_number_and_size = name.number is not None and name.dimensions is not None
+    return set(RULES_BY_ROWS) if has_number_and_size else _DISTINCTIVE_ROW_COUNTS
 
 
 def _are_run_numbers(cells: list[str]) -> bool:
@@ -221,13 +222,17 @@ def _first_column_rises(table: FileTable) -> bool:
 
 
 def _errors_fall(matrix: Floats, source: ResultsSource) -> bool:
-    """Return whether the columns look like errors at checkpoints, which almost never rise."""
+    """Return whether the columns look like errors at checkpoints, which almost never rise.
+
+    Negative numbers rule that out, unless the row count is distinctive or the study file says that
+    the numbers are function values.
+    """
     errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
     steps = np.diff(errors, axis=0)
     may_be_values = len(matrix) in _DISTINCTIVE_ROW_COUNTS or source.keys.holds == "values"
     if not may_be_values and (errors < -1e-4).any():
         return False
-    # Constant columns could also be 14 equal runs, so they count only if the problem is named.
+    # If nothing falls, the rows could be equal runs, so require a problem's name and two columns.
     has_evidence = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)
     return bool(has_evidence and (steps > 0).mean() < 0.05)
 
@@ -248,7 +253,7 @@ def _can_be_evaluations(last_row: Floats, sample: Sample) -> bool:
     assert curves is not None
     # For each run, the first checkpoint at which it has its final error.
     final_index = (curves == curves[:, -1:]).argmax(axis=1)
-    earliest = np.append(0, counts)[final_index]
+    earliest = np.append(0, counts)[final_index]  # the checkpoint before that one
     # With few decimals, an error reads as 0 well before the run is over.
     shows_target = sample.rounding.likely.max_error(SOLVED_ERROR) <= SOLVED_ERROR
     latest = np.where((curves[:, -1] == 0) & shows_target, counts[final_index], counts[-1])

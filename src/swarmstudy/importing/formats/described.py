@@ -19,7 +19,10 @@ NAME = "a table with stated columns"
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    """Return the runs as a sample for each algorithm and problem, or None without `columns`."""
+    """Return a sample (the runs) for each algorithm and problem.
+
+    Return None if the study file gives no `columns` for this table.
+    """
     if not table.source.keys.columns:
         return None
     table = without_summary_rows(with_header(table))
@@ -31,7 +34,9 @@ def read(table: FileTable) -> list[Sample] | None:
     if not results:
         raise table.source.error("columns.result: no column that fits it has runs")
     run_columns = [roles.pop("run")] if "run" in roles else []
+    # A single result column's heading may say whether it has errors or function values.
     holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
+    # If a role lists several columns, `roles` has one that joins them. These are the originals.
     label_columns = sorted(stated - {*roles.values(), *run_columns})
     return read_runs(table, ColumnLayout(results, roles, run_columns, holds, label_columns))
 

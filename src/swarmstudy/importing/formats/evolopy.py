@@ -55,10 +55,12 @@ def read(table: FileTable) -> list[Sample] | None:
     # The table may have a column of final results besides the iterations. Use at most one.
     result_columns = [i for role in headings.RESULT_ROLES for i in table.columns_for(role)][:1]
     run_columns = table.columns_for("run")
+    # EvoloPy writes each run's best point under "Individual". Its file of means lacks that column.
     point_columns = [index for index, word in enumerate(header) if word.endswith("individual")]
     used_roles = dict.fromkeys(iterations.values(), "progress") | dict.fromkeys(run_columns, "run")
     table.record_use(used_roles | {index: role for role, index in roles.items()})
     final_column = result_columns[0] if result_columns else iterations[max(iterations)]
+    # `holds` says whether the results are errors or function values, or is None if unknown.
     holds = holds_of(table.header[final_column]) if result_columns else None
     holds = "values" if is_evolopy else holds
     final_results = table.matrix(result_columns)[:, 0] if result_columns else curves[:, -1]
@@ -117,7 +119,11 @@ def _check_iterations_are_unique(table: FileTable, last_iteration: int) -> None:
 
 
 def _are_progress(curves: Floats, may_rise: bool) -> bool:
-    """Return whether the rows look like progress, rather than independent results."""
+    """Return whether the rows look like progress, rather than independent results.
+
+    They do if none ever gets worse and some change, or if they fall or rise too steadily for
+    chance. `may_rise` says that higher results may be better.
+    """
     all_improve = all(only_improves(curve, may_rise) for curve in curves) and np.diff(curves).any()
     return bool(all_improve) or look_like_progress(list(curves), may_rise=True)
 
@@ -185,10 +191,11 @@ def _read_curves(table: FileTable, iteration_columns: list[int]) -> Floats:
 
 
 def _are_means(source: ResultsSource, groups: _RowsBySample, final_results: Floats) -> bool:
-    """Return whether the rows are means of runs, and add a remark if so.
+    """Return whether the rows are means of runs, and tell the user if so.
 
-    EvoloPy's experiment.csv has means, under the same header as its file of runs except for the
-    best points. It is recognised by having one row for each sample, rounded to two decimals.
+    EvoloPy writes means to experiment.csv and runs to experiment_details.csv, with almost the same
+    header. The means are recognised by one row for each sample, two decimals, and a file name
+    without "details".
     """
     is_rounded = np.array_equal(
         final_results, final_results.round(_DECIMALS_OF_MEANS), equal_nan=True

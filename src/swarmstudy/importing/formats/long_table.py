@@ -66,15 +66,15 @@ def problem_column(table: FileTable) -> int | None:
 
 
 def _with_nan_for_failed_trials(table: FileTable) -> FileTable:
-    """Return the table with "NaN" in the rows of swarmstudy's own trials.csv that have no result.
+    """Return the table with "NaN" for missing results, if it is swarmstudy's own trials.csv.
 
-    In that file, such a row is a run that found no finite value. Other tables are returned
-    unchanged.
+    In that file, a row without a result is a run that found no finite value. Other tables are
+    returned unchanged.
     """
     result_columns = [
         index for index, text in enumerate(table.header) if text in ("best_value", "error")
     ]
-    # `success` follows those two columns, but either is omitted if it is empty in every row.
+    # In trials.csv, `success` is column 6, or earlier if `best_value` or `error` is omitted.
     if tuple(table.header[:3]) != _OUR_FIRST_COLUMNS or "success" not in table.header[3:6]:
         return table
     rows = [
@@ -89,12 +89,13 @@ def _with_nan_for_failed_trials(table: FileTable) -> FileTable:
 
 
 def _result_column(table: FileTable) -> int | None:
-    """Return the index of the column of results, or None if this is not a long table.
+    """Return the index of the column of results, or None if the table has another format.
 
-    Errors are preferred to values, unless some are missing or the study file has `holds: values`.
+    A column of errors is preferred to one of function values, unless it has blanks or the study
+    file has `holds: values`.
     """
     if any(map(headings.names_a_run, table.header)):
-        return None
+        return None  # a heading such as "Run 3" means that runs are columns
     columns_by_role = {role: table.columns_for(role) for role in headings.RESULT_ROLES}
     # Next to "Mean", a column "Best" is a statistic of several runs, not the result of one.
     if any(headings.normalised(heading) in ("mean", "median", "std") for heading in table.header):
@@ -134,7 +135,7 @@ def _with_iterations_if_progress(table: FileTable) -> FileTable:
 def _check_result_is_unambiguous(
     table: FileTable, result_column: int, used_columns: set[int]
 ) -> None:
-    """Raise UnclearError if the result's heading is one letter, and another suggests results.
+    """Raise UnclearError if the result's heading is one letter, and another may mean results too.
 
     A column "y" or "F" could also be a coordinate or a parameter.
     """

@@ -32,9 +32,9 @@ def read(table: FileTable) -> list[Sample] | None:
     if "milestone" not in header or table.columns_for("algorithm"):
         return None
     milestone_column, dimensions_column = header.index("milestone"), table.column_for("dimensions")
-    if {"dim", "error", "funcid"} <= set(header):
+    if {"dim", "error", "funcid"} <= set(header):  # a text file
         function_column, error_columns = header.index("funcid"), [header.index("error")]
-    else:
+    else:  # the workbook, with a column for each function
         function_column = None
         error_columns = [
             index for index, text in enumerate(table.header) if is_numbered_problem(text)
@@ -92,6 +92,7 @@ def _build_sample(
             unfinished_lines.append(str(run[-1].line))
             continue
         cells.append(table.address(run[-1], error_column))
+        # For each milestone, the first row that reaches it, or else the run's last row.
         row_indexes = np.minimum(percents.searchsorted(PERCENTS), len(run) - 1)
         curves.append(
             np.where(np.abs(errors[row_indexes]) <= SOLVED_ERROR, 0.0, errors[row_indexes])

@@ -34,15 +34,15 @@ from swarmstudy.text.wording import format_input, short_list
 NAME = "a table of summaries"
 
 _PREVIEW_CELLS, _PREVIEW_ROWS = 5000, 40  # how much of a table is used to guess its format
-_MIN_DIGITS = 3  # a shorter number may have lost trailing zeros
+_MIN_DIGITS = 3  # a mean that is printed with fewer digits may have lost trailing zeros
 _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
 
 
 def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
     """Return a sample for each summary in the table, or None if the table has another format.
 
-    An error is raised instead if the table is evidently one of summaries, or the study file says so
-    with `columns.mean`, but it cannot be read.
+    Raise an error if the table cannot be read, although it evidently holds summaries or the study
+    file says so with `columns.mean`.
     """
     stated_columns = source.keys.columns or {}
     if "mean" not in stated_columns and (stated_columns or not may_have_summaries(cells, source)):
@@ -124,9 +124,9 @@ def _parse_number(value: TableValue, mark: str | None, source: ResultsSource) ->
 def _rounding(mean: TableValue, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
     """Return how this mean was rounded when it was printed.
 
-    Papers mix formats, as in 0.398 above -10.1532, so this is inferred from the mean's own digits.
-    The rounding inferred from all the algorithm's means is used instead if this mean is very short,
-    or if they were written with full precision.
+    Papers mix formats, as in 0.398 above -10.1532, so the rounding is inferred from this mean's own
+    digits. `by_algorithm` has the rounding inferred from all of an algorithm's means. That is used
+    instead if this mean is very short, or if the algorithm's means were not rounded at all.
     """
     overall, number = by_algorithm[mean.algorithm], numbers.cell_to_decimal(mean.text, mark)
     is_short = not number.is_finite() or len(number.as_tuple().digits) < _MIN_DIGITS
@@ -141,9 +141,9 @@ def _build_sample(
     rounding: Rounding,
     source: ResultsSource,
 ) -> Sample:
-    """Return the sample for one summary, whose parsed numbers are given by statistic.
+    """Return the sample for one summary. `statistics` has its numbers, parsed.
 
-    An error is raised if the table's number of runs contradicts the study file's `run_count`.
+    Raise an error if the table's number of runs contradicts the study file's `run_count`.
     """
     mean = summary["mean"]
     places = (value.location for value in (mean, *summary.values()))
@@ -169,10 +169,11 @@ def _build_sample(
 
 
 def select_result_values(values: list[TableValue], source: ResultsSource) -> list[TableValue]:
-    """Return the values of one kind, if the table has both errors and objective values.
+    """Return the table's numbers of one kind: errors, objective values, or unlabelled (None).
 
-    Errors are preferred, unless the study file says `holds: values` or only the other kind has
-    standard deviations. A heading that names neither kind, such as a plain "Std", goes with either.
+    Errors are preferred, unless the study file says `holds: values` or only another kind has
+    standard deviations. If every mean has a kind, unlabelled numbers such as a plain "Std" are kept
+    too. Counts of runs are always kept.
     """
     kinds = {value.holds for value in values if value.statistic == "mean"}
     if not kinds:
@@ -182,7 +183,8 @@ def select_result_values(values: list[TableValue], source: ResultsSource) -> lis
         order = ["values", None, "errors"]
     choices: list[Holds | None] = [kind for kind in (*order, None) if kind in kinds]
     with_spread = {value.holds for value in values if value.statistic == "sd" and value.text}
-    if not (source.keys.holds or None in with_spread - kinds):
+    spread_fits_any_kind = None in with_spread and None not in kinds
+    if not (source.keys.holds or spread_fits_any_kind):
         # Prefer the kind that has standard deviations, since a test needs them.
         choices.sort(key=lambda kind: kind not in with_spread)
     kind = choices[0]
@@ -205,8 +207,8 @@ def group_into_summaries(
     """
     summaries, clash = _group_by_labels(values)
     titles = {value.location.title for value in values}
-    # If only some values have a problem, a heading may merely resemble a problem's name, as
-    # "Mean (Penalized)" does.
+    # If only some values have a problem, it was probably misread from a heading that resembles a
+    # problem's name, such as "Mean (Penalized)". The real problems may then be in the titles.
     some_lack_problem = len({bool(value.problem) for value in values}) > 1
     if len(titles) > 1 and (clash or some_lack_problem or any(map(source.is_an_algorithm, titles))):
         # The blocks' titles may give the algorithm or problem that the rows and columns lack.
@@ -228,9 +230,9 @@ def group_into_summaries(
             raise NoSummariesError(
                 f"most statistics have no mean (line {short_list(map(str, lines))})"
             )
-        is_doubt = any(value.statistic != "count" for value in without_mean)
+        needs_warning = any(value.statistic != "count" for value in without_mean)
         reason = f"figures without a mean are left out (line {short_list(map(str, lines))})"
-        source.leave_out(lines, reason, is_doubt)
+        source.leave_out(lines, reason, needs_warning)
     return [summary for summary in summaries if "mean" in summary]
 
 
@@ -255,8 +257,8 @@ def _clash_error(
     ]
     measures = [name for name in differing if source.is_another_measure(str(name))]
     differing = [name for name in differing if name not in measures]
-    # A table of runs looks like this if it gives each run's best result and the mean of its last
-    # population.
+    # Several "best" values with the same labels may be individual runs, each with its best result
+    # and the mean of its last population.
     bests = [v for v in values if v.statistic == "best" and _labels(v) == _labels(first)]
     may_be_runs = len(bests) > 2 and not differing and all(v.statistic != "count" for v in values)
     if (may_be_runs or "sd" not in examples) and not source.keys.columns:
@@ -270,6 +272,7 @@ def _clash_error(
             pattern = pattern.replace(value.algorithm, "{algorithm}")
         if pattern and pattern not in stated.values():
             stated[name] = pattern
+    # The first differing column may name the problem, algorithm or dimensions, or be filtered on.
     missing_roles = [role for role in ("problem", "algorithm") if not getattr(first, role)]
     is_integer = differing and here.other_cells[differing[0]].isdecimal()
     if is_integer and differing[0] not in measures and not first.dimensions:
@@ -303,10 +306,10 @@ def _labels(value: TableValue) -> _Key:
 def _group_by_labels(
     values: list[TableValue],
 ) -> tuple[list[dict[str, TableValue]], tuple[TableValue, TableValue] | None]:
-    """Return (summaries, None), or ([], the first two values that have the same labels).
+    """Return (summaries, None), or ([], the first two values that clash).
 
-    A summary is a dict of values by statistic. A missing value, or a repeat of the same number of
-    runs, does not count as a clash.
+    A summary is a dict of values by statistic. Two values clash if they have the same labels and
+    statistic, unless one is missing or both give the same number of runs.
     """
     summaries: dict[_Key, dict[str, TableValue]] = defaultdict(dict)
     for value in values:
