@@ -82,8 +82,8 @@ def words_of(heading: str) -> list[str]:
 def role_of(heading: str) -> str | None:
     """Return the heading's role, or None if it has none.
 
-    A result's heading may start with "best" or "final", as in "Final error". Any other may end with
-    a word such as "name" or "id", as in "Function ID".
+    A heading of results may start with "best" or "final", as in "Final error". A heading with
+    another role may end with a word such as "name" or "id", as in "Function ID".
     """
     word = normalised(heading)
     if word in _ROLE_BY_HEADING:
@@ -127,6 +127,7 @@ def names_another_measure(heading: str) -> bool:
     "Time (s)", "mean rank", "GWO_time", "Time GWO" and "p" do, but "Time-varying PSO" does not.
     """
     words, measures = words_of(heading), _MEASURES.split()
+    # p, h and n are a statistical test's p-value, decision and sample size.
     if heading in ("p", "h", "n") or normalised(heading) in ("pvalue", "pvalues", "ttest"):
         return True
     if not (key_words := _without_fillers(words)):
@@ -145,7 +146,10 @@ def is_always_a_measure(word: str) -> bool:
 
 
 def names_a_total(label: str) -> bool:
-    """Return whether the row label sums up all problems, as "Average" and "No. of best" do."""
+    """Return whether the label marks a row that is not one problem's results.
+
+    Examples are "Average", "No. of best", "W/T/L", and measures such as "Rank".
+    """
     words = words_of(label)
     has_total = any(word in _TOTALS or word in STATISTIC_BY_HEADING for word in words)
     has_nothing_else = not (_without_fillers(words) or any(map(str.isdigit, label)))
@@ -160,7 +164,10 @@ def _without_fillers(words: list[str]) -> list[str]:
 
 
 def holds_of(heading: str) -> Holds | None:
-    """Return "errors" or "values" if the heading says which its column holds, or else None."""
+    """Return "errors" (distances from the optimum) or "values" if that is the heading's role.
+
+    Return None for any other heading.
+    """
     kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
     return kinds.get(role_of(heading))
 

@@ -133,11 +133,15 @@ class _Flattener:
     def _object_records(
         self, node: dict[str, Any], outer: Record, heading: str
     ) -> Iterator[Record]:
-        """Yield the records in the children that hold results, or else the object as a record."""
+        """Yield the records in the children that hold results, or else the object as a record.
+
+        Each record also gets the object's scalar fields.
+        """
         result_keys = _keys_with_results(node)
         others = {key: node[key] for key in node if key not in result_keys}
+        # Refuse to drop a key that seems to name another algorithm or problem: a well-known name,
+        # or one in capitals when the results are under names in capitals too.
         are_acronyms = len(result_keys) > 1 and node is not self.root and result_keys[0].isupper()
-        # Refuse to drop a key that seems to name another algorithm or problem.
         names = (
             key
             for key in others
@@ -149,7 +153,8 @@ class _Flattener:
                 f"are not laid out like those of {format_input(result_keys[0])}. Give all of them "
                 "the same form"
             )
-        fields = self._scalar_fields(others, is_root=node is self.root and bool(result_keys))
+        # Objects beside the results at the top level are the same for all records.
+        fields = self._scalar_fields(others, skip_objects=node is self.root and bool(result_keys))
         if result_keys:  # a result or statistic next to the runs is only a summary of them
             self.omitted |= dict.fromkeys(filter(_names_results, fields))
             fields = {key: fields[key] for key in fields if not _names_results(key)}
@@ -163,24 +168,23 @@ class _Flattener:
         elif len(result_keys) > 1 or (
             len(node) == 1 and not _names_results_or_runs(result_keys[0])
         ):
-            # The keys are names, so they become a column of their own.
+            # The keys name algorithms, problems or the like, so they become a column of their own.
             level = f"{_LEVEL_PREFIX}{sum(name.startswith(_LEVEL_PREFIX) for name in outer) + 1}"
             for key in result_keys:
                 yield from self.records(node[key], record | {level: key}, heading)
         else:
             yield from self.records(node[result_keys[0]], record, heading)
 
-    def _scalar_fields(self, node: dict[str, Any], is_root: bool) -> Record:
-        """Return the object's scalar fields, and those of its child objects.
+    def _scalar_fields(self, node: dict[str, Any], skip_objects: bool) -> Record:
+        """Return the object's scalar fields and, unless `skip_objects`, those of its child objects.
 
         For example, {"params": {"pop": 30}} gives the field "pop", or "params pop" if that name
-        occurs twice. With `is_root`, child objects are left out, since they are the same for all
-        records.
+        occurs twice. All other keys are noted in `omitted`.
         """
         fields = {key: _as_text(child) for key, child in node.items() if _is_scalar(child)}
         inner = []
         for key, child in node.items():
-            if isinstance(child, dict) and not is_root:
+            if isinstance(child, dict) and not skip_objects:
                 inner += [(key, name, value) for name, value in child.items() if _is_scalar(value)]
                 self.omitted |= {name: None for name in child if not _is_scalar(child[name])}
             elif key not in fields:
@@ -193,9 +197,10 @@ class _Flattener:
 
 
 def _keys_with_results(node: dict[str, Any]) -> list[str]:
-    """Return the keys of the object's children that hold results, or [] if it is a record itself.
+    """Return the keys of the object's nested lists and objects that hold results.
 
     These are the likeliest child and all that have a similar shape, such as one for each algorithm.
+    Return [] if no child seems to hold results, which makes the object a single record.
     """
     children = {key: child for key, child in node.items() if not _is_scalar(child)}
     children = {
@@ -210,7 +215,10 @@ def _keys_with_results(node: dict[str, Any]) -> list[str]:
         return []
 
     def likelihood(key: str) -> tuple[bool, int]:
-        """Return a sort key: whether the key suggests results, and how much is nested in it."""
+        """Return a sort key: whether the key suggests results, then how many containers it nests.
+
+        An object with only scalars never counts as suggesting results.
+        """
         is_flat = isinstance(children[key], dict) and all(map(_is_scalar, children[key].values()))
         return _names_results_or_runs(key) and not is_flat, _count_containers(children[key])
 
@@ -225,11 +233,17 @@ def _keys_with_results(node: dict[str, Any]) -> list[str]:
             for key in alike
             if len(children[key]) == len(children[likeliest]) or _names_algorithm_or_problem(key)
         ]
-    return alike if len(alike) > 1 or len(node) == 1 or any(likelihood(likeliest)) else []
+    # A lone flat child beside other fields, as in {"run": 1, "params": {...}}, is only a detail.
+    suggests_results, nested_count = likelihood(likeliest)
+    is_detail = len(alike) <= 1 and len(node) > 1 and not (suggests_results or nested_count)
+    return [] if is_detail else alike
 
 
 def _are_columns(children: dict[str, Any]) -> bool:
-    """Return whether the values are table columns, as in {"run": [1, 2], "error": [5, 3]}."""
+    """Return whether the values are table columns, as in {"run": [1, 2], "error": [5, 3]}.
+
+    A lone list such as {"runs": [5, 3]} is not: it holds results, and does not number the runs.
+    """
     lengths = {len(child) if _is_list_of_scalars(child) else None for child in children.values()}
     has_heading = any(
         headings.role_of(key) and not _names_algorithm_or_problem(key) for key in children

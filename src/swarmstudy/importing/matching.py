@@ -81,9 +81,10 @@ def match_samples(
 
 
 def _functions_hint(matched: dict[str, Sample]) -> str:
-    """Return a message fragment that lists the function numbers matched in every dimension.
+    """Return advice such as ", as in `functions: [1, 3]`", to end an error message.
 
-    It reads ", as in `functions: [1, 3]`", and is empty if there are none, or if one has no number.
+    It lists the benchmark functions that have a sample in every number of dimensions. It is empty
+    if there are none, or if one of them is not numbered.
     """
     numbers_by_dimensions: dict[int | None, set[int | None]] = {}
     for name in map(problem_name, matched.values()):
@@ -100,8 +101,8 @@ def _functions_hint(matched: dict[str, Sample]) -> str:
 def _lookup_keys(problem: StudyProblem) -> set[str]:
     """Return the lookup keys for every name by which a file may refer to the problem.
 
-    Examples are "label ball", "function sphere" and "member cec2017 5" (function 5 of that suite).
-    `_is_compatible` checks the number of dimensions separately.
+    Examples are "label my problem", "function sphere" and "member cec2017 5" (function 5 of that
+    suite). `_is_compatible` checks the number of dimensions separately.
     """
     label = normalise_label(problem.label)
     keys = {f"label {label}", f"label {label.removesuffix(f'_{problem.settings.dimensions}d')}"}

@@ -91,7 +91,7 @@ def find_paths(pattern: str, directory: Path) -> list[tuple[Path, NameParts]]:
 
     The paths are in natural order (F2 before F10). Raise StudyError if there are none, or too many.
     """
-    typed = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111 (Path's may raise)
+    typed = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111 (never raises)
     matches: list[tuple[Path, NameParts]] = [(directory, {})]
     for segment in typed.parts:
         folders = [path for path, _ in matches]
@@ -130,9 +130,10 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
 def _matching_children(
     folder: Path, segment: str, parts: NameParts
 ) -> list[tuple[Path, NameParts]]:
-    """Return the folder's children that match one segment of a pattern, each with its parts.
+    """Return (path, parts) for the folder's children that match one segment of a pattern.
 
-    A child whose name is exactly the segment is the only match.
+    Each child's parts are `parts` plus the text that the segment's placeholders matched. A child
+    whose name is exactly the segment is the only match.
     """
     if os.path.exists(folder / segment):  # noqa: PTH110 (never raises)
         return [(folder / segment, parts)]

@@ -47,9 +47,9 @@ _ALGORITHMS = frozenset(_ACRONYMS.split())
 # These headings usually mean the run's number and the evaluations. In capitals, and above real
 # numbers, they are the Runge-Kutta optimiser and fast evolution strategies.
 OPTIMISERS_NAMED_LIKE_MEASURES = ("RUN", "FES")
-# These functions share their names with variants of algorithms, such as exponential crossover.
+# These benchmark functions share a name with a variant of an algorithm, as in "DE exponential".
 _AMBIGUOUS_FUNCTION_NAMES = frozenset({"bird", "brown", "exponential", "periodic"})
-_MIN_SUFFIX_LENGTH = 3  # "IGWO" is a variant of GWO, but "MODE" is not taken for one of DE
+_MIN_SUFFIX_LENGTH = 3  # a word that ends in "GWO" is a variant of it, but "DE" is too short
 
 
 class ProblemName(NamedTuple):
@@ -106,7 +106,10 @@ def parse_problem_name(stem: str, size: int | None = None) -> ProblemName:
 
 
 def _number_is_a_quantity(member: re.Match[str]) -> bool:
-    """Return whether the number is a quantity, as in "10 bar truss" but not "5 Rastrigin"."""
+    """Return whether the number counts something, as in "10 bar truss" but not "5 Rastrigin".
+
+    `member` is a match of `_SUITE_MEMBER`.
+    """
     words = member["words"]
     return bool(words and not (member["suite"] or member["prefix"] or is_familiar_problem(words)))
 

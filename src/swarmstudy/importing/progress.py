@@ -11,11 +11,11 @@ import numpy as np
 
 from swarmstudy.study.runs import Floats
 
-# Numbers count as progress if independent runs have a lower probability than this of being so well
-# ordered. The first limit is for all series together: seven falling numbers pass it. The second is
-# stricter, because it applies to any one series among many, and allows some rises.
+# Numbers count as progress if the probability of their order arising by chance is below a limit.
+# The first limit is for all series together, if none ever rises; seven falling numbers are enough.
+# The second is for any one series, which may rise at times.
 _MAX_JOINT_PROBABILITY, _MAX_SINGLE_PROBABILITY = 1e-3, 1e-6
-_MIN_DISTINCT_VALUES = 4  # fewer may just be a few failed runs followed by solved ones
+_MIN_DISTINCT_VALUES = 4  # for tests that allow ties; 5, 5, 0, 0, 0 may well be independent runs
 # The warning for numbers that are labelled as runs, but look like progress.
 SORTED_RUNS_CAUTION = (
     "each run is better than the one before, as in one run's progress; check that they are "
@@ -56,7 +56,10 @@ def _fall_steadily(series: Sequence[Floats]) -> bool:
 
 
 def _log_probability_of_order(numbers: Floats) -> float:
-    """Return the log probability that numbers in random order fall as steadily as these."""
+    """Estimate the log probability that numbers in random order fall as steadily as these.
+
+    The result is the lowest of the estimates that apply.
+    """
     falls, rises = int((numbers[1:] < numbers[:-1]).sum()), int((numbers[1:] > numbers[:-1]).sum())
     # For n numbers in random order, the probability of this few rises is at most (rises + 1)ⁿ/n!.
     # This bound also detects the progress of several runs, listed one after another.
@@ -76,12 +79,13 @@ def _log_probability_of_order(numbers: Floats) -> float:
 
 
 def are_consistently_ordered(runs: Floats) -> bool:
-    """Return whether one run is below another on more problems than chance allows, and never above.
+    """Return whether two runs keep their order on too many problems for it to be chance.
 
-    `runs` is indexed [problem, run]. Such "runs" are probably statistics, such as the best and the
-    worst.
+    `runs` is indexed [problem, run]. One of the two must never be above the other. Such "runs" are
+    probably statistics, such as the best and the worst.
     """
     # below[i, j] is the number of problems on which run i is lower than run j.
     below = (runs[:, :, None] < runs[:, None, :]).sum(axis=0)
     problem_count = int(below[below.T == 0].max())
+    # Each comparison is a coin toss, and any pair of runs could be the one.
     return bool(0.5**problem_count * runs.shape[1] ** 2 < _MAX_JOINT_PROBABILITY)

@@ -30,8 +30,8 @@ _PER_RUN_FIELDS = ("evaluations", "iterations", "seconds", "optimum")
 def pool_run_files(files: list[list[Sample]], entry_source: ResultsSource) -> list[Sample]:
     """Return one sample for each algorithm and problem, given the samples of each file.
 
-    Copied files are left out. Raise UnclearError if the runs fall into groups that should not be
-    pooled.
+    Copied files are left out. Raise UnclearError if the pooled runs seem to have been made with
+    different settings, such as two population sizes.
     """
     copy_indexes = find_copied_files(files, entry_source)
     groups: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
@@ -49,12 +49,12 @@ def pool_run_files(files: list[list[Sample]], entry_source: ResultsSource) -> li
 
 
 def with_file_name_column(samples: list[Sample], source: ResultsSource, run: str) -> list[Sample]:
-    """Return a file's samples with an extra pseudo-column that describes the file's name.
+    """Return a file's samples with an added column that has any settings in the file's name.
 
-    The column holds the entry's pattern, narrowed to this kind of file: the stars are filled in,
-    and so is any setting in `run`, the text that matched {run}. For example, "3_pop50.csv" turns
-    "{run}.csv" into "{run}_pop50.csv". The check of pooling can then detect files with different
-    settings.
+    The column holds the study file's pattern with the stars filled in. Any setting in `run`, the
+    text that matched {run}, is filled in too: "3_pop50.csv" turns "{run}.csv" into
+    "{run}_pop50.csv". `check_runs_belong_together` can then tell files with different settings
+    apart.
     """
     pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
     narrower = _RUN_NUMBER.sub("{run}", run, count=1)
@@ -131,9 +131,9 @@ def _concatenated_field(samples: list[Sample], name: str, fill_value: float) -> 
 
 
 def _finest_rounding(samples: list[Sample], results: Floats) -> Rounding:
-    """Return the finest rounding among the samples.
+    """Return the rounding, among the samples', that loses least from the pooled `results`.
 
-    One program wrote all the files, and the longest numbers show how it rounds.
+    One program is assumed to have written all the files, so the longest numbers show how it rounds.
     """
     informative = [sample for sample in samples if _reveals_rounding(sample)] or samples
     first_results = results[:100].tolist()

@@ -36,7 +36,7 @@ class OtherColumn(NamedTuple):
     """A column of a table of runs that holds neither results nor names, such as a setting."""
 
     heading: str
-    number: int  # counted from 1; 0 is a pseudo-column for the unmatched part of the file's name
+    number: int  # counted from 1; 0 for an added column that describes the file's name
     is_count: bool = False  # whether it was read as the evaluations or the iterations
     has_run_column: bool = False  # whether another column numbers the runs
 
@@ -73,7 +73,7 @@ class Sample:
     points: tuple[Floats, ...] = ()  # each run's best point
     # Further evidence of which problem this is.
     function: str | None = None  # such as "cec2017.f5"
-    suites: tuple[str, ...] = ()  # the benchmark suites that the file's layout or index allows
+    suites: tuple[str, ...] = ()  # the benchmark suites that the problem may belong to
     maximize: bool | None = None
     # Whether swarmstudy wrote the file in IOHprofiler's format, which does not record `holds`.
     is_our_export: bool = False
@@ -101,9 +101,10 @@ class Sample:
     def exact_counts(self, is_constrained: bool) -> list[int]:
         """Return the evaluation counts at which every run's result is known exactly.
 
-        Only checkpoints qualify, because the traces in a log omit some improvements. On a
-        constrained problem none do, because curves do not record feasibility. The exception is
-        curves from another swarmstudy study, which are recognised by having traces too.
+        These are the checkpoints; traces may omit improvements, and so are not exact. On a
+        constrained problem there are none, because a curve may include infeasible results. The
+        exception is a sample from another swarmstudy study, whose curves are all feasible. Only
+        such a sample has both curves and traces.
         """
         return [] if is_constrained and not self.traces else list(self.checkpoints)
 
@@ -120,7 +121,7 @@ class Sample:
         results = self.curves[:, checkpoint_count - 1]
         spent = np.full(results.size, float(count))
         if self.evaluations is not None:
-            # A run with its final result already may have ended earlier. NaN counts stay NaN.
+            # A run that already has its final result may have ended before `count`. NaN stays NaN.
             spent = np.where(results == self.results, np.minimum(self.evaluations, count), spent)
         return replace(
             self,

@@ -41,7 +41,7 @@ class EntryKeys:
     maximize: bool | None = None
     # The column or columns for each role, such as {"problem": "Task", "result": 3}.
     columns: Mapping[str, ColumnReference | list[ColumnReference]] | None = None
-    run_count: int | None = None
+    run_count: int | None = None  # the number of runs of each algorithm on each problem
     # The budget of one run.
     evaluations: int | None = None
     evaluations_per_dimension: int | None = None
@@ -94,7 +94,8 @@ class ResultsSource(TableFile):
     remarks: dict[str, list[str]] = field(default_factory=dict)
     cautions: dict[str, list[str]] = field(default_factory=dict)
     used_cells: UsedCells = field(default_factory=UsedCells)  # for the table being read
-    known_algorithms: tuple[str, ...] = ()  # names such as "RUN" that proved to be algorithms
+    # Labels such as "RUN" that an earlier attempt to read the table showed to be algorithms.
+    known_algorithms: tuple[str, ...] = ()
 
     def leave_out(
         self, lines: Iterable[int], reason: str, as_caution: bool = False, for_label: bool = False
@@ -167,7 +168,8 @@ class ResultsSource(TableFile):
 
     def is_listed_algorithm(self, name: str) -> bool:
         """Return whether the name is listed as an algorithm in `only` or `known_algorithms`."""
-        # The algorithm "RUN" may be next to a column "run", so case matters for such names.
+        # Case matters only for a name that is also a usual heading: the algorithm "RUN" may be next
+        # to a column "run".
         listed_names = self.names_in_only("algorithm")
         is_listed = (
             name in listed_names
@@ -192,7 +194,10 @@ class ResultsSource(TableFile):
             raise self.error(f"{run_count:,} runs or so are over the limit of {limits.TRIALS:,}")
 
     def stated_budget(self, dimensions: int | None) -> int | None:
-        """Return the evaluations per run that the study file states, or None if it states none."""
+        """Return the evaluations per run that the study file states, or None if it states none.
+
+        If it states both a total and a number per dimension, the smaller budget applies.
+        """
         per_dimension = self.keys.evaluations_per_dimension
         if per_dimension and not dimensions:
             raise self.error(
@@ -222,8 +227,8 @@ class ResultsSource(TableFile):
     def _effective_budget(self, evaluations: Floats | None, dimensions: int | None) -> int | None:
         """Return the stated budget, or None if there is none.
 
-        If a run used far more `evaluations` than that, add a caution and return the largest count
-        instead, because the results are those of the whole runs.
+        If a run's `evaluations` clearly exceed that budget, add a caution and return the largest
+        count instead, because the file's results were reached with the extra evaluations.
         """
         stated = self.stated_budget(dimensions)
         if stated is None or evaluations is None:

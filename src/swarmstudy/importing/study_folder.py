@@ -1,8 +1,8 @@
 """Import the output folder of another swarmstudy study, from this release or an earlier one.
 
 Its trials (the stored runs, a JSON file each) become samples, one for each algorithm and problem.
-They are taken as they are, without the checks of `migrations/`. Trial files have no bounds or
-shifts, so a problem can be checked only by its function, dimensions, direction and optimum.
+They are not checked for the known bugs of earlier releases. Trial files do not record a problem's
+bounds or shift, so a sample identifies it only by function, dimensions, direction and optimum.
 """
 
 from dataclasses import replace
@@ -80,7 +80,7 @@ def read(source: ResultsSource) -> tuple[list[Sample], list[Path]]:
 
 
 def _unescaped_label(label: str) -> str:
-    """Return the label without the apostrophe that stops spreadsheets taking it as a formula."""
+    """Return the label without the apostrophe added so that spreadsheets do not see a formula."""
     return FORMULA_GUARD.sub("", label)
 
 
@@ -121,7 +121,8 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> 
     budgets = [
         t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")
     ]
-    # Trial files do not record the error target, but it was at least the largest successful error.
+    # Errors up to the target at which a trial succeeds count as 0. Trial files do not record that
+    # target, but it was at least the largest error of a successful trial.
     floor = max((trial["error"] or 0.0 for trial in trials if trial["success"]), default=0.0)
     optimum = column("optimum")
     sample = source.make_sample(
@@ -148,8 +149,8 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> 
 def _interim_curves(trials: list[dict[str, Any]]) -> dict[str, Any]:
     """Return the `checkpoints` and `curves` fields of a sample, from the trials' interim results.
 
-    An evaluation count is included only if every trial has a feasible result at that count. Return
-    {} if there is no such count.
+    An interim result is a trial's best after a given number of evaluations. Such a count is
+    included only if every trial has a feasible result at it. Return {} if no count qualifies.
     """
     counts = sorted({count for trial in trials for count, _, _ in trial.get("interim", ())})
     columns = {}

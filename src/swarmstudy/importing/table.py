@@ -31,8 +31,8 @@ _HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
 class UnclearError(StudyError):
     """The table can be read in more than one way.
 
-    Each suggestion is a set of keys to add to the entry. The user is shown those that make the
-    table readable.
+    Each suggestion is a set of keys to add to the entry. The caller tries them, and shows the user
+    those that make the table readable.
     """
 
     def __init__(self, reason: StudyError, *suggestions: SuggestedKeys) -> None:
@@ -110,8 +110,9 @@ class FileTable:
     def _has_results_despite_heading(self, index: int, role: str) -> bool:
         """Return whether a column that is headed like this role holds an algorithm's results.
 
-        For example, RUN is an optimiser. A column "RUN" with fractions or only zeros does not
-        number the runs.
+        For example, RUN is also the name of an optimiser. The column is taken as an algorithm's if
+        the study lists that name, or if a short heading in capitals stands above fractions or only
+        zeros, which cannot be run numbers or dimensions.
         """
         if self.source.is_listed_algorithm(self.header[index]):
             return True
@@ -214,9 +215,9 @@ class FileTable:
         return int(digits)
 
     def run_numbers(self, rows: list[FileRow], columns: list[int]) -> tuple[int, ...]:
-        """Return each row's run number, from the last of the `columns` that identify a run.
+        """Return each row's run number. `columns` identify a run, and the last has the number.
 
-        Return () unless they are all distinct integers.
+        Return () unless the numbers are distinct integers.
         """
         ids = [row.cells[columns[-1]] for row in rows] if columns else []
         are_numbers = all(text.isdecimal() and len(text) < 19 for text in ids)
@@ -242,7 +243,8 @@ class FileTable:
         """Return a copy with only the rows that pass the entry's `only` filter.
 
         This applies the filter's keys that are column headings, as in `only: {noise: low}`. The
-        keys "algorithm", "problem" and "dimensions" are applied later, to the samples.
+        keys "algorithm", "problem" and "dimensions" are left to the caller. Raise StudyError if the
+        filter names a column or a value that the table lacks.
         """
         table = self
         for key, wanted in (self.source.keys.only or {}).items():

@@ -79,8 +79,9 @@ def find_table(file_cells: Cells, source: ResultsSource) -> FileTable:
 def decimal_mark_of(texts: Iterable[str], separator: str) -> str | None:
     """Return the decimal mark of these cells: ".", "," or None if they do not settle it.
 
-    It is "." unless some number contains a comma or the cells are separated by ";". Without this
-    rule, an unrelated cell such as 192.168.100.101 would suggest that points group thousands.
+    The mark is inferred from the numbers only if one of them contains a comma or the cells are
+    separated by ";". Otherwise it is ".", so that an unrelated cell such as 192.168.100.101 cannot
+    suggest that points group thousands.
     """
     cells = set(texts)
     if separator != ";" and not any("," in cell and numbers.is_number(cell) for cell in cells):
@@ -119,7 +120,7 @@ def _lacks_only_results(row: FileRow, below: FileRow) -> bool:
 
 
 def _repeats_header(row: FileRow, header: list[str]) -> bool:
-    """Return whether the row repeats the header. In a wide header, the first cell may differ."""
+    """Return whether the row repeats the header. With over two cells, the first may differ."""
     return row.cells == header or (len(header) > 2 and row.cells[1:] == header[1:])
 
 
@@ -147,9 +148,9 @@ def _is_row_of_units(row: FileRow) -> bool:
 
 
 def _is_text(cell: str) -> bool:
-    """Return whether the cell is mostly not digits.
+    """Return whether fewer than half of the cell's characters are digits.
 
-    A row of numbers with another separator also makes a single cell, but is mostly digits.
+    This tells a note from a row of numbers that was not split, because its separator differs.
     """
     return sum(map(str.isdigit, cell)) < len(cell) / 2
 

@@ -33,10 +33,9 @@ class UsedCells:
     """The parts of one file or sheet that a reader used or skipped."""
 
     tables: list[UsedTable] = field(default_factory=list)
-    left_out_lines: set[int] = field(
-        default_factory=set
-    )  # lines skipped, with a reason for the user
-    # Lines skipped only because of a label such as "Mean". The check verifies their numbers.
+    left_out_lines: set[int] = field(default_factory=set)  # skipped, with a reason for the user
+    # Lines skipped only because of a label such as "Mean". The check makes sure that their numbers
+    # are not an algorithm's results.
     lines_left_out_for_label: set[int] = field(default_factory=set)
     # For space-separated text: the rows after the reader has assigned their cells to columns. The
     # check uses these in place of the file's rows.

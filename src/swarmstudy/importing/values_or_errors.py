@@ -18,13 +18,14 @@ from swarmstudy.trial.result import optimum_slack
 def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
     """Return the sample with `holds` decided. Raise StudyError if it cannot be from this problem.
 
-    `is_stated` is whether the study file gives `holds`, which is trusted more than a heading.
-    `holds` may be missing from both only where it makes no difference: if the optimum is a minimum
-    of 0, or is unknown.
+    The sample's `holds` so far comes from the study file if `is_stated`, and otherwise from a
+    heading, which is trusted less. It may be None only if the choice is safe: the optimum is a
+    minimum of 0, is unknown, or is given for each run in the sample. In that last case `holds` is
+    left as it is.
     """
     settings, place = problem.settings, f"{sample.problem} in {sample.file}"
     if sample.is_our_export and settings.maximize and problem.optimum_known and not sample.holds:
-        # swarmstudy exports errors if the optimum is known, and marks them as minimised.
+        # An export by swarmstudy that calls a maximised problem minimised holds errors.
         sample = sample if sample.maximize else replace(sample, holds="errors", maximize=None)
     if sample.maximize not in (None, settings.maximize):
         direction = "maximised" if sample.maximize else "minimised"
@@ -36,7 +37,7 @@ def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sam
                 "`optimum`, or add `holds: values`"
             )
         return replace(sample, holds="values", optimum=None)
-    optimum = settings.optimum
+    optimum = settings.optimum  # None here means that each run has an optimum of its own
     if sample.optimum is not None:
         if optimum is not None and not np.allclose(sample.optimum, optimum, rtol=1e-3, atol=1e-4):
             raise StudyError(

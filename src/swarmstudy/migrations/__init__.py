@@ -48,9 +48,10 @@ class Migrations:
     def known_fault(
         self, trial: StoredTrial, settings: TrialSettings, has_key: bool
     ) -> KnownFault | None:
-        """Return the bug in its release that is the reason to rerun this trial, or None.
+        """Return the bug of the trial's release that makes a rerun necessary, or None.
 
-        `has_key` says whether the stored trial's key matches the current settings and code.
+        `has_key` says whether the stored trial's key matches the current settings and code. If so,
+        look for a bug that made its result wrong. If not, look for one whose fix changed the key.
         """
         release = self.release_of(trial)
         find_fault = release.why_wrong if has_key else release.why_replaced

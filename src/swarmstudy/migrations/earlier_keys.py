@@ -1,6 +1,7 @@
 """Compute the keys that earlier releases gave a trial or tuning, so that it can be reused.
 
-A key is a hash of the settings, code and data files. Earlier keys differ in three ways:
+A trial is one stored run, and a tuning is a search for an algorithm's parameters. A key is a hash
+of the settings, code and data files. Earlier keys differ in three ways:
 
 - 0.1.0 and 0.2.0 fingerprinted the user's code (a plugin) through `ast.unparse`, which writes
   f-strings differently in each Python version. Such a variant is called a spelling. Current keys
@@ -39,9 +40,9 @@ def earlier_settings(settings: TrialSettings) -> list[TrialSettings]:
 
 
 def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
-    """Return the trial's keys without the data files behind a link, or [] if it has none.
+    """Return the keys that the trial would have without the data files behind a symbolic link.
 
-    0.2.0 did not follow a symbolic link to a folder within a folder that `data` lists.
+    0.2.0 did not follow such a link inside a folder of data. Return [] if no file is behind one.
     """
     if not any(file.through_link for file in settings.data):
         return []
@@ -73,7 +74,7 @@ def _earlier_converters(
     def convert(
         spelling: Spelling, hash_raw_bytes: bool, with_clutter: bool, settings: TrialSettings
     ) -> TrialSettings:
-        """Return the settings with this spelling, and optionally raw checksums and clutter."""
+        """Return the settings in this spelling, with line endings and clutter counted if asked."""
         files = settings.data
         if hash_raw_bytes:
             files = tuple(replace(file, digest=raw_checksum(file)) for file in files)

@@ -2,7 +2,7 @@
 
 A trial is one stored run, and its key is a hash of its settings and code. Some bugs do not show in
 a trial's file, so a release may need a review: a one-off check that runs the user's code again, and
-saves its verdicts. The helpers that all reviews share are here too.
+saves its verdicts. The functions that all reviews share are here too.
 """
 
 import json
@@ -49,11 +49,11 @@ class Release:
         return None
 
     def why_replaced(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
-        """Return the bug whose fix made the trial's key out of date, or None."""
+        """Return the bug whose fix explains why the trial's key is out of date, or None."""
         return None
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        """Return whether the user's files that the trial used, beyond its key, are unchanged."""
+        """Return whether the user's files that the trial used, but its key omits, are unchanged."""
         return "helpers" not in trial or helpers_unchanged(trial["helpers"], settings.plugins)
 
     def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
@@ -101,7 +101,7 @@ def warn_if_check_fails(code: Code, print_message: Callable[[str], None]) -> Ite
 def check_best_points(
     plugin: Plugin, best_points: Sequence[BestPoint], print_message: Callable[[str], None]
 ) -> dict[str, bool]:
-    """Return whether each trial's stored values can be right, by the trial's key.
+    """Return, by trial key, whether each trial's stored values at its best point can be right.
 
     The user's function is evaluated again at each best point, in another process. Trials that were
     not checked before the time limit are omitted, and a message says how many.

@@ -1,9 +1,9 @@
 """Find the trials that release 0.1.0 stored wrongly, so that the planner reruns them.
 
-A trial is one stored run, and its key is a hash of its settings and code. That release did not
-record which of the user's helper files on `sys.path` a trial used, so we assume the current ones.
-Some bugs do not show in the files either, so a one-off review evaluates the best point of each
-trial with user code (a plugin) again.
+A trial is one stored run, its key is a hash of its settings and code, and a plugin is the user's
+code. Some bugs do not show in a trial's file, so a one-off review evaluates the best point of each
+trial with a plugin again. The review also records the helper files that a plugin imports from
+`sys.path`. 0.1.0 did not track those, so they are assumed to be unchanged up to the review.
 """
 
 from collections import defaultdict
@@ -120,6 +120,7 @@ def _algorithm_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
             name for name, value in trial["parameters"].items() if parameters.get(name) != value
         }
         new_defaults = {"constriction": 1.0, "c1": 1.49618, "c2": 1.49618}
+        # `inertia: 1` now has other defaults. It is the cause only if nothing else has changed.
         if changed and all(parameters.get(name) == new_defaults.get(name) for name in changed):
             return "`inertia: 1` left PSO's constriction on"
     return None
@@ -128,7 +129,7 @@ def _algorithm_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
 def _scale_was_out_of_range(settings: TrialSettings) -> bool:
     """Return whether the bounds are so wide or narrow that 0.1.0 overflowed or underflowed.
 
-    Only four built-in algorithms were affected.
+    Only four built-in algorithms were affected. The start bounds limit the initial population.
     """
     algorithm, parameters, problem = (
         settings.algorithm.type,
@@ -196,6 +197,7 @@ class FirstReleaseReview(SavedReview):
             if trial["best_x"] is None:
                 self.sound[trial["key"]] = True
             else:
+                # The last plugin belongs to the problem, if the problem has one.
                 best_points[settings.plugins[-1]].append(
                     BestPoint.from_trial(trial, settings.problem)
                 )

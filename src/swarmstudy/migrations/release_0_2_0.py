@@ -1,12 +1,13 @@
 """Find the trials and tunings that release 0.2.0 stored wrongly, so that they are rerun.
 
 A trial is one stored run, and its key is a hash of its settings and code. Its trace lists its
-improvements, as (evaluations, best value). A rival is another library's algorithm, and a plugin is
-the user's code.
+improvements, as (evaluations, best value). A tuning is a search for an algorithm's parameters. A
+rival is another library's algorithm, and a plugin is the user's code.
 
 Three bugs do not show in the files: a plugin's compiled code could be stale, data files behind a
-symbolic link were not tracked, and `fit_budget` could fit an iteration count to the wrong budget. A
-one-off review checks the trials that these may have affected.
+symbolic link were not tracked, and the option `fit_budget`, which chooses an iteration count that
+uses up the budget, could use the wrong budget. A one-off review checks the trials that these may
+have affected.
 """
 
 import math
@@ -62,11 +63,11 @@ _REVIEW_FAULTS = {
         VERSION, "`fit_budget` was fitted to another budget than the trial's", is_in_algorithm=True
     ),
 }
-# An improvement below this suggests that cma's absolute tolerance of 1e-11 ended a search. The
+# An improvement below this suggests that pycma's absolute tolerance of 1e-11 ended a search. The
 # threshold is larger than that tolerance, since a trace omits most small improvements.
 TINY_IMPROVEMENT = 1e-8
-# After this many windows (see `window_length`) without improvement, CMA-ES may have converged
-# somewhere other than at its best point.
+# A window is the number of evaluations over which convergence is judged. After this many windows
+# without improvement, CMA-ES may have converged somewhere other than at its best point.
 LONG_IDLE_WINDOWS = 10
 _INTEGER_RANGE_FAULT = KnownFault(VERSION, "it tried only whole numbers for a real parameter")
 TrialWithSettings = tuple[StoredTrial, TrialSettings]
@@ -101,7 +102,10 @@ class SecondRelease(Release):
         return _REVIEW_FAULTS.get(self._review.faults.get(trial["key"], ""))
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        """Return whether the helper files, and linked data since the review, are unchanged."""
+        """Return whether the user's imported files, and any data behind a link, are unchanged.
+
+        Such data is compared with its checksum at the review.
+        """
         current = linked_data_checksum(settings)
         is_same = self._review.linked_data.get(trial["key"], current) == current
         return is_same and super().inputs_unchanged(trial, settings)
@@ -137,14 +141,15 @@ def _constraints_equal_objective(trial: StoredTrial) -> bool:
 
 @cache
 def _missed_bound(lower: float, upper: float, step: float) -> bool:
-    """Return whether 0.2.0 missed the first or last allowed value of a stepped coordinate.
+    """Return whether 0.2.0 missed an end value of a coordinate that must be a multiple of `step`.
 
-    It took the numbers exactly as typed, so it dropped a multiple of `step` that overshoots a bound
-    by only a rounding error.
+    It computed exactly with the decimals as typed, so it dropped a multiple that lies beyond a
+    bound by only a rounding error.
     """
     if not step:
         return False
     exact_step, (lowest, highest) = Fraction(repr(step)), outermost_multiples(lower, upper, step)
+    # The lower end is negated, so that one formula serves for both ends.
     return any(
         end - math.floor(Fraction(repr(bound)) / exact_step) * exact_step > step / 2
         for bound, end in ((-lower, -lowest), (upper, highest))
@@ -178,14 +183,15 @@ def _had_converged(trial: StoredTrial, window: int, is_cma: bool) -> bool:
     """Return whether the search had converged early enough for a restart to matter.
 
     That takes two windows of evaluations without improvement: one to detect convergence, and one
-    for a new search to make a difference.
+    for a new search to make a difference. CMA-ES (`is_cma`) may need more.
     """
     best = trial["best_value"] or 0.0
     counts_near_best = (
         n for n, value in trial["trace"] if abs(value - best) <= VALUE_TOLERANCE * abs(best)
     )
     idle_evaluations = trial["evaluations"] - next(counts_near_best, 0)
-    # CMA-ES can go a long time without beating a lucky point, while far from converged.
+    # CMA-ES can go a long time without beating a lucky point, while far from converged. So it needs
+    # more windows, unless its trace shows convergence too.
     windows = LONG_IDLE_WINDOWS if is_cma and not _met_tolerance(trial, window) else 2
     return bool(idle_evaluations >= windows * window)
 
@@ -194,8 +200,8 @@ def _met_tolerance(trial: StoredTrial, window: int) -> bool:
     """Return whether the trace suggests that an absolute tolerance ended a CMA-ES search.
 
     The signs are that all improvements were tiny, or that a tiny one was followed by `window`
-    evaluations without any. A long time without improvement also counts, since a search that never
-    beats an early lucky point shows nothing else.
+    evaluations without any. `LONG_IDLE_WINDOWS` windows without improvement also count: a search
+    that converges without beating an early lucky point leaves no other sign in the trace.
     """
     trace = trial["trace"]
     if len(trace) < 2:
@@ -203,8 +209,8 @@ def _met_tolerance(trial: StoredTrial, window: int) -> bool:
     (_, first_value), (_, last_value) = trace[0], trace[-1]
     if abs(first_value - last_value) < TINY_IMPROVEMENT:
         return True
-    # A trace keeps the last improvement before each checkpoint. So after one step, there was no
-    # improvement up to the checkpoint that precedes the next step.
+    # A trace keeps only the last improvement before each checkpoint (a fixed evaluation count). So
+    # an entry is known to have stayed the best only until the checkpoint before the next entry.
     idle_until = [CHECKPOINTS[bisect_left(CHECKPOINTS, n) - 1] for n, _ in trace[2:]]
     steps = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
     for ((_, before), (n, value)), until in steps:
@@ -219,8 +225,9 @@ def fault_of_tuning(
 ) -> tuple[KnownFault, Path] | None:
     """Return the bug that makes a stored tuning wrong and the affected file, or None.
 
-    `file` is the tuning's history under its current key. `wrong_trials` has the bug and the problem
-    of each wrong trial of the same algorithm.
+    `file` is where the tuning is stored under its current key. If it exists, the tuning is wrong if
+    it shares a bug with one of `wrong_trials`, the (bug, problem) of each wrong trial of the same
+    algorithm. If not, 0.2.0 may have stored the tuning with integer ranges, under another key.
     """
     if file.exists():
         tuned_on = [tuned.settings.problem for tuned in tuning.problems]
@@ -322,13 +329,13 @@ class SecondReleaseReview(SavedReview):
                 verdicts = check_best_points(plugin, best_points, print_message)
                 unchecked.update({point.key for point in best_points} - verdicts.keys())
                 # One wrong value invalidates the group, since all its trials ran the same code.
-                if not all(verdicts.values()) or _sample_rerun_differs(group):
+                if not all(verdicts.values()) or _one_rerun_differs(group):
                     faults |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
         passed = [(trial, settings) for trial, settings in trials if not faults[trial["key"]]]
         for _, group in _group_trials(passed, _suspect_algorithm):
             _, settings = group[0]
             with guard_check(settings.algorithm.type, group):
-                if _sample_rerun_differs(group):
+                if _one_rerun_differs(group):
                     faults |= {trial["key"]: STALE_ALGORITHM for trial, _ in group}
         for _, group in _group_trials(passed, _suspect_fit_key):
             _, settings = group[0]
@@ -361,7 +368,7 @@ class SecondReleaseReview(SavedReview):
 
 
 def _suspect_function(settings: TrialSettings) -> Any:
-    """Return the problem's function if its code may have been stale, else None."""
+    """Return the objective function if any of the problem's code may be stale, else None."""
     return settings.problem.function if _may_be_stale(settings, *settings.problem.codes) else None
 
 
@@ -371,7 +378,7 @@ def _suspect_algorithm(settings: TrialSettings) -> str | None:
 
 
 def _suspect_fit_key(settings: TrialSettings) -> str | None:
-    """Return a key for what the fitted count depends on, or None if it cannot be wrong."""
+    """Return a key shared by trials with the same fitted count, or None if it cannot be wrong."""
     return dummy_key(settings) if _may_have_wrong_count(settings) else None
 
 
@@ -388,10 +395,11 @@ def _group_trials(
 _call_in_other_process = partial(call_users_code, seconds=ALGORITHM_CHECK_SECONDS)
 
 
-def _sample_rerun_differs(group: list[TrialWithSettings]) -> bool:
+def _one_rerun_differs(group: list[TrialWithSettings]) -> bool:
     """Rerun one trial of the group in another process, and return whether its result differs.
 
-    The trial with the most built-in code is chosen, since that code is not in doubt.
+    The trial with the least code that is not built in is chosen, so that a difference is most
+    likely due to the suspect code that the group shares.
     """
 
     def count_not_built_in(stored: TrialWithSettings) -> int:
@@ -424,7 +432,8 @@ def fitted_count(settings: TrialSettings) -> tuple[str, int]:
 def _has_wrong_count(trial: StoredTrial, name: str, count: int) -> bool:
     """Return whether the trial's stored value of the parameter `name` is too far from `count`.
 
-    A fitted count is an estimate, so a small difference matters only if it left budget unused.
+    `count` is the correct iteration count, but only an estimate. So a difference of about 2%
+    matters only if the algorithm returned before it had used up the budget.
     """
     stored = trial["parameters"][name]
     ended_early = stored < count and trial["stop_reason"] == "returned"

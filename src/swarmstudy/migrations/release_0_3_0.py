@@ -51,5 +51,6 @@ def _was_not_run(plugin: Plugin) -> bool:
     unused = (
         method for method in methods if method.name in USUAL_METHODS and method.name not in called
     )
-    # A method such as `fit` or `__call__` may be the objective if it takes more than `self`.
+    # SEARCH_METHODS, such as `run`, always run the search. The other USUAL_METHODS, such as `fit`
+    # or `__call__`, count only if they take just `self`, since they may otherwise be the objective.
     return any(method.name in SEARCH_METHODS or len(method.args.args) == 1 for method in unused)

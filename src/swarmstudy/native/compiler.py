@@ -36,12 +36,14 @@ from swarmstudy.native.library import (
 from swarmstudy.native.lowering import StructureType
 from swarmstudy.storage.cache import cached
 
-# A `LibrarySource` as strings: the factory's module and name, the module, and the entry point.
-# Sending names lets this process install its import hook before it imports them.
+# A `LibrarySource` as strings: the module and name of its factory (a function that returns a
+# module's entry points), the module to compile, and the only entry point wanted or None for all.
+# They are strings so that nothing is imported before `_prepare_process` has run.
 SourceNames = tuple[str, str, str, str | None]
 
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-# The option that masks a loop's last vector, and its value, under the names of two LLVM versions.
+# The option that makes a vectorised loop handle its leftover elements as one masked vector, not one
+# by one. Its name and value differ between versions of LLVM.
 MASKING_OPTIONS = {
     "prefer-predicate-over-epilogue": "predicate-else-scalar-epilogue",
     "tail-folding-policy": "prefer-fold-tail",
@@ -59,7 +61,7 @@ def skip_numbas_machine_code() -> None:
     That step takes a fifth of Numba's time, and no compiled code is run in this process.
     """
     require("numba", codegen, "JITCodeLibrary._finalize_specific", "JITCPUCodegen.set_env")
-    numba.njit(lambda: None).compile(())  # first start Numba's run-time library, which must run
+    numba.njit(lambda: None).compile(())  # Numba's own start-up still needs machine code
     codegen.JITCodeLibrary._finalize_specific = lambda _: None
     codegen.JITCPUCodegen.set_env = lambda *_: None  # this would write into the machine code
 
@@ -103,7 +105,7 @@ def mangled_name(function: Any) -> str:
 def mark_disjoint(assembly: str) -> str:
     """Return the LLVM assembly with `noalias` on the pointer arguments of `@disjoint` functions.
 
-    Numba has no option for this.
+    That decorator promises that a function's arrays do not overlap, but Numba cannot tell LLVM so.
     """
     if "@_ZN10swarmstudy" not in assembly or " %arg." not in assembly:
         raise MissingHookError("numba", "its names for functions and their arguments")
@@ -186,7 +188,8 @@ def entry_points(source: LibrarySource) -> EntryPoints:
 def _prepare_process() -> None:
     """Set this process up for compiling, once.
 
-    Our modules are then imported from the same bytes that their fingerprints are computed from.
+    From then on, swarmstudy's modules are imported from the very bytes that were hashed for the
+    cache's file names, and never from a stale .pyc file.
     """
     gc.disable()  # collection would take a fifth of the time, and this process is short-lived
     # Keep Numba from spending time on importing SciPy for BLAS, which we do not use.

@@ -43,7 +43,7 @@ LANES_TYPE, MASK_TYPE = VectorType("Lanes", FLOATS), VectorType("Mask", FLAGS)
 def _broadcast(builder: Any, value: Any) -> Any:
     """Return a vector with the scalar value in every lane."""
     first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, INT(0))
-    return builder.shuffle_vector(first, first, INDICES(None))
+    return builder.shuffle_vector(first, first, INDICES(None))  # None makes a vector of zeros
 
 
 def _as_vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -122,6 +122,7 @@ for _unary, _emit in ((abs, _intrinsic("fabs")), (operator.neg, _lane_by_lane(ir
     type_callable(_unary)(lambda _: lambda x: x if x == LANES_TYPE else None)
     lower_builtin(_unary, VectorType)(_emit)
 
+# `primitive(stub, return type)` registers a lowering for one of the stubs.
 primitive(lanes.broadcast, LANES_TYPE)(_lane_by_lane(lambda _, x: x))
 primitive(lanes.where, LANES_TYPE)(_lane_by_lane(ir.IRBuilder.select))
 primitive(lanes.fma, LANES_TYPE)(_intrinsic("fma"))

@@ -1,8 +1,9 @@
 """Read a table with many results in each row: one for each problem, each run or each algorithm.
 
 Typical headers are "F1, F2, F3", "function, Run 1, Run 2" and "function, run, GWO, PSO". The runs
-lie along one axis, and the samples (the runs of one algorithm on one problem) along the other. This
-format is tried last, so it raises UnclearError for a table that it cannot read.
+lie along one axis, and the samples (the runs of one algorithm on one problem) along the other. The
+study file may say which with `runs: rows` or `runs: columns`. This format is tried last, so it
+raises UnclearError for a table that it cannot read.
 """
 
 from collections import Counter
@@ -36,7 +37,7 @@ from swarmstudy.text.wording import MAX_NAMES, format_count, format_input, join_
 
 NAME = "a wide table"
 
-# The roles of columns that identify a row, and so hold no results.
+# A column's role is what its heading says it holds. Columns with these roles only identify a row.
 _KEY_ROLES = ("algorithm", "problem", "instance", "dimensions", "run", "metric")
 
 
@@ -74,7 +75,7 @@ def read(table: FileTable) -> list[Sample]:
     role_columns = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
     role_columns["problem"] = problem_column(table)
     roles = {role: index for role, index in role_columns.items() if index is not None}
-    # The other axis has the problems, or the algorithms if the problem is known from elsewhere.
+    # The samples are problems, or algorithms if a column or the file's name gives the problem.
     sample_role = "algorithm" if "problem" in roles or table.source.problem else "problem"
     if direction == "rows":
         names = _resolve_names(table, column_names, sample_role, roles)
@@ -104,9 +105,10 @@ def read(table: FileTable) -> list[Sample]:
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:
-    """Raise UnclearError if a label cannot name a run, problem or algorithm, or a column has text.
+    """Raise UnclearError if these columns, or the row and column `labels`, are not of results.
 
-    Examples of such labels are "Time" and "Best fitness".
+    That is so if a column has only text, or if a label such as "Time" or "Best fitness" cannot name
+    a run, a problem or an algorithm.
     """
     for label in dict.fromkeys(labels):
         words = headings.words_of(label)
@@ -115,7 +117,7 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
         if not table.columns_for("run"):
             is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
         if table.source.keys.runs and headings.iteration_of(label) is not None:
-            continue  # runs may be headed "Iter1"; real iterations are read by evolopy.py
+            continue  # the study file says that these are runs, even if they are headed "Iter1"
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
         is_name = (
             is_name or table.source.is_listed_algorithm(label) or _is_an_optimiser(table, label)
@@ -135,7 +137,8 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
 def _is_an_optimiser(table: FileTable, label: str) -> bool:
     """Return whether the label is the optimiser RUN or FES, not a run number or evaluation count.
 
-    It is if its column has fractional numbers, and the problem is known from elsewhere.
+    It is the optimiser if its column has fractional numbers, and another column or the file's name
+    gives the problem.
     """
     if label not in OPTIMISERS_NAMED_LIKE_MEASURES or label not in table.header:
         return False
@@ -158,10 +161,10 @@ def _run_direction(table: FileTable, column_names: list[str], row_names: list[st
     problem = problem_column(table)
     columns_are_named = _has_names(column_names)
     rows_are_named = problem is not None or _has_names(row_names)
-    if columns_are_named != rows_are_named:
+    if columns_are_named != rows_are_named:  # the runs are the axis without names
         return "rows" if columns_are_named else "columns"
     if problem is not None and len({*table.column(problem)}) < len(table.rows):
-        return "rows"
+        return "rows"  # a problem has several rows
     if table.source.problem and 1 in (len(row_names), len(column_names)):
         return "rows" if len(column_names) == 1 else "columns"
     found = (
@@ -197,16 +200,16 @@ def _read_as_curves(
 ) -> list[Sample] | None:
     """Return samples with curves if each run's numbers are its progress, or else None.
 
-    Progress is the best result after each iteration. If `run_names` are problems or algorithms,
-    each of those gets a sample with one run. Raise UnclearError if the numbers look like progress,
-    unless the study file states `runs` and every curve is monotonic.
+    Progress is the best result after each iteration. It is accepted only if the study file states
+    `runs` and every curve is monotonic; other numbers that look like progress raise UnclearError.
+    If `run_names` are problems or algorithms, each of those gets a sample with one run.
     """
     cells = [[row.cells[index] for index in columns] for row in table.rows]
     if not all(numbers.is_number(cell) for row in cells for cell in row):
         return None
     matrix = table.matrix(columns)
     curves, source = matrix if direction == "rows" else matrix.T, table.source
-    # With `runs` stated and a single problem, the numbers can only be progress, even if it stalls.
+    # If the runs' axis is stated and the file has one problem, the other axis can only be progress.
     must_be_progress = (
         source.keys.runs and source.problem and curves.shape[1] > 1 and not _has_names(run_names)
     )
@@ -285,11 +288,12 @@ def _resolve_names(
     """Return the names of the problems or algorithms that these row or column labels stand for.
 
     `sample_role` says which of the two they are, and `roles` has the roles that columns already
-    fill. Unnamed problems are numbered from F1. Raise UnclearError if the labels do not suit the
-    role or, with `unique`, if one is repeated.
+    fill. Unnamed problems are numbered from F1, and a single unnamed algorithm gets "". Raise
+    UnclearError if the labels do not suit the role or, with `unique`, if one is repeated.
     """
     source = table.source
-    if not _has_names(cells) and not (all(map(str.isdecimal, cells)) and "0" not in cells):
+    may_be_function_numbers = all(map(str.isdecimal, cells)) and "0" not in cells
+    if not _has_names(cells) and not may_be_function_numbers:
         if sample_role == "algorithm" and len(cells) > 1:
             raise table.unclear_error(
                 f"found {len(cells)} sets of runs for one problem, without names"

@@ -3,7 +3,7 @@
 Both write a .dat file for each function and size (number of dimensions), with the progress of one
 run after another. Index files describe each .dat file with a `Listing`. Without an index, the .dat
 files' names and headers are used instead. `source` describes the path and what the study file says
-about it, and collects remarks and doubts (warnings) for the user.
+about it, and collects remarks and cautions (warnings) for the user.
 """
 
 import math
@@ -57,7 +57,9 @@ class LoggedRun:
     def has_gaps(self, maximize: bool) -> bool:
         """Return whether the log may have missed an improvement.
 
-        That is so if it holds neither every evaluation nor only improvements.
+        A complete log has every evaluation, or else every improvement and nothing else. So one that
+        skips evaluations and also has worsening results is suspect. The last line is ignored, since
+        it need not be an improvement.
         """
         counts, results = np.array(self.steps[:-1]).reshape(-1, 2).T
         return bool((np.diff(counts) > 1).any()) and not only_improves(results, maximize)
@@ -65,9 +67,10 @@ class LoggedRun:
     def trace(self, sign: int, budget: int | None) -> Floats:
         """Return the run's improvements within the budget, as rows of (evaluations, result).
 
-        `sign` is -1 if higher results are better. If the budget cuts the run off, the last row is
-        the best result logged by then, which may be worse than the run's true best. For COCO, which
-        logs five targets per decade, it is worse by a factor below 1.6.
+        `sign` is -1 if higher results are better, and else 1. If the budget cuts the run off, the
+        last row is the best result logged by then, which may be worse than the run's true best.
+        COCO logs five targets for each factor of 10 in the error, so its error is at most 1.6 times
+        too large.
         """
         steps = np.array(self.steps).reshape(-1, 2)
         steps = steps[(steps[:, 0] <= (budget or np.inf)) & ~np.isnan(steps[:, 1])]
@@ -83,7 +86,7 @@ class DatFile:
     format: str  # its name, for the user
     runs: list[LoggedRun]
     has_errors: bool  # the results are measured from the optimum's value, as in COCO's logs
-    is_raw: bool  # the results are the column raw_y of recent versions of IOHprofiler
+    is_raw: bool  # the results are each point's own value, in the column raw_y of IOHprofiler
     maximize: bool
 
 
@@ -174,7 +177,7 @@ def read(source: ResultsSource) -> tuple[str, list[Sample], list[Path]] | None:
 def _without_duplicate_files(
     source: ResultsSource, files: list[tuple[Listing, DatFile]]
 ) -> list[tuple[Listing, DatFile]]:
-    """Return the files without any that only repeat another's runs, and report those as a doubt."""
+    """Return the files without any that only repeat another's runs, and warn of those."""
     samples = [[replace(_build_sample(source, [file]), file=file[0].path)] for file in files]
     duplicates = find_copied_files(samples, source)
     return [file for index, file in enumerate(files) if index not in duplicates]
@@ -190,7 +193,7 @@ def _listings(log_files: LogFiles, source: ResultsSource) -> Iterator[Listing]:
                 continue
             if path is None:
                 source.add_caution(f"an index lists {listing.path}, which is missing")
-            elif path in listed:  # a later batch has added to the file
+            elif path in listed:  # a later experiment appended runs to the same file
                 listed[path] = replace(listed[path], runs=listed[path].runs + listing.runs)
             else:
                 listed[path] = replace(listing, path=path)
@@ -218,7 +221,7 @@ def _folder_of(path: str) -> str:
 def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> DatFile:
     """Read a .dat file, and complete its runs from the matching .tdat file and the index.
 
-    A doubt is recorded if the log may be incomplete.
+    A caution is added if the log may be incomplete.
     """
     maximize = source.keys.maximize if listing.maximize is None else listing.maximize
     log = read_dat(log_files, listing.path, maximize)
@@ -232,7 +235,7 @@ def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> D
     if len(listing.runs) == len(log.runs):
         for run, listed in zip(log.runs, listing.runs, strict=True):
             run.evaluations = max(run.evaluations, listed.evaluations)
-            # A logger can be set to write only every so often, and then misses the best.
+            # A logger that writes only every so often may miss the best result; the index has it.
             if listed.best and log.is_raw and listed.best[0] not in dict(run.steps):
                 run.steps.append(listed.best)
     elif log.is_raw and not listing.runs and any(run.has_gaps(log.maximize) for run in log.runs):
@@ -257,10 +260,11 @@ def _build_sample(source: ResultsSource, files: list[tuple[Listing, DatFile]]) -
     finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
 
     suite = bbob_suite_of(listing, is_coco=log.has_errors)
-    # IOHprofiler's raw_y omits the offset that BBOB adds to an instance, so it equals the error.
+    # The BBOB suite adds the optimum to a function whose minimum is 0. IOHprofiler's raw_y omits
+    # that offset, so it equals the error.
     are_errors = log.has_errors or (suite == "bbob" and log.is_raw)
     rounding = infer_rounding([text for run in runs for text in run.texts], ".")
-    if log.has_errors:  # COCO's runs end at this target
+    if log.has_errors:  # COCO stops a run at SOLVED_ERROR, so smaller errors count as 0
         finals[finals <= SOLVED_ERROR], rounding = 0.0, replace(rounding, floor=SOLVED_ERROR)
         for trace in traces:
             trace[trace[:, 1] <= SOLVED_ERROR, 1] = 0.0

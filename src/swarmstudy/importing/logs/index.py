@@ -19,8 +19,8 @@ _FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
 _RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
 # These suites are refused, since their logs do not record a single objective value.
 _UNSUPPORTED_SUITES = re.compile("biobj|constrained", re.IGNORECASE)
-# IOHprofiler's names for BBOB's f1 to f24. They identify the suite, which IOHprofiler records only
-# when it runs a whole one.
+# IOHprofiler's names for f1 to f24 of the benchmark suite BBOB. They serve to recognise the suite,
+# because IOHprofiler records it as "unknown_suite" unless the whole suite was run.
 _BBOB_NAMES = (
     "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
     "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
@@ -64,7 +64,7 @@ def read_index(log_files: LogFiles, name: str) -> list[Listing]:
 
 
 def _resolve_path(file: TableFile, path: str) -> str:
-    """Return a path that is relative to the index file as one within the folder or archive."""
+    """Convert a path relative to the index `file` into one relative to the folder or archive."""
     relative = path.strip().replace("\\", "/")
     return posixpath.normpath(posixpath.join(file.path.parent.as_posix(), relative))
 
@@ -139,6 +139,7 @@ def bbob_suite_of(listing: Listing, is_coco: bool) -> str | None:
         return "bbob" if suite == "bbob" or (is_coco and not suite) else None
     if listing.name.lower() == names[number - 1].lower():
         return "bbob" if suite in ("bbob", "unknown_suite") else None
-    # swarmstudy's export may renumber the functions, so the name must contain the number too.
+    # Any other name, as in swarmstudy's own export, must contain the function's number, as "_f3"
+    # does, because that export may renumber the functions.
     has_number = re.search(rf"_f{number}(?![0-9])", listing.name)
     return "bbob" if suite == "bbob" and has_number else None

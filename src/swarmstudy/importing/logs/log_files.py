@@ -52,8 +52,8 @@ class LogFiles:
     def find(self, name: str) -> str | None:
         """Return the actual name of this file, or None if it is missing.
 
-        Letter case is ignored if need be, since an index that was written on Windows may differ in
-        it.
+        If there is no exact match, case is ignored, since an index may have been written on
+        Windows.
         """
         return name if name in self.readers else self._by_lower_case.get(name.lower())
 

@@ -26,7 +26,8 @@ from swarmstudy.text.wording import comma_list, format_input
 
 # Rows count as a progress log if the odds against their being in order by chance exceed this.
 _MIN_ODDS_FOR_LOG = 1000
-# If one run has more improving results than this, they are progress rather than different settings.
+# If a run's rows only improve, and have more distinct results than this, they are taken as its
+# progress. Fewer may be the results of different settings.
 _MAX_SETTINGS_IN_ORDER = 3
 
 
@@ -99,7 +100,7 @@ def cells_by_sample(table: FileTable, layout: ColumnLayout) -> dict[SampleKey, l
 def _check_run_limit(table: FileTable, layout: ColumnLayout) -> None:
     """Raise StudyError if the table has too many runs, before any cell is parsed.
 
-    This is possible only without a counter, since each result is then a run.
+    A table with a counter is not checked, since several of its results may belong to one run.
     """
     if (
         layout.counter_column is None
@@ -209,6 +210,7 @@ def _repeated_run_error(table: FileTable, layout: ColumnLayout, run: RunCells) -
     for index, (heading, first_cell, second_cell) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)
     ):
+        # A setting takes few distinct values, compared with the number of rows.
         is_a_setting = len(set(table.column(index))) <= max(len(run), math.isqrt(len(table.rows)))
         if (
             heading
@@ -281,17 +283,18 @@ class _PossibleLog:
             return False
         if not any(values.size > 1 and np.unique(values).size > 1 for values in results):
             return False
-        # A few rows can improve by chance, but runs do not share their counts by chance.
+        # Runs that all have the same counts are a log, however short they are.
         if len(runs) > 1 and len({tuple(self._counts(run)) for run in runs}) == 1:
             return True
-        # n rows have n! orders. The factor 2 is there because both counts and results are in order.
+        # n rows have n! orders. Both counts and results are in order, so the odds are squared.
         log_permutations = sum(math.lgamma(len(run) + 1) for run in runs)
         return min(map(len, runs)) > 1 and 2 * log_permutations > math.log(_MIN_ODDS_FOR_LOG)
 
     def _check_rising_counter(self, columns: list[list[ResultCell]]) -> None:
         """Add a caution if the counter rises as in a log, although the rows are taken as runs.
 
-        If the results only rise too, raise UnclearError instead, and suggest `maximize: true`.
+        If the results also never fall, the table may log a maximisation. Then raise UnclearError
+        instead, and suggest `maximize: true`.
         """
         if not look_like_progress([-self._counts(column) for column in columns]):
             return

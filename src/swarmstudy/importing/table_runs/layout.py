@@ -17,7 +17,7 @@ from swarmstudy.text.wording import format_input
 
 COST_ROLES = ("evaluations", "iterations", "seconds")
 FEASIBILITY_ROLES = ("violation", "feasible")
-# The roles of columns that hold results. A pattern may assign each of them several columns.
+# The "value roles": those of columns that hold results. A pattern may give each several columns.
 VALUE_ROLES = ("result", "mean", "sd")
 
 
@@ -41,9 +41,7 @@ class ColumnLayout:
     roles: dict[str, int] = field(default_factory=dict)  # the column index for each role
     run_columns: list[int] = field(default_factory=list)  # the columns that together identify a run
     holds: Holds | None = None  # whether the results are function values or errors
-    label_columns: list[int] = field(
-        default_factory=list
-    )  # other columns that name or number the rows
+    label_columns: list[int] = field(default_factory=list)  # others that name or number the rows
 
     @property
     def counter_column(self) -> int | None:
@@ -54,7 +52,7 @@ class ColumnLayout:
         return self.roles.get("evaluations", self.roles.get("iterations"))
 
     def may_rise(self, table: FileTable) -> bool:
-        """Return whether higher results may be better."""
+        """Return whether higher results may be better, which is never so for errors."""
         return table.source.may_maximise and self.holds != "errors"
 
 
@@ -109,7 +107,8 @@ def stated_value_columns(table: FileTable, role: str, taken: set[int]) -> list[R
     """Return the columns that `columns` gives for the role "result", "mean" or "sd".
 
     That is one column, or all that match a pattern such as "{algorithm} mean". `taken` has the
-    indexes of the columns that already have a role.
+    indexes of the columns that already have a role. A pattern skips those, and naming one of them
+    raises StudyError, as does a pattern without a match.
     """
     name = (table.source.keys.columns or {})[role]
     assert not isinstance(name, list)  # the schema allows lists only for other roles

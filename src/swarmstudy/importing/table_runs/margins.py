@@ -37,14 +37,15 @@ def without_summary_rows(table: FileTable) -> FileTable:
         reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped_labels))})"
         table.source.leave_out(dropped_lines, reason, for_label=True)
     table = replace(table, rows=rows)
-    # The labels of summaries may have had a column to themselves.
+    # Drop the first column if it held nothing but the labels of the summaries.
     return table if table.header[0] or any(table.column(0)) else table.without_column(0)
 
 
 def _may_label_summaries(table: FileTable, index: int) -> bool:
     """Return whether words such as "best" in this column mark summary rows.
 
-    They do not if they are values of a setting, as in a column with "best", "first" and "random".
+    They do not if they seem to be values of a setting, as in a column with "best", "first" and
+    "random". The signs are that another word recurs, and that no statistic such as "mean" occurs.
     """
     cell_counts = Counter(filter(None, table.column(index)))
     others = [cell for cell in cell_counts if not headings.names_a_summary(cell)]
@@ -117,7 +118,8 @@ def has_row_labels(table: FileTable) -> bool:
 def _counts_up(cells: list[str], results: list[str]) -> bool:
     """Return whether the cells are a numbering, such as 1, 2, 3.
 
-    Gaps, as in 1, 3, 4, are allowed unless the table's `results` are all whole numbers too.
+    Any rising integers count, such as 1, 3, 4. But if the table's `results` are all whole numbers
+    too, the cells could be results, and so must count up from 0 or 1 without gaps.
     """
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
         return False

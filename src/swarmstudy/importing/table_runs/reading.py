@@ -48,7 +48,7 @@ def read_runs(table: FileTable, layout: ColumnLayout) -> list[Sample]:
 
 
 def _record_use(table: FileTable, layout: ColumnLayout, has_progress: bool) -> None:
-    """Record the role of each column that was read, for `importing.check` to verify."""
+    """Record the role of each column that was read, for the later check that none was missed."""
     roles = dict.fromkeys(layout.label_columns, "label") | dict.fromkeys(layout.run_columns, "run")
     roles |= {index: role for role, index in layout.roles.items()}
     if has_progress and layout.counter_column is not None:
@@ -79,7 +79,10 @@ def _build_sample(
     runs: list[RunCells],
     roundings: dict[str, Rounding],
 ) -> Sample:
-    """Return the sample for these runs. A run's result and costs come from its last row."""
+    """Return the sample for these runs.
+
+    A run's result, evaluations, iterations and seconds come from its last row.
+    """
     final_cells, roles = [run[-1] for run in runs], layout.roles
     fields: dict[str, Any] = key._asdict() | roundings
     fields["cells"] = tuple(table.address(cell.row, cell.column) for cell in final_cells)
@@ -122,7 +125,7 @@ def _curve_fields(
 def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
     """Raise UnclearError if the curves only rise, but the study minimises.
 
-    Such runs were maximised, so the worse algorithm would win.
+    Such runs were maximising, so ranking them by their lowest results would favour the worst.
     """
     if table.source.may_maximise:
         return

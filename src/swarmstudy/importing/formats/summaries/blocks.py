@@ -33,7 +33,7 @@ from swarmstudy.text.wording import short_list
 
 _PREVIEW_ROWS = 40
 _MAX_ROWS = 100_000
-_MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a number with a typing error
+_MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a mistyped number, such as "1.2e-O3"
 _MARKDOWN_TITLE = re.compile(r"^#+ *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
 _MAX_LABEL_LENGTH = 60  # a text row whose first cell has more characters is a caption
 
@@ -91,7 +91,8 @@ def split_into_blocks(cells: Cells, source: ResultsSource) -> list[Block]:
         elif not _is_header(row, current.headers, blocks, source):
             left_out.append(row.line)
         elif any(block.headers is current.headers for block in blocks):
-            current = replace(current, headers=[row.cells], rows=[])  # a new header and block
+            # The current header has numbers under it already, so this row starts a new one.
+            current = replace(current, headers=[row.cells], rows=[])
         else:
             current.headers.append(row.cells)
     # Numbers above the first header are settings, such as "Population, 30".
@@ -118,7 +119,10 @@ def _is_index_name(row: FileRow, block: Block) -> bool:
 
 
 def _block_under_title(text: str, previous: Block) -> Block:
-    """Return the empty block that starts at this title, inheriting the rest from `previous`."""
+    """Return the empty block that starts at this title line.
+
+    It keeps the headers of `previous`, and also its title or size if the line lacks one.
+    """
     title = without_size(_MARKDOWN_TITLE.sub("", text))
     captions = [text] if title and previous.rows else [*previous.captions, text]
     return Block(
@@ -129,10 +133,11 @@ def _block_under_title(text: str, previous: Block) -> Block:
 def _is_header(
     row: FileRow, headers: list[list[str]], blocks: list[Block], source: ResultsSource
 ) -> bool:
-    """Return whether a row of text is a header.
+    """Return whether a row of text is a header. It must have words after its first cell.
 
-    Below rows of numbers, text may also be significance marks or remarks. There it counts only if
-    it repeats part of the current header, or names an algorithm, or only problems.
+    Once the current `headers` have numbers under them, text may also be significance marks or
+    remarks. The row must then repeat a cell of `headers`, name an algorithm, or name only problems,
+    and must not start with a label such as "Time" or "Rank".
     """
     words = [text for text in row.cells[1:] if any(map(str.isalpha, text)) and not is_blank(text)]
     if not (words and headers and any(block.headers is headers for block in blocks)):
@@ -171,7 +176,7 @@ def _align_rows(rows: list[FileRow]) -> list[FileRow]:
 
 
 def _starts_continuation_row(text: str) -> bool:
-    """Return whether a row that starts with this text, such as "Std", may omit its problem."""
+    """Return whether this first cell, such as "Std", continues the problem of the row above."""
     return bool(parse_label(text).statistic) or headings.normalised(text) == "rank"
 
 
@@ -193,7 +198,11 @@ def _spanning_header(names: list[str], below: list[str], width: int) -> list[str
 
 
 def _pad_block(block: Block, source: ResultsSource) -> Block:
-    """Return the block with all rows padded to one width, and any missing first heading added."""
+    """Return the block with all rows padded to one width, and any missing first heading added.
+
+    Raise `NoSummariesError` if the header is one cell short, but its first cell does not look like
+    a heading of results: a problem, an algorithm or a statistic.
+    """
     width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
     headers = block.headers
     if len(headers) == 1 and _may_lack_first_heading(headers[0], block.rows[0].cells):

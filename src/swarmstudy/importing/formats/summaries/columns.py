@@ -8,8 +8,8 @@ For example:
 
 Here the first two columns have the *roles* "problem" and "dimensions". The other four are value
 columns, whose headings give an algorithm and a statistic. A *size* is a number of dimensions, and
-*another measure* is anything but the results, such as a time or a rank. A name is *chosen* if it is
-known to be an algorithm's, as when the study file lists it.
+*another measure* is anything but the results, such as a time or a rank. `NoSummariesError` means
+that the table is not one of summary statistics.
 """
 
 from dataclasses import dataclass, field
@@ -63,12 +63,8 @@ class BlockColumns:
     # The columns that label the rows, by role: "algorithm", "problem", "dimensions" or "statistic".
     roles: dict[str, int] = field(default_factory=dict)
     run_count_index: int | None = None  # the column that gives the number of runs for a whole row
-    text_indexes: list[int] = field(
-        default_factory=list
-    )  # the text columns to the left of the values
-    label_indexes: list[int] = field(
-        default_factory=list
-    )  # the label columns that the study file names
+    text_indexes: list[int] = field(default_factory=list)  # text columns left of the values
+    label_indexes: list[int] = field(default_factory=list)  # label columns named in the study file
 
     @property
     def first_index(self) -> int:
@@ -108,7 +104,10 @@ def classify_columns(block: Block, source: ResultsSource) -> BlockColumns:
 
 
 def _width_without_side_notes(table: FileTable) -> int:
-    """Return the index of the first empty column after the last heading, where the table ends."""
+    """Return the number of columns before any notes that stand to the right of the table.
+
+    Such notes are beyond the first empty column after the last heading.
+    """
     after = max((index + 1 for index, text in enumerate(table.header) if text), default=table.width)
     return next((i for i in range(after, table.width) if not any(table.column(i))), table.width)
 
@@ -116,7 +115,8 @@ def _width_without_side_notes(table: FileTable) -> int:
 def _column_headings(block: Block, source: ResultsSource) -> list[list[str]]:
     """Return each column's headings, from top to bottom.
 
-    A heading in an upper row also covers the empty cells to its right, as a merged cell does.
+    A heading in an upper row also covers the empty cells to its right, as a merged cell does,
+    unless it names a role, as "Function" does.
     """
     labels: list[list[str]] = [[] for _ in block.rows[0].cells]
     for header in block.headers:
@@ -180,6 +180,7 @@ def _apply_stated_columns(columns: BlockColumns) -> BlockColumns:
         for match in stated_value_columns(table, statistic, taken) if statistic in stated else ():
             index, names = match.position, (match.algorithm, match.problem, match.dimensions)
             cells, heading = table.column(index), table.header[index]
+            # A pattern such as "{algorithm}" also matches a heading such as "Time".
             fits_by_chance = any(names) and table.source.is_another_measure(heading)
             if any(map(parse_numeric_cell, cells)) and not fits_by_chance:
                 column_statistic = None if "statistic" in columns.roles else statistic
@@ -220,31 +221,31 @@ def _find_roles(
             raise NoSummariesError("a column numbers the runs")
         if not (cells and has_no_fractions):
             continue
-        is_text, is_first = index in texts, index == columns.first_index
-        # Names such as de_F1_10d are not algorithms if the heading says that they are problems.
+        is_text = index in texts
+        # The first column may be recognised without its heading. But a cell such as de_F1_10d under
+        # "Problem" must not be taken for an algorithm.
         words = {word for cell in cells for word in cell.split("_")}
-        is_first = is_first and not (
+        may_guess = index == columns.first_index and not (
             "problem" in heading_roles and any(map(source.is_a_problem, words))
         )
         if "dimensions" in heading_roles or (is_text and all(map(is_a_size, cells))):
             roles.setdefault("dimensions", index)
         elif is_text and (
-            "algorithm" in heading_roles or (is_first and are_algorithms(cells, source))
+            "algorithm" in heading_roles or (may_guess and are_algorithms(cells, source))
         ):
             roles.setdefault("algorithm", index)
         elif (
             heading_roles & {"problem", "instance"}
-            or (is_first and headings.normalised(table.header[index]) == "f")
+            or (may_guess and headings.normalised(table.header[index]) == "f")
             or (is_text and 2 * sum(map(is_numbered_problem, cells)) > len(cells))
         ):
             roles.setdefault("problem", index)
 
 
 def _find_value_columns(columns: BlockColumns, labels: dict[int, list[str]]) -> None:
-    """Record in `columns` which of the candidates hold results, given their headings by index.
+    """Record in `columns` which candidates hold results. `labels` has their headings, by index.
 
-    An unfamiliar name in a heading is taken as an algorithm's. `values.resolve_names` may revise
-    that.
+    An unfamiliar name in a heading is provisionally taken as an algorithm's.
     """
     table, source = columns.table, columns.table.source
     shared = set.intersection(*map(set, labels.values())) if len(labels) > 1 else set()
@@ -277,11 +278,11 @@ def _value_column(
     names = [name for name in names if name not in shared] or names
     if any(map(source.is_another_measure, names)):
         return None
-    unchosen = [name for name in names if not source.is_listed_algorithm(name)]
-    kinds = [part.holds for part in parts] + list(map(holds_of, unchosen))
+    unlisted = [name for name in names if not source.is_listed_algorithm(name)]
+    kinds = [part.holds for part in parts] + list(map(holds_of, unlisted))
     # Words such as "Error" or "Fitness" describe the results, and are not part of a name.
     result_words = [
-        n for n in unchosen if len(n) > 1 and headings.role_of(n) in headings.RESULT_ROLES
+        n for n in unlisted if len(n) > 1 and headings.role_of(n) in headings.RESULT_ROLES
     ]
     names = [name for name in names if name not in result_words]
     problems = [name for name in names if source.is_a_problem(name)]
@@ -300,10 +301,11 @@ def _value_column(
 
 
 def _columns_to_ignore(table: FileTable, candidates: list[ValueColumn]) -> list[ValueColumn]:
-    """Return the candidate columns to ignore, because they lack what the real value columns have.
+    """Return the candidate columns that do not hold results, judging by the other candidates.
 
-    That may be a statistic, a name, or cells with two numbers such as "1.5 ± 0.2".
-    `NoSummariesError` is raised if the columns beside the means seem to hold results too.
+    If some are headed as means, those without a statistic are ignored, but `NoSummariesError` is
+    raised if they seem to be single runs or further results. Otherwise a column is ignored if it
+    lacks a heading, a name, or cells such as "1.5 ± 0.2", while other columns have them.
     """
     source = table.source
 

@@ -13,8 +13,7 @@ from swarmstudy.importing.sample import Holds
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.tabular.numbers import is_blank, is_number
 
-# Words for something other than results. They do not count after a number, since captions such as
-# "after 500 iterations" and "run 30 times" describe results.
+# Words for something other than results. They do not count after a number, as in "run 30 times".
 _OTHER_MEASURE = re.compile(
     r"\b(?<![0-9] )(run ?times?|cpu|times?|seconds|p ?val\w*|(?<!signed )ranks?(?! sum)|rankings?"
     r"|success rates?|(fes|nfes?|evaluations|iterations) (used|needed|required)"
@@ -46,7 +45,8 @@ class ParsedLabel(NamedTuple):
     statistic: str | None  # such as "mean"
     holds: Holds | None
     name: str  # the rest of the text
-    second_statistic: str | None = "sd"  # the statistic after ± or in brackets; None to ignore it
+    # The statistic of the second number in cells such as "1.5 ± 0.2", or None to ignore the number.
+    second_statistic: str | None = "sd"
 
 
 # Significance marks after a number, and Markdown's marks for bold type.
@@ -165,17 +165,19 @@ def _without_punctuation(name: str) -> str:
 
 
 def _parse_statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | None:
-    """Return (statistic, kind of result) for a word such as "mean" or "errorsd", or else None.
+    """Return (statistic, "errors" or "values" or None) if the word names a statistic, else None.
 
-    The word must be in lower case without punctuation, as in "meanstd" or "avgbestfitness".
-    `is_whole` says that it is the entire label, so that none of it can belong to a name.
+    The word is in lower case without punctuation. It may include a word for results, so "errorstd"
+    gives ("sd", "errors"). `is_whole` says that it is the entire label, so that none of it can
+    belong to an algorithm's or problem's name.
     """
+    # "best" is tried last, so that "avgbestfitness" is a mean.
     for name, statistic in sorted(
         headings.STATISTIC_BY_HEADING.items(), key=lambda pair: pair[1] == "best"
     ):
         for rest in {word.removeprefix(name), word.removesuffix(name)} - {word}:
             rest = rest.removeprefix("of")
-            if statistic == "mean" and word.startswith(name):  # "mean ± sd" heads a pair
+            if statistic == "mean" and word.startswith(name):  # "meanstd" is a mean too
                 sd_words = [
                     w for w, meaning in headings.STATISTIC_BY_HEADING.items() if meaning == "sd"
                 ]
@@ -219,7 +221,7 @@ def is_about_another_measure(caption: str) -> bool:
 
 
 def mentions_another_spread(caption: str) -> bool:
-    """Return whether a caption mentions a spread or rank, but not the standard deviation."""
+    """Return whether a caption mentions a variance, interval, rank or the like, but not "sd"."""
     return bool(_OTHER_SPREAD.search(_normalise_caption(caption))) and "sd" not in statistics_in(
         caption
     )

@@ -44,8 +44,8 @@ def captions_of(block: Block, source: ResultsSource) -> list[str]:
 def is_clearly_summaries(block: Block, source: ResultsSource) -> bool:
     """Return whether the block clearly holds summary statistics.
 
-    It does if it has cells such as "1.5 ± 0.2" or a label "mean", or the study file gives
-    `run_count`.
+    It does if it has cells such as "1.5 ± 0.2" or a label "mean", or if the study file gives
+    `run_count`, the number of runs behind each statistic.
     """
     cells = [cell for row in block.rows for cell in row.cells]
     above = [cell for header in block.headers for cell in header]
@@ -94,6 +94,7 @@ def second_numbers_are_deviations(block: Block, columns: BlockColumns) -> bool:
     pairs = [pair for pair in map(parse_numeric_cell, cells) if pair and pair.spread]
     ranks = _possible_ranks(_MAX_BRACKETED_RANK)
     bracketed = {pair.spread if pair.in_brackets else "" for pair in pairs}
+    # Every second number is in brackets and is 0 or a possible rank, and some rank is whole.
     are_counts = any(map(str.isdecimal, bracketed & ranks)) and bracketed <= {"0", *ranks}
     if pairs and (are_counts or any(map(mentions_another_spread, block.captions))):
         source.add_remark("the second number of each cell is not taken as a deviation")
@@ -102,7 +103,11 @@ def second_numbers_are_deviations(block: Block, columns: BlockColumns) -> bool:
 
 
 def _is_algorithm_problem_grid(columns: BlockColumns) -> bool:
-    """Return whether the block is a grid of algorithms by problems, with one number per pair."""
+    """Return whether the block is a grid of algorithms by problems, with one number per pair.
+
+    In the study file, the key `run_count` says that the numbers summarise several runs, which
+    settles doubtful cases. Without it, the key `runs` says that they are single runs.
+    """
     table, roles, keys = columns.table, columns.roles, columns.table.source.keys
     has_algorithms = any(table.source.is_an_algorithm(c.algorithm) for c in columns.value_columns)
     is_grid = "problem" in roles and (has_algorithms or keys.run_count)

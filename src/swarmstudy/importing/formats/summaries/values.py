@@ -50,7 +50,7 @@ from swarmstudy.text.wording import MAX_NAMES, format_input, join_names, short_l
 
 
 class ValueLocation(NamedTuple):
-    """Where a value is in the file. Columns are named by heading or number, as in a study file."""
+    """Where a value is in the file. The two mappings identify columns by heading or number."""
 
     line: int
     column: int  # from 1
@@ -101,7 +101,7 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
         if is_clearly_summaries(block, source):
             raise
         raise NoSummariesError("nothing says that the numbers are means") from None
-    default = default_label(block, columns)
+    fallback_label = default_label(block, columns)
     table = _with_names_filled_in(columns).filtered_by_only()
     roles, left_out = columns.roles, {}
     used = dict.fromkeys(columns.label_indexes, "label") | {
@@ -111,12 +111,13 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
         used if columns.run_count_index is None else used | {columns.run_count_index: "count"}
     )
     positions = {column.position for column in columns.value_columns}
-    uses_second = second_numbers_are_deviations(block, columns)
+    accepts_deviations = second_numbers_are_deviations(block, columns)
+    # A size may stand in the top left corner, above the label columns.
     corner_size = size_in(" ".join(table.header[: min(positions, default=0)]))
-    keys = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
+    label_columns = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
         names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
-        label = _row_label(row, columns) or default
+        label = _row_label(row, columns) or fallback_label
         totals = [name for name in names.values() if name and is_total_label(name, source)]
         if label.statistic is None or totals:
             left_out[row.line] = totals[0] if totals else row.cells[roles["statistic"]]
@@ -130,7 +131,7 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
             _row_dimensions(table, row, roles.get("dimensions")) or corner_size or block.dimensions
         )
         others = (index for index in range(table.width) if index not in positions)
-        beside = {table.reference_to(index): row.cells[index] for index in others}
+        other_cells = {table.reference_to(index): row.cells[index] for index in others}
         for column in columns.value_columns:
             cell = row.cells[column.position]
             is_mean = (column.statistic or label.statistic) == "mean"
@@ -157,20 +158,21 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
                     column.position + 1,
                     block.title,
                     table.header[column.position],
-                    keys,
-                    beside,
+                    label_columns,
+                    other_cells,
                 ),
             )
             if parsed.number or not parsed.spread:
                 yield value
+            # "sd" is only the default, so any other statistic in the column's heading prevails.
             second = (
                 label.second_statistic
                 if column.second_statistic == "sd"
                 else column.second_statistic
             )
-            # A deviation that follows another statistic, such as a best result, is not used.
+            # The deviation in "1.5 ± 0.2" is not used if 1.5 is, say, a best result or a median.
             is_usable = second != "sd" or value.statistic in ("mean", "sd")
-            if parsed.spread and second and is_usable and (uses_second or second != "sd"):
+            if parsed.spread and second and is_usable and (accepts_deviations or second != "sd"):
                 yield replace(value, text=parsed.spread, statistic=second)
             if columns.run_count_index is not None and not is_blank(
                 row.cells[columns.run_count_index]
@@ -186,8 +188,8 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
 def _row_label(row: FileRow, columns: BlockColumns) -> ParsedLabel | None:
     """Return the label in the row's statistic column, or None if there is no such column.
 
-    Its statistic is None for a row of something else, such as ranks. `NoSummariesError` is raised
-    if the row seems to be a single run.
+    The label's `statistic` is None for a row of something else, such as ranks. `NoSummariesError`
+    is raised if the row seems to be a single run.
     """
     if "statistic" not in columns.roles:
         return None
@@ -214,7 +216,10 @@ def _is_all_in_brackets(row: FileRow, columns: BlockColumns) -> bool:
 
 
 def _is_algorithm(name: str, columns: BlockColumns) -> bool:
-    """Return whether a name in a row's label is an algorithm's, as opposed to a problem's."""
+    """Return whether the name in a row label such as "GWO mean" is an algorithm, not a problem.
+
+    It is if the algorithm is recognised, or if the table gives the problems elsewhere.
+    """
     has_problem = "problem" in columns.roles or any(
         column.problem for column in columns.value_columns
     )
@@ -232,8 +237,8 @@ def _with_names_filled_in(columns: BlockColumns) -> FileTable:
     """Return the table with the algorithm, problem and dimensions filled in on every row.
 
     A name that spans several rows is printed in only one of them: the first or the middle one. If
-    the study file names the columns but nothing labels the rows, a column with the problems F1, F2
-    and so on is added, and recorded in `columns.roles`.
+    the study file has a `columns` key but nothing labels the rows, a column with the problems F1,
+    F2 and so on is added, and recorded in `columns.roles`.
     """
     table, roles = columns.table, columns.roles
     rows = [FileRow(line, list(cells)) for line, cells in table.rows]
@@ -289,9 +294,9 @@ def _as_problem(column: ValueColumn) -> ValueColumn:
 
 
 def _resolve_problem_headings(columns: BlockColumns) -> None:
-    """Take either all headings as problems or none, if some of them look like problems.
+    """If some value columns' headings look like problems, take all of them as problems.
 
-    No heading is taken as a problem if a column already gives each row's problem.
+    If a column already gives each row's problem, take all of them as algorithms instead.
     """
     if not _has_problem_headings(columns):
         return
@@ -305,7 +310,10 @@ def _resolve_problem_headings(columns: BlockColumns) -> None:
 
 
 def _resolve_text_columns(columns: BlockColumns) -> None:
-    """Give the remaining text columns the role of algorithm or problem, judging by their cells."""
+    """Assign the role of algorithm or problem to text columns without a role, by their cells.
+
+    If just one column is left over, it gets whichever of the two roles the headings do not supply.
+    """
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_problems, heading_names = _has_problem_headings(columns), _heading_names(columns)
     for index in (index for index in columns.text_indexes if index not in roles.values()):
@@ -326,9 +334,10 @@ def _resolve_text_columns(columns: BlockColumns) -> None:
 
 
 def _resolve_other_headings(columns: BlockColumns) -> None:
-    """Keep the names in the headings as algorithms, unless they seem to be measures or problems.
+    """Review the names in the value columns' headings, which are so far taken as algorithms.
 
-    An `UnclearError` is raised if that cannot be decided.
+    They stay algorithms, become problems, or are dropped as names of a measured quantity, like the
+    "gap" in "mean_gap". An `UnclearError` is raised if that cannot be decided.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
     names, has_algorithms = _heading_names(columns), "algorithm" in roles
@@ -338,7 +347,7 @@ def _resolve_other_headings(columns: BlockColumns) -> None:
         names.remove("")
         columns.value_columns = [c._replace(algorithm=names[0]) for c in columns.value_columns]
     if len(names) < 2:
-        if has_algorithms:  # the one name is that of the measure, as in mean_gap
+        if has_algorithms:  # then the name is a quantity, such as the "gap" in "mean_gap"
             columns.value_columns = [
                 column._replace(algorithm="") for column in columns.value_columns
             ]
@@ -347,7 +356,7 @@ def _resolve_other_headings(columns: BlockColumns) -> None:
     is_familiar = any(map(source.is_an_algorithm, names))
     may_be_measures = not is_familiar and all(map(str.islower, names))
     has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.value_columns)
-    if has_plain_mean and not is_familiar:  # such as mean_gap beside mean
+    if has_plain_mean and not is_familiar:  # keep "mean", and drop "mean_gap" beside it
         columns.value_columns = [column for column in columns.value_columns if not column.algorithm]
     elif has_algorithms and not has_problem and all(names) and not is_familiar:
         columns.value_columns = list(map(_as_problem, columns.value_columns))
