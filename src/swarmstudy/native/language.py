@@ -1,7 +1,8 @@
 """The types, decorators and primitive operations for writing compiled algorithms and functions.
 
-Compiled code is written in Numba's subset of Python, without its memory manager. Arrays come from
-`search.memory`, and loops take the place of array expressions and slice assignment.
+Compiled code is written in Numba's subset of Python, without its memory manager. It cannot
+allocate, so it takes its arrays from the module `swarmstudy.search.memory`, and uses loops in place
+of array expressions and slice assignment.
 """
 
 from collections.abc import Callable
@@ -36,7 +37,7 @@ def disjoint(function: Decorated) -> Decorated:
     return compiled(function)
 
 
-# The functions below are stubs that work in compiled code only. `lowering` implements them in LLVM.
+# The functions below are stubs that work in compiled code only. `native.lowering` implements them.
 
 
 def array_at(address: int, shape: int | tuple[int, int], dtype: Any) -> Any:
@@ -72,7 +73,7 @@ def ordered_product(terms: Vector) -> Any:
 
 
 def call_entry(address: int, arguments: tuple[int, ...]) -> Any:
-    """Call the entry point of a compiled library at this address. Return nonzero if it raised."""
+    """Call the compiled function at this address, and return nonzero if it raised."""
 
 
 def call_python(identity: int, arguments: tuple[int, ...]) -> Any:

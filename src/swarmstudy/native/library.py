@@ -30,7 +30,7 @@ EntryPoints = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], EntryPoints]
 
 COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis"
-# Part of the compiler's error for code that allocates memory, which `DIAGNOSIS` can then locate.
+# The compiler's error has this text if the code allocates memory. `DIAGNOSIS` then finds the lines.
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
 
 
@@ -72,9 +72,10 @@ def target_machine() -> Any:
 
 
 def cache_paths(source: LibrarySource) -> tuple[Path, Path]:
-    """Return the source's two cache files: Numba's translation to LLVM, and the object code.
+    """Return the source's two cache files: its LLVM bitcode, and its object code.
 
-    The translation is the slow step, and suits any CPU. The object code is for this CPU alone.
+    Numba's translation to bitcode is the slow step, and its result suits any CPU. The object code
+    is for this CPU alone.
     """
     code = _fingerprint(source.factory.__module__, source.module)
     key = checksum_of_strings(code, source.factory.__name__, str(checks_indices()))
@@ -174,10 +175,8 @@ class LoadedLibrary:
     def function(self, entry: str, arity: int) -> Callable[..., int]:
         """Return the entry point as a callable that takes `arity` integers.
 
-        The callable returns nonzero if the compiled code raised.
-
-        The call holds the GIL, so an exception in a Python callback or a signal handler propagates
-        from it.
+        The callable returns nonzero if the compiled code raised. It holds the GIL, so it passes on
+        any exception from a Python callback or a signal handler.
         """
         prototype = ctypes.PYFUNCTYPE(
             ctypes.c_int32, *[ctypes.c_void_p] * 2, *[ctypes.c_int64] * arity

@@ -121,12 +121,13 @@ def _reduce_in_lanes(
     def block_at(start: Any) -> Any:
         return builder.bitcast(builder.gep(array.data, [start]), lanes.as_pointer())
 
-    tail_start = builder.and_(array.nitems, INT(-8))
+    tail_start = builder.and_(array.nitems, INT(-8))  # the length, rounded down to whole blocks
     running = cgutils.alloca_once_value(builder, identity)
     with cgutils.for_range_slice(builder, INT(0), tail_start, INT(8)) as (start, _):
         block = builder.load(block_at(start), align=8)
         builder.store(combine(builder.load(running), term(block)), running)
 
+    # Load the remaining elements as one block, with `neutral` in the lanes past the array's end.
     tail_length = builder.insert_element(
         indices(None), builder.sub(array.nitems, tail_start), INT(0)
     )
@@ -195,8 +196,8 @@ class StructureType(types.Type):
     """The Numba type of a pointer to a C structure, whose fields are read as attributes.
 
     `declared` is the annotated class that describes the structure (see `native.structures`).
-    Numba's own tuples would work too, but they are passed field by field, and compile several times
-    slower.
+    A pointer is used instead of a Numba tuple of the fields, because a tuple is passed field by
+    field and compiles several times slower.
     """
 
     def __init__(self, declared: type) -> None:
@@ -224,7 +225,7 @@ def _field_pointer(
     llvm_type: Any,
     extra_offset: int = 0,
 ) -> Any:
-    """Return a pointer to the `llvm_type` that lies `extra_offset` bytes into the named field."""
+    """Return a pointer to the value `extra_offset` bytes into a field of the structure at `base`."""
     offset = getattr(ctypes_structure(structure_type.declared), name).offset + extra_offset
     return builder.bitcast(builder.gep(base, [INT(offset)]), llvm_type.as_pointer())
 

@@ -59,7 +59,7 @@ class _MethodDefinition(ctypes.Structure):
 def _bridge() -> tuple[LoadedLibrary, _MethodDefinition, Any]:
     """Compile `_BRIDGE`, and return its library, its method definition and `PyCFunction_NewEx`.
 
-    The cache keeps the first two alive, as the functions that are made from them require.
+    Caching keeps the library and the definition alive, which the built-in functions point into.
     """
     library = LoadedLibrary(target_machine().emit_object(llvm.parse_assembly(_BRIDGE)))
     prototype = ctypes.PYFUNCTYPE(

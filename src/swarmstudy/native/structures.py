@@ -27,7 +27,10 @@ def span(array: Vector) -> Span:
 
 
 def data_address(array: Vector) -> int:
-    """Return `array.ctypes.data`, but four times as fast. Each optimisation run needs dozens."""
+    """Return the address of the array's data, four times as fast as `array.ctypes.data`.
+
+    The speed matters because each optimisation run needs dozens of addresses.
+    """
     try:
         return ctypes.addressof(_NO_BYTES.from_buffer(array))  # type: ignore[arg-type]
     except TypeError:  # the array is read-only or not contiguous

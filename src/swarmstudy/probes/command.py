@@ -64,7 +64,7 @@ def check(file: Path, names: Sequence[str]) -> None:
 
 
 def console_lines(label: str, findings: FindingsByProbe) -> Iterator[str]:
-    """Yield the console lines for one algorithm: traits found, probes not made, and a count."""
+    """Yield the lines for one algorithm: traits found, inconclusive probes, and how many passed."""
     for name, probe in PROBES.items():
         if findings[name].found:
             yield f"{label}, {name}: {describe_finding(probe, findings[name])}"
@@ -100,7 +100,9 @@ def findings_table(results: dict[str, FindingsByProbe]) -> pd.DataFrame:
 def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettings]:
     """Return the selected algorithms' settings for the probes' dimensions and budget, by label.
 
-    A tuned algorithm gets its tuned values, and an error is raised if it has not been tuned yet.
+    An algorithm whose parameters the study tunes gets the tuned values, and an error is raised if
+    the tuning has not run yet. Parameter values for particular problems (`per_problem`) are
+    ignored.
     """
     labels = select_labels(study, names)
     untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)

@@ -41,7 +41,7 @@ from swarmstudy.trial.settings import TrialSettings
 from swarmstudy.workflow.jobs.failure import from_exception
 
 SILENT_SECONDS = 60  # a run counts as hung if it evaluates no point for this long
-SECONDS_TO_PREPARE = 600  # for importing, compiling, the dummy run and `fit_budget`
+SECONDS_TO_PREPARE = 600  # for importing and compiling the algorithm, and short test runs of it
 _MIN_EVALUATIONS = BUDGET // 10  # with fewer evaluations, finding nothing is inconclusive
 
 FindingsByProbe = dict[str, Finding]
@@ -51,13 +51,14 @@ class ProbeRunResults(NamedTuple):
     """The record or the failure of each run, and the helper files that the runs imported."""
 
     runs: dict[ProbeRun, RunRecord | ProbeRunFailure]
-    helpers: list[Helper]  # the user's imported files that the cache's file name does not cover
+    # The user's files that were imported, but are not hashed into the name of the `cache_file`.
+    helpers: list[Helper]
 
 
 def make_runs(settings: TrialSettings, runs: Sequence[ProbeRun], cores: int) -> ProbeRunResults:
     """Make these runs of the algorithm in parallel, and return their results.
 
-    They are supervised by a process that runs none of the user's code, and so can always end them.
+    The supervising process runs none of the user's code, so it can always end a run that hangs.
     """
     with TemporaryDirectory() as folder, Worker() as supervisor:
         return supervisor.call(_supervise, settings, runs, cores, Path(folder), SILENT_SECONDS)
@@ -122,7 +123,7 @@ def _runs_likely_to_hang(
     """Return the pending runs that would probably hang like `hung`, and so can be skipped.
 
     These are the runs on the same test function, wherever its optimum is. If no run has succeeded
-    yet, they are all pending runs.
+    yet, every pending run is returned.
     """
     any_succeeded = any(isinstance(result, RunRecord) for result in results.values())
     function = replace(hung.landscape, optimum=())
@@ -136,7 +137,8 @@ def _runs_likely_to_hang(
 def _batches(runs: list[ProbeRun], cores: int) -> list[list[ProbeRun]]:
     """Split the runs into a batch for each worker process.
 
-    Repeats come last in the second batch, so that any state left over from earlier runs shows up.
+    A run that repeats another, to see if the result is the same, goes at the end of the second
+    batch. Any state that earlier runs leave in the process then shows up as a difference.
     """
     originals, count = [run for run in runs if not run.is_repeat], max(cores, 2)
     batches = [originals[start::count] for start in range(count)]
@@ -209,8 +211,8 @@ def judge_all(results: ProbeRunResults) -> FindingsByProbe:
 def _finding(probe: Probe, results: ProbeRunResults, earlier: FindingsByProbe) -> Finding:
     """Return one probe's finding, given those of the `earlier` probes.
 
-    It is inconclusive if a run failed, if the probe needs repeatable runs and lacks them, or if
-    nothing was found in runs that were too short.
+    It is inconclusive if a run failed, if the probe needs an algorithm that repeats itself with the
+    same seed and this one may not, or if nothing was found in runs that were too short.
     """
     outcomes = [results.runs[run] for run in probe.runs]
     if failure := next(

@@ -56,7 +56,7 @@ def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
         panels = figure.subplots(1, len(plots), sharey=True, squeeze=False)[0]
         for axes, (name, evidence), colour in zip(panels, plots, _COLOURS, strict=False):
             (_draw_samples if evidence.kind == "samples" else _draw_curve)(axes, evidence, colour)
-            style.set_title(axes, name, 34)
+            style.set_title(axes, name, width=34)
             axes.grid(axis="y")
             axes.label_outer()
         figure.savefig(content, format="png", dpi=_DPI)
@@ -64,7 +64,11 @@ def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
 
 
 def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
-    """Draw a share of the points, or the distance between two runs, against evaluations."""
+    """Draw the evidence's only curve against the number of points tried.
+
+    The curve is either the share of the points that show the trait, or the distance between two
+    runs.
+    """
     [curve] = evidence.series.values()
     if evidence.kind == "shares":
         axes.set(ylim=(-0.03, 1.03), ylabel="Share of the points")
@@ -80,7 +84,7 @@ def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
 
 
 def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
-    """Draw the final errors of each sample as a strip of dots."""
+    """Draw each series of final errors in the evidence as a strip of dots."""
     for position, errors in enumerate(evidence.series.values()):
         axes.plot(
             position + np.linspace(-0.15, 0.15, errors.size),
@@ -90,6 +94,8 @@ def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
             markersize=3,
         )
     axes.set(yscale="log", xlim=(-0.5, len(evidence.series) - 0.5), ylabel="Final error")
-    axes.set_xticks(range(len(evidence.series)), [style.wrap(name, 18) for name in evidence.series])
+    axes.set_xticks(
+        range(len(evidence.series)), [style.wrap(name, width=18) for name in evidence.series]
+    )
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()

@@ -20,9 +20,9 @@ from swarmstudy.trial.settings import TrialSettings
 DIMENSIONS, BUDGET = 10, 3000
 WIDTH = 2 * STANDARD_BOUND  # of the search box, which is ±100 in every coordinate
 _SCALE_TO_RASTRIGIN_BOX = 5.12 / STANDARD_BOUND
-# With `is_rounded`, values are multiples of this step. Adding a power of two to them is then exact,
-# so floating-point error cannot make the offset function differ from the original. Only the probe
-# that adds an offset uses this, since rounding is noise to an algorithm that estimates gradients.
+# A landscape with `is_rounded` has values that are multiples of this step, so adding a power of two
+# as its `value_offset` causes no floating-point error. Other landscapes are not rounded, since
+# rounding acts as noise on an algorithm that estimates gradients.
 _VALUE_STEP = 2.0**-36
 
 Shape = Literal["bowl", "rastrigin", "ellipsoid", "rotated ellipsoid"]
@@ -37,6 +37,7 @@ class Landscape:
     """
 
     shape: Shape
+    # By default a fixed point away from the centre, whose coordinates all differ.
     optimum: tuple[float, ...] = tuple(WIDTH * share for share in scattered_shift(DIMENSIONS))
     moved_by: float = 0.0  # added to every coordinate
     stretched_by: float = 1.0  # multiplies every coordinate
@@ -79,10 +80,10 @@ _ELLIPSOID_WEIGHTS = np.logspace(0, 6, DIMENSIONS)
 
 
 def diagonal_rastrigin(seed: int, is_on: bool) -> Landscape:
-    """Return Rastrigin's function with the optimum at (a, a, a, …), or else at (a, −a, a, …).
+    """Return Rastrigin's function with its optimum on or off the diagonal of the box.
 
-    Both are equally far from the centre. Each seed has a different `a`, so that even a
-    deterministic algorithm gives a sample of different results.
+    The optimum is (a, a, a, …) if `is_on`, or else (a, −a, a, …), which is as far from the centre.
+    Each seed has a different `a`, so that even a deterministic algorithm gives varied results.
     """
     a = WIDTH * scattered_shift(seed + 1)[-1]
     return replace(
@@ -149,7 +150,7 @@ def record_run(settings: TrialSettings, run: ProbeRun, on_call: Callable[[], obj
 
     settings = with_bounds(settings, landscape.bound(-1), landscape.bound(1))
     finished = run_on_dummy(settings, run.seed, objective=function)
-    if not (host := finished.host):
+    if not (host := finished.host):  # the run's final state, which is missing if it failed
         raise finished.error or AssertionError
     best, spent = host.best_value, host.state.evaluations
     return RunRecord(

@@ -31,10 +31,11 @@ _FIRST_FIGURES = (
 
 
 def find_figures(folder: Path) -> dict[str, Callable[[Study], Iterable[Subject]]]:
-    """Return, for each figure's module in the folder, the function that lists what it is drawn for.
+    """Return, for each figure's module in the folder, the function that lists its subjects.
 
-    A module names that function of `subjects` in a line such as `DRAWN_FOR = "problem_sets"`. The
-    line is read as text, since importing the module would import Matplotlib.
+    A figure is drawn once for each subject, such as each problem. Its module names the function,
+    which is in the module `subjects`, in a line such as `DRAWN_FOR = "problem_sets"`. The line is
+    read as text, since importing the figure's module would import Matplotlib.
     """
     figures = {}
     for kind in module_names(folder, first=_FIRST_FIGURES):
@@ -61,7 +62,7 @@ class PlannedFigure:
         subject = self.subject
         if isinstance(subject, StudyProblem):
             return f"{self.kind}_{subject.folder}"
-        if isinstance(subject, Contestant):  # a tuned algorithm; use its label before tuning
+        if isinstance(subject, Contestant):  # an algorithm; if it is tuned, use its original label
             return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
         if isinstance(subject, ProblemSet):
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
@@ -70,7 +71,11 @@ class PlannedFigure:
 
 
 def planned_figures(study: Study) -> list[PlannedFigure]:
-    """Return the figures to draw. Other stages than the main one get only those across problems."""
+    """Return the figures to draw.
+
+    The main stage, which is the end of the largest budget, gets every kind. The other stages get
+    only the figures that cover a set of problems.
+    """
     return [
         PlannedFigure(kind, subject, stage)
         for stage in stages_of(study)
@@ -81,7 +86,7 @@ def planned_figures(study: Study) -> list[PlannedFigure]:
 
 
 class PlannedTable(NamedTuple):
-    """One table to write: its name in `OUTPUT_TABLES`, its size (None for all), and its stage."""
+    """One table to write: its kind (such as "ranks"), its size (None for all), and its stage."""
 
     kind: str
     size: int | None
@@ -109,6 +114,7 @@ def _planned_tables(study: Study, extension: str) -> list[PlannedTable]:
     for stage in stages_of(study):
         stage_study = at_stage(study, stage)
         for size in (None, *reported_sizes(stage_study)):
+            # Only tables marked `per_size` are also made for a single size or a share of a budget.
             planned += [
                 PlannedTable(table.name, size, stage)
                 for table in output_tables.tables_with_extension(extension)

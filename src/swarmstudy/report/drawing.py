@@ -1,10 +1,12 @@
 """Draw a study's figures as PNG and PDF files, skipping those that are up to date.
 
-Each kind of figure is a module in `figures`, with `DRAWN_FOR` (see `subjects`), a `CAPTION` and two
-functions: `select(study, findings, subject)` returns the plain data to show, and `draw(data)`
-returns the Matplotlib figure. A module whose caption depends on the data has `caption(data)`
-instead of `CAPTION`. A checksum of the data and of the drawing code is stored in the PNG's
-metadata, so no other record is needed to tell whether a figure is up to date.
+Each kind of figure is a module in `figures`. Its `DRAWN_FOR` names the function that lists its
+subjects, such as the problems, each of which gets a figure. `select(study, findings, subject)`
+returns the plain data to show, and `draw(data)` returns the Matplotlib figure. The caption is
+`CAPTION`, or `caption(data)` if it depends on the data.
+
+A checksum of the data and of the drawing code is stored in the PNG's metadata, so no other record
+is needed to tell whether a figure is up to date.
 """
 
 import dataclasses
@@ -203,8 +205,8 @@ def _to_json(value: Any) -> Any:
 def _code_fingerprint(module: str) -> str:
     """Return a hash of the source code that draws this kind of figure, ignoring comments.
 
-    It covers the figure's module, this one, and the analysis and drawing code that they import.
-    Code that evaluates an objective is left out, since a change in it shows in the figure's data.
+    It covers `module`, the present file, and the analysis and drawing code that they import. Code
+    that evaluates an objective is left out, since a change in it shows in the figure's data.
     """
     included_prefixes = (
         "swarmstudy.report",
@@ -270,7 +272,7 @@ def _subset_font(full_font: Path) -> bytes:
     options = subset.Options(
         glyph_names=True, legacy_kern=True, hinting=False, name_IDs=[0, 1, 2, 4, 6]
     )
-    # The `kern` table spaces letters as well as these tables do, and is far quicker to subset.
+    # These tables are slow to subset, and the font's `kern` table is enough to space the letters.
     options.drop_tables += ["GPOS", "GSUB", "GDEF", "MATH"]
     copy = io.BytesIO()
     with subset.load_font(str(full_font), options) as font:

@@ -3,7 +3,7 @@
 Each row compares an algorithm with a baseline, head to head. It has a verdict (better, worse or
 unclear, from a signed-rank test across the problems), a tally of significant wins and losses on
 single problems, a mean rank, and a win chance (the probability that one of its runs beats one of
-the baseline's). These measures can disagree, and the notes say why.
+the baseline's) with a confidence interval. These measures can disagree, and the notes say why.
 """
 
 from collections import defaultdict
@@ -89,6 +89,7 @@ def _explain_verdict_vs_row(
     """Yield sentences on the verdicts that disagree with the tally or the interval in their row."""
     parts_by_reason = defaultdict(list)
     (_, difference_kind), alpha = verdict_basis(study), study.comparison.alpha
+    # The table "control" tests each algorithm against the baseline, and "wilcoxon" tests all pairs.
     pair_count = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
     comparisons = list(filter(_needs_explaining, comparisons))
     chance_verdicts = (
@@ -170,7 +171,10 @@ def _leads_by_problem(study: Study, findings: Findings, pair: HeadToHead) -> Flo
 
 
 def _verdicts_by_win_chance(study: Study, findings: Findings) -> dict[str, Verdict]:
-    """Return each algorithm's verdict as it would be with the setting `differences: chance`."""
+    """Return each algorithm's verdict as it would be with the setting `differences: chance`.
+
+    With that setting, the test measures a lead on a problem by the win chance, not by the averages.
+    """
     study = replace(study, comparison=replace(study.comparison, differences="chance"))
     if study.comparison.reference is None:
         differences = pairwise_differences(study, findings.runs, *verdict_basis(study))
@@ -187,10 +191,10 @@ def _explain_deciding_problems(
 ) -> str:
     """Return a sentence naming the problems whose large leads decided the verdict.
 
-    The result is "" if the verdict equals `chance_verdict`, the one based on win chances, or if no
-    problem accounts for the difference.
+    `chance_verdict` is what the verdict would be if leads were measured by win chance. The result
+    is "" if the two verdicts are the same, or if no problem's lead accounts for their disagreement.
     """
-    # The deciding problems support the verdict or, if it is unclear, oppose the one by win chance.
+    # The deciding problems support the verdict or, if that is unclear, oppose `chance_verdict`.
     deciding_sign = _VERDICT_SIGNS[pair.verdict] or -_VERDICT_SIGNS[chance_verdict]
     indices = [index for index in np.argsort(-abs(leads)) if np.sign(leads[index]) == deciding_sign]
     if chance_verdict == pair.verdict or not indices:

@@ -30,9 +30,9 @@ class HeadToHead(NamedTuple):
     verdict: Verdict  # how `algorithm` compares with `other`
     p: float
     p_adjusted: float  # corrected for multiple comparisons
-    # The last two are known only for pairs that were also tested on each problem.
+    # `tally` and `effect` are known only for pairs that were also tested on each problem.
     tally: Tally | None
-    effect: Effect  # the win chance and the ratio of errors
+    effect: Effect  # the chance that a run beats one of `other`'s, and the ratio of their errors
 
 
 def leaders(findings: Findings) -> list[str]:
@@ -51,9 +51,10 @@ def baseline_label(study: Study, findings: Findings) -> str:
 def head_to_heads_against(study: Study, findings: Findings, other: str) -> list[HeadToHead]:
     """Return the result of each algorithm that was tested against `other`, best ranked first.
 
-    With several problems, the verdict comes from the signed-rank tests of all pairs or, for a pair
-    that includes the reference, from those of the reference alone (the table "control"). With one
-    problem, it comes from the test on that problem.
+    With one problem, the verdict comes from the test on that problem (the table "comparisons").
+    With several, it comes from a signed-rank test across them. Those tests are made for all pairs
+    ("wilcoxon"), and again for only the pairs that include the reference ("control"), which take
+    precedence.
     """
     tests = _rows_by_opponent(
         findings, "comparisons" if len(study.problems) == 1 else "wilcoxon", other
@@ -67,7 +68,7 @@ def head_to_heads_against(study: Study, findings: Findings, other: str) -> list[
         if label in tallies:
             tally = Tally(*(tallies[label][name] for name in Tally._fields))
             effect = Effect(*(effects[label][name] for name in Effect._fields))
-            if tallies[label]["algorithm"] == other:
+            if tallies[label]["algorithm"] == other:  # the row is from `other`'s point of view
                 tally, effect = Tally(*reversed(tally)), effect.swapped()
         verdict = _verdict(label, test["winner"])
         results.append(
@@ -86,9 +87,10 @@ def head_to_heads_against_leaders(study: Study, findings: Findings) -> list[Head
 
 
 def conflicting_all_pairs_verdicts(study: Study, findings: Findings) -> dict[str, Verdict]:
-    """Return the verdicts of the all-pairs test that differ from those of the reference's tests.
+    """Return the verdicts against the reference on which two sets of tests disagree, by label.
 
-    Each is the verdict of an algorithm against the reference, keyed by that algorithm's label.
+    One set tests all pairs of algorithms, and the other only the pairs that include the reference.
+    The verdicts returned are those from the tests of all pairs.
     """
     reference = study.comparison.reference
     if reference is None:

@@ -22,6 +22,7 @@ def format_number(value: float, digits: int = 3) -> str:
 
 def format_scientific(value: float, digits: int = 3) -> str:
     """Return the value in scientific notation, to `digits` significant digits."""
+    # Adding 0.0 turns -0.0 into 0.0.
     return f"{value + 0.0:.{digits - 1}e}" if math.isfinite(value) else format_number(value)
 
 
@@ -73,7 +74,7 @@ def format_win_chance(effect: Effect, suffix: str = "") -> str:
 
 
 def describe_error_ratio(effect: Effect) -> str:
-    """Return a phrase such as "3.2 times smaller" or "about equal", or "" if it is unknown."""
+    """Return how two algorithms' errors compare, such as "3.2 times smaller", or "" if unknown."""
     if math.isnan(ratio := effect.error_ratio):
         return ""
     if (times := format_ratio(max(ratio, 1 / ratio))) == format_ratio(1):
@@ -88,6 +89,7 @@ def describe_effect(effect: Effect, verb: str = "beats it in") -> str:
     if errors == "about equal":
         parts.append("with about equal errors")
     elif errors:
+        # They disagree if the algorithm that wins more often also has the larger errors.
         measures_disagree = (effect.chance - 0.5) * (effect.error_ratio - 1) > 0
         parts.append(f"{'but ' if measures_disagree else ''}with errors {errors}")
     return ", ".join(parts)

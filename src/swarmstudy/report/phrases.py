@@ -49,7 +49,7 @@ def axis_label(problem: StudyProblem) -> str:
 
 
 def describe_test(study: Study) -> str:
-    """Return a phrase that names the test on each problem, its correction and its level."""
+    """Return a phrase that names the test on each problem, its p-value correction and its α."""
     comparison = study.comparison
     test = TESTS[main_test(study)]
     if main_test(study) != "welch" and has_summaries(study):
@@ -110,7 +110,7 @@ def budget_unit(study: Study) -> str:
 
 
 def budget_text(*studies: Study) -> str:
-    """Return the budgets of these studies, such as "500 and 5,000 evaluations"."""
+    """Return the budgets, such as "500 and 5,000 evaluations", given a study for each budget."""
     return f"{join_names(f'{study.budget:,}' for study in studies)} {budget_unit(studies[0])}"
 
 
@@ -163,7 +163,7 @@ def pooled_sizes_warning(study: Study) -> str:
 
 
 def duplicate_tuning_notes(study: Study) -> Iterator[str]:
-    """Yield a sentence for each tuning that kept the original setting, and so added a duplicate."""
+    """Yield a sentence for each algorithm whose tuning chose the parameters that it already had."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
         if is_duplicate(study, label):
@@ -174,7 +174,10 @@ def duplicate_tuning_notes(study: Study) -> Iterator[str]:
 
 
 def describe_differences(study: Study, average: Average, kind: Differences) -> str:
-    """Return a phrase for the per-problem differences that a signed-rank test uses."""
+    """Return a phrase for the per-problem differences that a signed-rank test uses.
+
+    The kind "chance" uses the probability that a run of one algorithm beats a run of the other.
+    """
     if kind == "chance":
         summary_note = f" (with a summary, on {describe_differences(study, average, 'relative')})"
         return f"each problem's win chance, A₁₂ − 0.5{summary_note if has_summaries(study) else ''}"
@@ -199,7 +202,10 @@ def grid_names_note(study: Study) -> str:
 
 
 def audited_problems_note(study: Study, findings: Findings, max_names: int) -> str:
-    """Return a sentence on which problems the centre-bias audit used and skipped, and why."""
+    """Return a sentence on which problems the centre-bias audit used and skipped, and why.
+
+    The audit runs problems again with the optimum moved away from the centre of the box.
+    """
     used, skipped = [], dict[str, list[str]]()
     for label, rows in findings.tables["bias_problems"].groupby("problem", sort=False):
         name = study.names.problem(str(label))
@@ -223,7 +229,7 @@ def has_summaries(study: Study) -> bool:
 
 
 def has_tests_of_runs(study: Study) -> bool:
-    """Return whether some compared pair has runs on both sides, as an effect size requires."""
+    """Return whether some compared pair of algorithms includes no imported summary."""
     with_runs = {algorithm.label for algorithm in study.algorithms_with_runs}
     return any(with_runs.issuperset(pair) for pair in compared_pairs(study))
 

@@ -14,7 +14,7 @@ from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, ProbeRun, R
 
 SEEDS = range(9)
 ERROR_FLOOR = 1e-8
-# A difference must have a p-value this small and a ratio of median errors this large.
+# A difference counts only with a p-value this small and a ratio of median errors this large.
 MAX_P, MIN_RATIO = 0.002, 3.0
 
 # Two variants of a test function, the easier one first. Each has a description, and a callable
@@ -42,7 +42,11 @@ def _judge(variants: _Variants, function: str, records: RunRecords) -> Finding:
 def performance_probe(
     function: str, variants: _Variants, title: str, meaning: str, cause: str
 ) -> Probe:
-    """Return a probe that compares the two variants. `function` names them in the report."""
+    """Return a probe that compares the final errors on two variants of a test function.
+
+    `function` is that function's name. The last three arguments are the report's texts on the
+    trait.
+    """
     runs = tuple(
         ProbeRun(landscape(seed), seed) for landscape in variants.values() for seed in SEEDS
     )

@@ -27,8 +27,8 @@ from swarmstudy.probes.probe import (
 
 SEEDS = (0, 1, 2)
 MIN_DISTANCE = 1e-6  # points differ if they are further apart than this share of the box's width
-# Points after this error is reached are ignored, since a search may then meet its own tolerance or
-# the limit of floating-point precision.
+# Once a run's error is below this, its later points are ignored, since the search may then meet its
+# own tolerance or the limit of floating-point precision.
 NEGLIGIBLE_ERROR = 1e-6
 # Moving the box changes the last digits of each point, and some searches amplify that. So a control
 # run has the box moved by a tiny amount, and a real move must cause a far larger distance.
@@ -84,12 +84,12 @@ class _ChangeResponse(NamedTuple):
     """How an algorithm responded to one change."""
 
     is_changed: bool  # whether it tried different points
-    worse_by: float  # the median error with the change, over that without it
+    worse_by: float  # the median error with the change, over that without; 0 if not `is_changed`
     finding: Finding
 
 
 def _response_to(change: Change, records: RunRecords) -> _ChangeResponse:
-    """Return whether the change made the runs diverge for most seeds, and how much it cost."""
+    """Return whether the change made the runs diverge for most seeds, and its effect on errors."""
     # For each seed: the first evaluation that differs (infinite if none does), and the distances.
     divergences: list[tuple[float, Vector]] = []
     for seed in SEEDS:

@@ -33,7 +33,7 @@ def share_probe(
     """Return a probe that applies `measure` to a few runs on the test function `landscape`.
 
     The trait is found if the median share is above `max_share`. `description` completes the
-    sentence "20% of its points ...". The other arguments are the probe's texts.
+    sentence "20% of its points ...". The remaining arguments are passed on to `Probe`.
     """
     runs = tuple(ProbeRun(landscape, seed) for seed in SEEDS)
 

@@ -10,7 +10,8 @@ from swarmstudy.trial.own.dummy_objective import STANDARD_BOUND
 def _measure_outside(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points that were outside the bounds, and a mask of those on a bound.
 
-    Points are recorded only after they are clipped to the bounds, so the plot uses that mask.
+    The mask, which is for plotting, only approximates the points that were outside: a run records
+    how many it clipped to the bounds, but not which.
     """
     is_on_bound = np.asarray((np.abs(run.points) >= STANDARD_BOUND).any(axis=1))
     return min(run.clipped / len(run.points), 1.0), is_on_bound

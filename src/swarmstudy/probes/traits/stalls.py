@@ -12,8 +12,9 @@ SPOT_RADIUS = 0.05  # the spot's radius, as a share of its distance from the opt
 def _measure_stalling(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points in the spot where the run ended, and a mask of those points.
 
-    The spot is a small ball around the median of the run's second half. The bowl (sphere) function
-    has a single optimum, so staying anywhere else is a waste. Points that solve it are not counted.
+    The spot is a small ball around the median point of the run's second half. The run is on the
+    bowl (sphere) function, which has a single optimum, so staying anywhere else is a waste. Points
+    with a negligible error do not count as in the spot.
     """
     spot = np.median(run.points[len(run.points) // 2 :], axis=0)
     radius = SPOT_RADIUS * np.linalg.norm(spot - BOWL.optimum)

@@ -9,7 +9,7 @@ from swarmstudy.probes.traits._same_search import Change, invariance_probe
 def _offset_change(landscape: Landscape, amount: float, description: str) -> Change:
     """Return the change that subtracts `amount` from the test function's values.
 
-    The values are rounded on both sides, so that the subtraction is exact.
+    The function is rounded both with and without the change, so that the subtraction is exact.
     """
     rounded = replace(landscape, is_rounded=True)
     return Change(rounded, replace(rounded, value_offset=-amount), description)

@@ -2,6 +2,7 @@
 
 It is printed on the console, written to answer.txt, and shown at the top of the HTML page. A size
 is a number of dimensions. A stage is a budget, or a share of one, at which algorithms are compared.
+The headline is about the main stage, which is the end of the largest budget.
 """
 
 import math
@@ -105,7 +106,10 @@ def _answer_across_problems(study: Study, findings: Findings) -> Answer:
 
 
 def _answer_by_size(study: Study, findings: Findings) -> Answer:
-    """Return an answer with the winner and a table for each size, and remarks on other problems."""
+    """Return an answer with the winner and a table for each size that is reported separately.
+
+    Problems of any other size are covered by the remarks.
+    """
     sizes = reported_sizes(study)
     sizes_by_winner: dict[str, list[str]] = {}
     tables, remarks = [], list[str]()
@@ -161,8 +165,8 @@ def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
         findings.runs[a.label, p.label] for a in study.algorithms_with_runs for p in problems
     )
     if all(run_set.feasible.all() for run_set in run_sets):
-        # Do not claim feasibility if a constraint is noisy or only ever 0 or 1, which gets a
-        # warning elsewhere, or if runs were imported, which may only be assumed to be feasible.
+        # Do not claim feasibility where it is in doubt: if a constraint is noisy, if it only ever
+        # returns 0 or 1 (it may be a truth value by mistake), or if some runs were imported.
         noise = findings.checks.noise.values()
         # Position 0 is the objective's value, and the constraints' values follow it.
         is_noisy = any(
@@ -194,11 +198,11 @@ def _power_remarks(study: Study, findings: Findings) -> Iterator[str]:
     run_sets = (findings.runs[a.label, p.label] for a in study.algorithms for p in study.problems)
     run_counts = {run_set.count for run_set in run_sets if run_set.count}
     min_runs = min(run_counts)
-    family_size = max(
+    tests_corrected_together = max(
         (len(restrict_to_size(study, n).problems) for n in reported_sizes(study)),
         default=len(study.problems),
     )
-    alpha = comparison.alpha / (1 if comparison.correction == "none" else family_size)
+    alpha = comparison.alpha / (1 if comparison.correction == "none" else tests_corrected_together)
     shift = detectable_shift(min_runs, min_runs, main_test(study), alpha)
     as_few_as = "as few as " if len(run_counts) > 1 else ""
     opening = f"With {as_few_as}{format_count(min_runs, 'run')} each"
@@ -252,7 +256,7 @@ def answer_as_text(
 
 
 def _table_as_text(table: Table) -> str:
-    """Return the table as plain text, with the long column "By how much" below each row."""
+    """Return the table as plain text. A last column "By how much" is long, so goes below each row."""
     column_count = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
     heading, rule, *rows = tabulate(
         [[cell.text for cell in row[:column_count]] for row in table.rows],
@@ -267,7 +271,10 @@ def _table_as_text(table: Table) -> str:
 
 
 def audit_remarks(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield sentences on the comparison with published results and on the centre-bias audit."""
+    """Yield sentences on how the results agree with published ones, and on any centre bias.
+
+    An algorithm has centre bias if it does far worse once the optimum leaves the centre of the box.
+    """
     if (verdicts := findings.tables.get("replication")) is not None and len(verdicts):
         agreeing = int((verdicts["verdict"] == "agrees").sum())
         yield f"Published figures that agree with ours: {agreeing:,} of {len(verdicts):,}."

@@ -1,7 +1,7 @@
 """Describe how the ranking changes between stages, for the answer at the top of the report.
 
 A stage is a point at which the algorithms are compared: one of several budgets, or a share of a
-budget. The headline covers only the end of the largest budget. A size is a number of dimensions.
+budget. A size is a number of dimensions.
 """
 
 from collections.abc import Callable, Iterator
@@ -25,7 +25,8 @@ _ResultsForSize = Callable[[int | None], stages.StageResults]
 def stage_comparisons(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
     """Yield a sentence on whether the winner changes, together with a table for each size.
 
-    There is one such pair for the budgets and one for the shares, if the study has several.
+    One such pair compares the budgets, if the study has several. Another compares the shares of the
+    budget, if the study lists any besides the whole.
     """
     if len(study.studies_by_budget) > 1:
         results_for_size = partial(stages.results_by_budget, study, findings)
@@ -50,7 +51,8 @@ def _describe_winner_changes(
     """Return a sentence on whether the best-ranked algorithm changes between the stages.
 
     It names the winner at each stage or, if sizes are analysed separately, the sizes and problems
-    where the winner changes. The last three arguments are words for the sentence.
+    where the winner changes. The last three arguments fill in "The first rank changes
+    <axis_phrase>: A <preposition> 500 <unit>".
     """
     pooled = results_for_size(None)
     if reported_sizes(study):

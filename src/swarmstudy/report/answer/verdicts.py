@@ -95,6 +95,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
         nearest = f" The least mean violation is {min_violation}, of {best_names}."
         return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
     result = describe_average(findings, best, problem, study.comparison.rank_by)
+    # A `summary` is an imported mean or the like, which does not tell whether each run succeeded.
     if all(
         runs_by_label[label].success.all() and not runs_by_label[label].summary for label in best
     ):
@@ -105,7 +106,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     tests = findings.tables["comparisons"]
     tests = tests[tests["problem"] == problem.label][["algorithm", "other", "winner"]]
     winners = {(first, second): winner for first, second, winner in tests.to_numpy()}
-    # A rank test can favour another algorithm over one with the best mean or median.
+    # The algorithm with the best mean or median can still lose a test that is based on ranks.
     upsets = [
         f"{name(winner)} over {name(loser)}"
         for pair, winner in winners.items()
@@ -122,7 +123,9 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     )
     test_clauses = _significance_clauses(study, winners, best)
     reference = study.comparison.reference
-    if reference in best and len(best) > 1 and test_clauses:  # only the reference was tested
+    # If the study names a reference algorithm, only pairs that include it are tested. So where it
+    # ties with others, the clauses are about the reference alone.
+    if reference in best and len(best) > 1 and test_clauses:
         lead += f". {name(reference)} is {test_clauses.pop(0).removeprefix('but ')}"
     return ", ".join([lead, *test_clauses, *caveats]) + "."
 
@@ -133,6 +136,7 @@ def describe_average(
     """Return a phrase such as "mean error 0.12" for one algorithm, or for several that tie.
 
     It gives a range if the tied results differ, which the rounding of imported results can cause.
+    If there is no feasible result to average, the phrase says so.
     """
     run_sets = [findings.runs[algorithm, problem.label] for algorithm in tied]
     runs = run_sets[0]

@@ -1,1 +1,1 @@
-"""One module for each kind of figure, and a few helpers. `report.drawing` has their interface."""
+"""One module for each kind of figure, and a few helpers. `report.drawing` explains them."""

@@ -1,7 +1,8 @@
-"""Draw the centre-bias audit: how much each algorithm's error grows when the optimum is moved.
+"""Draw how much each algorithm's error grows when the optimum is moved off the box's centre.
 
-`report.drawing` calls `select` and then `draw` for each set of problems that `DRAWN_FOR` selects:
-all of them, or those of one size (number of dimensions).
+A large ratio suggests that the algorithm is biased towards the centre. `report.drawing` calls
+`select` and then `draw` for each set of problems that `DRAWN_FOR` selects: all of them, or those of
+one size (number of dimensions).
 """
 
 import math
@@ -30,7 +31,9 @@ def select(
 def draw(ratios: list[tuple[style.AlgorithmLook, float]]) -> Figure:
     """Return a plot with a row for each algorithm, shaded where a ratio suggests bias."""
     labels = [look.name for look, _ in ratios]
-    figure = style.new_figure(style.COLUMN_WIDTH, 0.65 + style.rows_height(labels, 0.22))
+    figure = style.new_figure(
+        style.COLUMN_WIDTH, 0.65 + style.rows_height(labels, min_row_height=0.22)
+    )
     axes = figure.add_subplot()
     scale = Scale([[ratio for _, ratio in ratios], [0.5, 30 * BIASED_ABOVE]], log=True)
     for row, (look, ratio) in enumerate(ratios):

@@ -43,7 +43,10 @@ class Boxes:
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
-    """Return each algorithm's final results, or its violations if no run at all is feasible."""
+    """Return each algorithm's final results, or its constraint violations if no run is feasible.
+
+    An algorithm is left out if only a summary of its runs, such as their mean, was imported.
+    """
     runs_by_look = [
         (look, findings.runs[look.label, problem.label]) for look in style.drawn_looks(study)
     ]
@@ -53,8 +56,11 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
     has_infeasible = any(runs.infeasible.any() for _, runs in runs_by_look)
     if has_infeasible and not any(runs.feasible.any() for _, runs in runs_by_look):
         samples = [(look, runs.violation) for look, runs in runs_by_look]
-        return Boxes(title, "Final violation (no run is feasible)", samples, "failed" * has_failed)
+        return Boxes(
+            title, "Final violation (no run is feasible)", samples, "failed" if has_failed else ""
+        )
     samples = [(look, in_user_sign(problem, runs.final_loss)) for look, runs in runs_by_look]
+    # A failed or infeasible run has an infinite result. The label "none" covers mixed causes.
     infinity = "infeas." if problem.settings.constrained else ""
     if has_failed:
         has_other_infinities = any(

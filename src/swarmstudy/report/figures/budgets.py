@@ -48,7 +48,9 @@ def select(study: Study, findings: Findings, problem_set: ProblemSet) -> RanksBy
 
 def draw(data: RanksByBudget) -> Figure:
     """Return the figure, with a logarithmic budget axis and rank 1 at the top."""
-    figure, axes = style.single_plot(1.6, 0.45, data.title, [look for look, _ in data.curves])
+    figure, axes = style.single_plot(
+        height=1.6, left_margin=0.45, heading=data.title, legend=[look for look, _ in data.curves]
+    )
     for look, ranks in data.curves:
         axes.plot(data.budgets, ranks, **look.line_style(markevery=1))
     axes.set(xscale="log", xlabel=f"Budget, in {data.unit}", ylabel="Mean rank")

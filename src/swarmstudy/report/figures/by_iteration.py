@@ -1,7 +1,7 @@
 """Helpers for the figures that show details recorded during the runs, such as each iteration.
 
 These figures leave out an algorithm whose trials all failed. Those with an axis of iterations also
-leave out one whose code does not report where its generations end.
+leave out one whose code does not report where its generations end (`iterations_are_calls`).
 """
 
 from matplotlib.figure import Figure
@@ -42,6 +42,7 @@ def looks_and_note(
 
 
 def label_with_note(name: str, note: str) -> str:
+    """Return an axis label with the note, if there is one, below it."""
     return f"{name}\n\n{note}" if note else name
 
 

@@ -91,6 +91,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
             # The curve begins once enough runs are feasible to have an average.
             is_drawn = np.isfinite(quartiles[1])
         elif np.isfinite(quartiles[2, -1]):
+            # The curve begins once its third quartile is finite, so that a band can be drawn.
             is_drawn &= np.isfinite(quartiles[2])
         curves.append(
             Curve(look, runs.checkpoints[is_drawn], in_user_sign(problem, quartiles[:, is_drawn]))
@@ -118,7 +119,8 @@ def value_scale(data: Convergence, ticks: int) -> Scale:
     """Return the scale of the value axis, fitted to the curves without their earliest values.
 
     Poor starting values would squash the rest, so curves may enter from the edge. The best starting
-    value is included, so that at least one curve is visible from its beginning.
+    value is included, so that at least one curve is visible from its beginning. `ticks` is roughly
+    the number of ticks wanted.
     """
     drawn = [curve for curve in data.curves if curve.evaluations.size]
     if not drawn:

@@ -31,9 +31,8 @@ class BestCoordinates:
 
     title: str
     count: int  # of the coordinates that are shown
-    paths: list[
-        tuple[style.AlgorithmLook, Floats, Floats]
-    ]  # evaluations, and a column for each coordinate
+    # For each algorithm: its name and colour, evaluation counts, and the best point at each count.
+    paths: list[tuple[style.AlgorithmLook, Floats, Floats]]
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoordinates:

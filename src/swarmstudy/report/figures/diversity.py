@@ -26,7 +26,7 @@ CAPTION = (
     "population. Medians over the runs, each smoothed; one that has ended keeps its last."
 )
 
-_SMOOTHING = 1.5  # the standard deviation of the weights, in windows
+_SMOOTHING = 1.5  # the standard deviation of the Gaussian weights in `smooth`, in windows
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,8 @@ class Spreads:
     """The data to plot: a curve for each algorithm, derived from the spreads of its runs."""
 
     title: str
-    curves: list[
-        tuple[style.AlgorithmLook, Floats, Floats]
-    ]  # evaluation counts, and the value at each
+    # For each algorithm: its name and colour, evaluation counts, and the value at each count.
+    curves: list[tuple[style.AlgorithmLook, Floats, Floats]]
 
 
 def smoothed_spreads(runs: Runs) -> tuple[Floats, Floats]:
@@ -93,7 +92,7 @@ def draw(data: Spreads) -> Figure:
     """Return a column-wide figure with a curve for each algorithm."""
     if not data.curves:
         return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
-    x = evaluations_scale([counts for _, counts, _ in data.curves], 5, True)
+    x = evaluations_scale([counts for _, counts, _ in data.curves], ticks=5, is_linear=True)
     y = Scale((spreads for _, _, spreads in data.curves), ticks=7)
     looks = [look for look, _, _ in data.curves]
     figure, axes = style.single_plot(1.75, 0.3 + 0.06 * y.longest_label(), data.title, looks)

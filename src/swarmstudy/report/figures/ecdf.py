@@ -28,9 +28,8 @@ class Distributions:
     """The data to plot: each algorithm's runtime distribution."""
 
     title: str
-    curves: list[
-        tuple[style.AlgorithmLook, Floats, Floats]
-    ]  # evaluations per dimension, and shares
+    # For each algorithm: its name and colour, evaluations per dimension, and the share at each.
+    curves: list[tuple[style.AlgorithmLook, Floats, Floats]]
     is_linear: bool  # whether the axis of evaluations is linear
 
 
@@ -43,7 +42,7 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
         rows = table[table["algorithm"] == look.label]
         if rows.empty:  # only its final results are known
             continue
-        # A budget below one evaluation for each dimension is of no interest.
+        # Start at one evaluation per dimension, or at a tenth of the runs' length if that is less.
         rows = rows[rows["evaluations"] >= min(dimensions, rows["evaluations"].max() / 10)]
         curves.append((look, rows["evaluations"].to_numpy() / dimensions, rows["share"].to_numpy()))
     problem_count = sum(
@@ -66,12 +65,14 @@ def draw(data: Distributions) -> Figure:
             "Nothing to show: this needs a known optimum,\nand runs that go on to an error of 100",
         )
         return figure
-    scale = evaluations_scale([budgets for _, budgets, _ in data.curves], 7, data.is_linear)
+    scale = evaluations_scale(
+        [budgets for _, budgets, _ in data.curves], ticks=7, is_linear=data.is_linear
+    )
     for look, budgets, shares in data.curves:
         axes.plot(scale(budgets), shares, **look.line_style())
         axes.plot(scale(budgets[-1]), shares[-1], **look.point_style())
     scale.apply(axes, "x", "Evaluations per dimension")
-    # On hard problems, even the best algorithm reaches only a few of the targets.
+    # End the axis at the largest share, since on hard problems that is far below 100%.
     top = max(shares.max() for _, _, shares in data.curves) or 1.0
     axes.set(ylim=(-0.03 * top, 1.04 * top), ylabel="Targets reached")
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

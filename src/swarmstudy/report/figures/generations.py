@@ -32,7 +32,8 @@ class Generations:
 
     title: str
     label: str  # of the value axes
-    curves: list[tuple[style.AlgorithmLook, Floats, Floats]]  # iterations, and a row for each panel
+    # For each algorithm: its name and colour, generation numbers, and a row of values per panel.
+    curves: list[tuple[style.AlgorithmLook, Floats, Floats]]
     note: str  # on the algorithms that are left out
 
 
@@ -56,13 +57,13 @@ def draw(data: Generations) -> Figure:
     if not data.curves:
         return by_iteration.message_figure(data.title, data.note)
     figure = style.new_figure(style.COLUMN_WIDTH, 3.4, [look for look, _, _ in data.curves])
-    panels = style.add_panels(figure, len(_PANELS), 1)
+    panels = style.add_panels(figure, len(_PANELS), columns=1)
     scale = Scale((means for _, _, means in data.curves), ticks=5)
     for row, (axes, name) in enumerate(zip(panels, _PANELS.values(), strict=True)):
         for look, iterations, means in data.curves:
             axes.plot(iterations, scale(means[row]), **look.line_style())
         scale.apply(axes, "y", f"{name}\n{data.label.lower()}")
         axes.grid(axis="y")
-    style.set_title(panels[0], data.title, 36)
+    style.set_title(panels[0], data.title, width=36)
     panels[-1].set_xlabel(by_iteration.label_with_note("Generation", data.note))
     return figure

@@ -35,7 +35,7 @@ def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
     """Return each version's win chance: how often its runs beat those of the first version."""
     label = algorithm.label
     looks = {look.label: look for look in style.all_looks(study)}
-    # If tuning changed nothing, the study may list the algorithm only under its tuned label.
+    # If the algorithm is identical to its tuned copy, the study may list only that copy.
     look = looks.get(label) or looks[label + TUNED_SUFFIX]
     return Versions(
         look, study.version_summaries[label].current, dict(findings.history.get(label, {}))
@@ -53,6 +53,7 @@ def draw(data: Versions) -> Figure:
     first = min(data.effects)
     axes.axhline(0.5, color=style.DARK_GREY, linewidth=0.5, zorder=1)
     for number, effect in data.effects.items():
+        # An unknown chance, such as the first version's against itself, is drawn as 50%.
         chance = 0.5 if math.isnan(effect.chance) else effect.chance
         interval = [effect.chance_low, effect.chance_high]
         axes.plot([number, number], interval, color=data.look.colour, linewidth=1, clip_on=False)

@@ -25,7 +25,8 @@ class ObjectiveGrid:
 def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
     """Return the settings of the same problem with two dimensions.
 
-    It has the first two coordinates' bounds and offset. With only one coordinate, that is repeated.
+    The result has the bounds and offset of the first two coordinates. A one-dimensional problem's
+    only coordinate is used twice.
     """
     return replace(
         settings,
@@ -39,7 +40,7 @@ def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
 
 
 def finite_bounds(settings: ProblemSettings) -> tuple[Floats, Floats]:
-    """Return the lower and upper bounds, with the start range in place of any infinite bound."""
+    """Return the lower and upper bounds, taking infinite ones from the range of initial points."""
     lower = np.where(np.isfinite(settings.lower), settings.lower, settings.start_lower)
     upper = np.where(np.isfinite(settings.upper), settings.upper, settings.start_upper)
     return lower, upper

@@ -38,7 +38,7 @@ def select(
     """Return the algorithms' looks (names and colours), and each panel's title and mean errors.
 
     Problems with an infeasible run, or on which all of an algorithm's trials failed, are left out.
-    A second panel also leaves out the problems in the setting `mean_error_without`.
+    If the setting `mean_error_without` lists some of the rest, a second panel leaves those out too.
     """
     study, findings = results_for_size(study, findings, problem_set.size)
     looks = style.drawn_looks(study)
@@ -82,7 +82,9 @@ def draw(data: tuple[list[style.AlgorithmLook], Panels]) -> Figure:
             figure.add_subplot(), "Nothing to show: no problem has errors for all runs"
         )
         return figure
-    for axes, (title, errors) in zip(style.add_panels(figure, len(panels), 1), panels, strict=True):
+    for axes, (title, errors) in zip(
+        style.add_panels(figure, len(panels), columns=1), panels, strict=True
+    ):
         # Use dots, since errors often need a logarithmic axis, where a bar's length means nothing.
         finite = errors[np.isfinite(errors)]
         is_narrow = finite.min(initial=np.inf) > finite.max(initial=0) / 10
@@ -100,6 +102,6 @@ def draw(data: tuple[list[style.AlgorithmLook], Panels]) -> Figure:
         scale.apply(axes, "x")
         style.label_rows(axes, names)
         axes.grid(axis="y")
-        style.set_title(axes, title, 30)
+        style.set_title(axes, title, width=30)
     axes.set_xlabel("Mean absolute error")
     return figure

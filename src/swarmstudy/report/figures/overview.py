@@ -26,6 +26,7 @@ DRAWN_FOR = "problem_sets"
 
 _SHADES = ("#17456b", "#7fb2d6", "#d3e4f0", "#ebeff5")
 _MAX_DIGITS = 6
+_MAX_CELL_CHARACTERS = 7
 _MAX_ROWS, _MAX_COLUMNS = 32, 12  # beyond these, cells have no room for numbers
 
 
@@ -40,7 +41,7 @@ class Overview:
     averages: list[list[str]]  # the text of each cell
     size: int | None  # the problems' number of dimensions, or None for all problems
     statistic: str  # what the cells show, such as "mean final error"
-    covered_runs: str  # which runs an average marked "*" covers, such as "feasible"
+    covered_runs: str  # an average marked "*" covers only runs of this kind, such as "feasible"
 
     @property
     def has_room_for_numbers(self) -> bool:
@@ -77,7 +78,7 @@ def select(study: Study, findings: Findings, problem_set: ProblemSet) -> Overvie
         texts = _format_averages([record[name] for record in records], places[row], digits)
         marks = ["*" if record["feasible_rate"] < 1 else "" for record in records]
         averages.append([text + mark for text, mark in zip(texts, marks, strict=True)])
-        # An algorithm without any finite result gets the last place, even if none has one.
+        # An algorithm with no finite result gets the last place, even if no other has one either.
         found_nothing = [not findings.runs[look.label, problem.label].has_result for look in looks]
         places[row, found_nothing] = len(looks)
     labels = [annotated_problem_name(study, problem) for problem in study.problems]
@@ -106,7 +107,8 @@ def _format_averages(values: list[float], places: Floats, min_digits: int) -> li
     """
     for digits in range(min_digits, _MAX_DIGITS + 1):
         texts = np.array([format_number(value, digits) for value in values])
-        if set(texts[places == 1]).isdisjoint(texts[places > 1]) or max(map(len, texts)) > 7:
+        best_looks_different = set(texts[places == 1]).isdisjoint(texts[places > 1])
+        if best_looks_different or max(map(len, texts)) > _MAX_CELL_CHARACTERS:
             break
     return [text.replace("-", "−") for text in texts.tolist()]
 
@@ -155,7 +157,7 @@ def _draw_with_numbers(data: Overview, colours: Colorizer) -> tuple[Figure, Axes
     )
     figure = style.new_figure(width, 0.9 + header_height + style.rows_height(rows, 0.185))
     axes = figure.add_subplot()
-    _draw_cells(axes, data.places, colours, 1.2)
+    _draw_cells(axes, data.places, colours, gap=1.2)
     text_options: dict[str, Any] = {
         "ha": "center",
         "va": "center_baseline",
@@ -196,7 +198,7 @@ def _draw_compact(data: Overview, colours: Colorizer) -> tuple[Figure, Axes]:
     label_height = 0.055 * min(max(map(len, problems)), 30)
     figure = style.new_figure(style.PAGE_WIDTH, 0.9 + label_height + style.rows_height(names, 0.19))
     axes = figure.add_subplot()
-    _draw_cells(axes, data.places.T, colours, 0.4 if len(data.problems) <= 150 else 0)
+    _draw_cells(axes, data.places.T, colours, gap=0.4 if len(data.problems) <= 150 else 0)
     style.label_rows(axes, names)
     axes.set_xticks(range(0, len(data.problems), label_step), problems, rotation=90)
     axes.set_title("Algorithms by mean rank", weight="normal", color=style.DARK_GREY, size=7)

@@ -1,6 +1,7 @@
-"""Draw the paths of the best robots for the problem `line_follower`, a robot following a track.
+"""Draw the path that each algorithm's best robot drives, for the problem `line_follower`.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+In that problem, a point holds the parameters of a robot that must follow a track. `report.drawing`
+calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
 """
 
 from dataclasses import dataclass

@@ -1,5 +1,6 @@
-"""Draw box plots of the best result so far at the iterations that `figures.boxes_at` lists.
+"""Draw box plots of the best result so far, at the iterations that the study file chooses.
 
+Its setting `figures.boxes_at` holds lists of iterations, and each list gets a panel.
 `report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
 """
 
@@ -33,7 +34,8 @@ class ProgressBoxes:
     title: str
     label: str  # of the value axes
     looks: list[style.AlgorithmLook]
-    panels: list[tuple[tuple[int, ...], Floats]]  # iterations, and [algorithm, run, iteration]
+    # For each panel: its iterations, and the results as an array [algorithm, run, iteration].
+    panels: list[tuple[tuple[int, ...], Floats]]
     note: str  # on the algorithms that are left out
 
 
@@ -57,7 +59,7 @@ def draw(data: ProgressBoxes) -> Figure:
     crowded = len(data.looks) * max(len(iterations) for iterations, _ in data.panels) > 30
     width = style.PAGE_WIDTH if crowded else style.COLUMN_WIDTH
     figure = style.new_figure(width, 0.4 + 1.4 * len(data.panels), data.looks)
-    panels = style.add_panels(figure, len(data.panels), 1)
+    panels = style.add_panels(figure, len(data.panels), columns=1)
     step = 0.8 / len(data.looks)
     for axes, (iterations, results) in zip(panels, data.panels, strict=True):
         scale = Scale([results], ticks=5)

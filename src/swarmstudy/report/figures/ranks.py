@@ -32,11 +32,13 @@ class RankDiagram:
     ranking: list[tuple[style.AlgorithmLook, float]]  # the best first
     bars: list[tuple[int, int]]  # the first and last index in the ranking that each bar joins
     label: str = "Mean rank"
-    disputed: str = ""  # names the algorithms whose verdict against the reference disagrees
+    # The study's reference algorithm, if any, is also tested separately against each of the others.
+    # These are the names of the algorithms for which those tests contradict the diagram.
+    disputed: str = ""
 
 
 def caption(data: RankDiagram) -> str:
-    """Return the caption, which notes where tests of the reference algorithm alone disagree."""
+    """Return the caption, with a note on any `disputed` algorithms."""
     text = (
         "Mean ranks as a critical-difference diagram. The best is on the left. A bar joins "
         "algorithms of which no two differ significantly (Wilcoxon signed-rank, Holm's correction "
@@ -86,12 +88,13 @@ def groups_without_difference(
 
 
 def stem_positions(ranks: list[float]) -> list[float]:
-    """Return the x position of each algorithm's vertical line, at or near its rank.
+    """Return the x position of each algorithm's vertical line (stem), at or near its rank.
 
-    Close neighbours are moved apart. A bar ends on a line, and would otherwise seem to include
-    another line just beside it.
+    Stems that are close together are moved apart. Otherwise a horizontal bar that ends on one stem
+    would seem to include its neighbour too.
     """
     count = len(ranks)
+    # Isotonic regression finds the nearest positions that are at least one step apart.
     steps = np.arange(count) * max(count - 1, 1) / max(22, 1.5 * count)
     spread = np.clip(isotonic_regression(np.array(ranks) - steps).x, 1, max(count, 2) - steps[-1])
     return [float(stem) for stem in spread + steps]

@@ -76,7 +76,7 @@ def select(study: Study, findings: Findings, _: None) -> Replication:
     data = Replication({}, [])
     for row in findings.tables["replication"].to_dict("records"):
         problem, differs = problems[row["problem"]], row["verdict"] != "agrees"
-        if isinstance(row["ours"], str):
+        if isinstance(row["ours"], str):  # the row names a winner instead of giving a number
             sides, is_order = [row["algorithm"], row["other"]], row["measure"] == "better"
             if is_order and row["theirs"] == row["other"]:
                 sides.reverse()  # the published winner comes first
@@ -147,7 +147,7 @@ def _set_agreement_title(axes: Axes, panel_title: str, differing: list[bool]) ->
 def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
     """Plot our values against the published ones, with a ring round those that differ."""
     points = np.array([(number.theirs, number.ours) for number in numbers])
-    # The margin keeps a few close values from filling the panel as if they were far apart.
+    # Extend the scale by 20%, or a few close values would fill the panel and seem far apart.
     scale = Scale([points, points * 0.8], ticks=5)
     for look in dict.fromkeys(number.look for number in numbers):
         is_of_algorithm = [number.look == look for number in numbers]

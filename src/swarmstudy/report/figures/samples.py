@@ -55,7 +55,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> tuple[str
         margin = (upper - lower) / 20
         lower = np.maximum(lower - margin, settings.lower)
         upper = np.minimum(upper + margin, settings.upper)
-        landscape = evaluate_grid(study, settings, min(problem.seeds), lower, upper, 101)
+        landscape = evaluate_grid(study, settings, min(problem.seeds), lower, upper, size=101)
         losses = replace(landscape, values=problem.sign * landscape.values)
         runs.append(
             SampledRun(
@@ -75,7 +75,8 @@ def draw(data: tuple[str, list[SampledRun]]) -> Figure:
     figure = style.new_figure(width, 0.9 + (width - 0.3) / columns * math.ceil(count / columns))
     style.set_figure_title(figure, title)
     panels = style.add_panels(figure, count, columns)
-    # Calls and generations cannot share a colour scale, so then colour by the fraction of the run.
+    # Calls and generations are not comparable, so if any run counts calls, colour each point by the
+    # fraction of its run that had passed.
     by_share = any(run.counts_calls for run in runs)
     times = [run.iterations / (run.iterations.max(initial=1) if by_share else 1) for run in runs]
     last = max(run_times.max(initial=1) for run_times in times)

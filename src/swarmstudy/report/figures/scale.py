@@ -52,7 +52,7 @@ class Scale:
                 math.floor(min_exponent),
                 max(math.ceil(max_exponent), math.floor(min_exponent) + 1) + 1,
             )
-            # The distance from zero to the first power of ten.
+            # The distance on the axis from zero to the smallest power of ten in `_decades`.
             self._gap = max(len(self._decades) - 1, 2) / ticks * 0.8
         # The positions of the smallest and the largest finite value.
         ends = self._finite_positions(
@@ -61,7 +61,8 @@ class Scale:
         self._low, self._high = ends.tolist()
         self._has_zero = bool(finite.size) and self._low <= 0 <= self._high
         has_few_decades = self._log and not self._round_numbers and len(self._decades) <= 3
-        if has_few_decades and np.isinf(all_values).any():  # infinity lies beyond the last tick
+        # `apply` widens so short an axis to powers of ten, and an infinity must lie beyond those.
+        if has_few_decades and np.isinf(all_values).any():
             self._low, self._high = self._extend_to_decades(self._low, self._high)
         self._span = self._high - self._low or abs(self._high) * 0.2 or 1.0
         self._span = max(self._span, abs(self._high) * 1e-11)  # the least that an axis resolves
@@ -78,7 +79,8 @@ class Scale:
     def _needs_exponents(self) -> bool:
         """Return whether a linear axis has values so large or small that ticks need exponents.
 
-        It does not if the values are within 1% of each other, since Matplotlib then uses an offset.
+        Values within 1% of each other need none, since Matplotlib labels them as offsets from one
+        number.
         """
         largest = max(abs(self._low), abs(self._high))
         return bool(largest) and not 1e-3 <= largest < 1e6 and self._span > largest / 100
@@ -115,12 +117,13 @@ class Scale:
             for value, position in self._infinity_positions.items()
         ]
         linear_locator = MaxNLocator(self._ticks - 1, steps=[1, 2, 5, 10], min_n_ticks=3)
+        # Add the finite ticks. So far, `ticks` is empty unless there are infinite values.
         if self._round_numbers:
             ticks |= {float(self(value)): f"{value:g}" for value in self._round_numbers}
         elif self._log:
             if len(self._decades) <= 3:  # extend to powers of ten, or there might be no tick
                 low, high = self._extend_to_decades(low, high)
-            # A power of ten beyond a break would overlap the label of infinity.
+            # Towards an infinity, stop at the last finite value, or the labels would overlap.
             first = self._low if -math.inf in self._infinity_positions else low
             ticks |= self._power_ticks(
                 first, self._high if math.inf in self._infinity_positions else high
@@ -128,7 +131,7 @@ class Scale:
             if self._has_zero:
                 ticks[0.0] = "0"
                 breaks += [side * self._gap / 2 for side in (-1, 1)]
-        elif ticks and self._low == self._high == 0:  # so far, `ticks` has only the infinities
+        elif ticks and self._low == self._high == 0:
             ticks |= {0.0: "0"} if self._has_zero else {}
         elif ticks:
             steps = [
@@ -222,7 +225,8 @@ def _format_with_exponent(value: float) -> str:
 def _round_tick_values(finite: Floats, ticks: int) -> list[float]:
     """Return ticks such as 200 and 500 for a logarithmic axis too short for powers of ten.
 
-    The list is empty if the values do not call for such an axis.
+    The list is empty unless the values are all positive, of moderate size, and span a factor
+    between `_LOG_RATIO_FOR_CURVES` and `_LOG_RATIO`.
     """
     smallest, largest = finite.min(initial=np.inf), finite.max(initial=0)
     if not (

@@ -49,7 +49,7 @@ def caption(data: Sensitivity) -> str:
 
 
 def select(study: Study, findings: Findings, problem_set: ProblemSet) -> Sensitivity:
-    """Return the mean ranks of the grid's variants of the algorithm, ranked among themselves."""
+    """Return the mean rank of each combination of values in the grid, ranked among themselves."""
     study, findings = results_for_size(study, findings, problem_set.size)
     variants = parameter_grids(study)[str(problem_set.grid)]
     ranks = findings.ranks[:, [study.algorithms.index(variant) for variant in variants]]

@@ -65,7 +65,7 @@ RC_PARAMS: dict[Any, Any] = {
 class AlgorithmLook:
     """The name, colour and marker with which an algorithm appears in every figure."""
 
-    label: str
+    label: str  # identifies the algorithm in the study and its tables
     position: int  # the algorithm's index in the study
     name: str = ""  # the name that figures show
     is_reference: bool = False  # the others are tested against it, so its line is thicker
@@ -189,7 +189,7 @@ def _character_width(character: str) -> float:
     """Return the approximate width of a character, as a fraction of the font size."""
     if character in " .,:;'ijlI()-/":
         return 0.33
-    if character in "mwMW%@=+−" or character >= "\u2e80":
+    if character in "mwMW%@=+−" or character >= "\u2e80":  # CJK scripts start there
         return 1
     return 0.72 if character.isupper() else 0.62
 

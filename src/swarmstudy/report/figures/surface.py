@@ -30,7 +30,7 @@ CAPTION = (
 )
 
 _GRID_SIZE = 101  # points along each side
-_MAX_ROUGHNESS = 0.02  # as a fraction of the range of the values
+_MAX_ROUGHNESS = 0.02  # see `_is_too_rough`; a fraction of the range of the values
 _MAX_ZOOMS = 4
 
 
@@ -83,7 +83,7 @@ def draw(data: Surface) -> Figure:
         axis.labelpad = -6
         axis.set_tick_params(pad=-2 if label else 1)
         axis.get_major_locator().set_params(nbins=4)
-    axes.yaxis.get_major_locator().set_params(prune="lower")  # it would overlap x₁'s last tick
+    axes.yaxis.get_major_locator().set_params(prune="lower")  # that tick would overlap x₁'s last
     return figure
 
 

@@ -45,13 +45,14 @@ def select(study: Study, findings: Findings, algorithm: Contestant) -> TriedSett
     """Return the settings that the algorithm's tuning tried, with their scores."""
     tuned = study.tunings[algorithm.label]
     (history, chosen), ranges = history_and_choice(tuned), dict(tuned.tuning.ranges)
+    # The untuned setting has no `values` of its own.
     tried = [setting.values or tuned.tuning.untuned_values for setting in history.settings]
     positions = [
         [allowed.encode(values[name]) if name in values else None for values in tried]
         for name, allowed in ranges.items()
     ]
     colours = {look.label: look.colour for look in style.all_looks(study)}
-    # A tuned algorithm that duplicates the original has no colour of its own.
+    # If tuning changed no parameter, the tuned algorithm may be listed only as the untuned one.
     colour = colours.get(algorithm.label) or colours[tuned.original]
     title = f"Tuning of {study.names.algorithm(tuned.original)}"
     scores = np.array(history.scores(), dtype=float)

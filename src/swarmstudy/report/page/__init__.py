@@ -103,7 +103,11 @@ def page_image_urls(study: Study, pictures: Sequence[Picture]) -> dict[str, str]
 
 
 def _is_shown(study: Study, picture: Picture) -> bool:
-    """Return whether the page shows the picture. Stages other than the main one show only a few."""
+    """Return whether the page shows the picture.
+
+    It shows all of the main stage's pictures, and a few kinds for each other stage. The largest
+    budget is also listed as a stage of its own, which is skipped because it repeats the main one.
+    """
     stage = picture.stage
     return stage == MAIN or (
         picture.kind in _STAGE_FIGURES and not stage.is_largest_budget_of(study)
@@ -111,7 +115,7 @@ def _is_shown(study: Study, picture: Picture) -> bool:
 
 
 def _stage_sections(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
-    """Return the title, folder and pictures of each stage that the main results do not show."""
+    """Return the title, folder and pictures of each stage that differs from the main one."""
     return [
         {
             "title": stage_text(at_stage(study, stage)).capitalize(),
@@ -124,7 +128,10 @@ def _stage_sections(study: Study, pictures: list[Picture]) -> list[dict[str, Any
 
 
 def _import_sections(study: Study) -> list[tuple[str, Table]]:
-    """Return a description of each import, with a table of its first results for checking."""
+    """Return a description of each source of imported results, and a table of its first values.
+
+    The table lets the user check that the files were read correctly.
+    """
     sections = []
     for description, algorithms in study.imports_by_description.items():
         rows = [
@@ -146,7 +153,7 @@ def _problem_sections(
     If sizes are analysed separately, a problem's tests come from the analysis of its own size.
     """
     verdicts, test_tables, sizes = {}, {}, reported_sizes(study)
-    for size in (None, *sizes):
+    for size in (None, *sizes):  # None is the whole study, for problems of any other size
         size_study, size_findings = results_for_size(study, findings, size)
         if indexed_labels := [
             (index, problem.label)
@@ -255,11 +262,12 @@ def is_dense(table: Table) -> bool:
 def split_to_page_width(table: Table) -> list[Table]:
     """Split the table by columns into tables that fit the page's width, and return them.
 
-    Each repeats the columns that identify a row, and the reference algorithm's column.
+    Each repeats the columns that identify a row, and the column of the study's reference algorithm,
+    against which the others are tested.
     """
     if not is_dense(table):
         return [table]
-    # Headings wrap and detail lines are in smaller type, so the cells' main text sets the width.
+    # Only a cell's main text sets the width, since headings wrap and its other lines are smaller.
     widths = [
         _PADDING
         + _MARK_WIDTH * marked
