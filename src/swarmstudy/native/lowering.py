@@ -225,7 +225,7 @@ def _field_pointer(
     llvm_type: Any,
     extra_offset: int = 0,
 ) -> Any:
-    """Return a pointer to the value `extra_offset` bytes into a field of the structure at `base`."""
+    """Return a pointer to `extra_offset` bytes into a field of the structure at `base`."""
     offset = getattr(ctypes_structure(structure_type.declared), name).offset + extra_offset
     return builder.bitcast(builder.gep(base, [INT(offset)]), llvm_type.as_pointer())
 

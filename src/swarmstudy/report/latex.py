@@ -43,7 +43,7 @@ _SPECIAL_ESCAPES = {
     # LaTeX's default text font lacks these, and prints a rule or an accent instead.
     **{character: rf"\texttt{{\char{ord(character)}}}" for character in '_^~"'},
     "`": r"\textasciigrave{}",
-    # After a row's end, these would be read as its arguments.
+    # At the start of a row, these would be read as arguments of the \\ that ends the previous row.
     "[": "{[}",
     "*": "{*}",
 }
@@ -71,6 +71,7 @@ _ACCENTS = {
     **{"\u0326": "textcommabelow", "\u0327": "c"},
 }
 _NATIVE_CHARACTERS = "ßæÆœŒøØłŁı¡¿–—‘’“”…§¶£€©®™\u00a0"  # LaTeX reads these from UTF-8 by itself
+# These exist only in the font encoding T1, which is not LaTeX's default.
 _ONLY_IN_T1 = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»‹›„‚"
 # Matches between two characters that LaTeX would join into one, as in "--".
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)")
@@ -114,6 +115,7 @@ def render(name: str, content: Table | TableSeries, study_name: str = "study") -
         lines = [] if content.tables else _table_lines(content.placeholder, labels)
         for number, (suffix, table) in enumerate(content.tables.items()):
             table_labels = [f"{label}:{suffix}" for label in labels]
+            # The first table also carries the labels of the series as a whole.
             lines += _table_lines(table, table_labels if number else labels + table_labels)
     return "\n".join([r"% Needs \usepackage{booktabs}", *LABEL_MACRO, *lines]) + "\n"
 
@@ -171,7 +173,7 @@ def _table_caption(text: str, labels: Sequence[str]) -> str:
 
 
 def _font_commands(type_size: int) -> str:
-    """Return commands that set the font size in points, so widths hold in a 12-point paper too."""
+    """Return commands that set the font size in points, whatever size the paper itself uses."""
     return rf"\linespread{{1}}\fontsize{{{type_size}}}{{{line_height(type_size):g}}}\selectfont"
 
 
@@ -208,7 +210,7 @@ def _tabular_lines(table: Table, part: TablePart) -> Iterator[str]:
 
 
 def _row_lines(row: Row, part: TablePart) -> Iterator[str]:
-    """Yield the lines of a row: its main line, and up to two lines of details in small type."""
+    """Yield the lines of a row: its main line, and small ones for any `below` and `aside` texts."""
     cells = [(row[column.index], column) for column in part.columns]
     lines = [[_cell_text(cell, column, part, "t") for cell, column in cells]]
     for texts in ([cell.below for cell, _ in cells], [cell.aside for cell, _ in cells]):
@@ -271,7 +273,7 @@ def _significance_mark(mark: str, column: LatexColumn) -> str:
 
 
 def escape(text: str) -> str:
-    """Return the text as LaTeX. A character without a font becomes its code, such as [U+4E2D]."""
+    """Return the text as LaTeX. An unsupported character becomes its code, such as [U+4E2D]."""
     if isinstance(text, TextWithSymbols):
         return "".join(
             _symbol_as_math(p) if isinstance(p, Symbol) else _escape_text(p) for p in text.parts
@@ -292,7 +294,7 @@ def _symbol_as_math(symbol: Symbol) -> str:
 
 @lru_cache(maxsize=4096)
 def _escape_text(text: str) -> str:
-    """Return text without mathematical symbols as LaTeX, with ligatures such as "--" prevented."""
+    """Return plain text, with no `Symbol` in it, as LaTeX. Prevent ligatures such as "--"."""
     composed = unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES)
     return _LIGATURE.sub("{}", "".join(map(_escape_character, composed)))
 

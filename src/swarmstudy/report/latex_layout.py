@@ -21,13 +21,14 @@ class PageSize:
     column_width: int  # the width of one text column, if the page has two
 
 
-SMALL_PAGE = PageSize(340, 545, 220)  # `article` in one column, and elsarticle's 3p in two
-LARGE_PAGE = PageSize(514, 670, 248)  # IEEEtran, and elsarticle's 5p
+SMALL_PAGE = PageSize(340, 545, 220)  # for the LaTeX classes article, and elsarticle with option 3p
+LARGE_PAGE = PageSize(514, 670, 248)  # for IEEEtran, and elsarticle with option 5p
 
 MARK_WIDTH = 7  # the room for a significance mark after a number
 ROW_GAP = 1  # below a row of several lines
 _TYPE_SIZE, _SMALL_TYPE_SIZE = 8, 7
-_MIN_GAP, _MAX_GAP = 5, 14
+_MIN_GAP, _MAX_GAP = 5, 14  # between columns
+_MAX_PARTS_FOR_SMALL_TYPE = 8
 _WRAP_AT = (380, 300, 250, 200, 170, 140, 120, 100, 85, 70, 55, 40, 30)  # widths, tried in turn
 _WRAP_WHEN_SPLIT = 70  # the width at which text wraps if the columns must be split anyway
 # The widths of characters in 8-point type.
@@ -61,7 +62,7 @@ class TablePart:
     sections: Sequence[RowGroup]
     type_size: int
     gap: float  # between columns
-    available_width: int  # the width available: that of a text column or of the page
+    available_width: int  # that of one of the page's text columns, or of the whole page
 
     @property
     def width(self) -> float:
@@ -84,13 +85,13 @@ def text_width(text: str, type_size: int) -> float:
 
 
 def split_table(table: Table, page: PageSize) -> list[TablePart]:
-    """Split the table into as few parts as fit on the page, and return them.
+    """Split the table into the fewest parts that each fit on a page, and return them.
 
-    The smaller font is used if it saves a part of a short table, or lets the table fit in one text
-    column.
+    The smaller font is used if it gives fewer parts, or lets the table fit in one of the page's
+    text columns. It is not tried for a table of very many parts.
     """
     parts = _split_at_font_size(table, page, _TYPE_SIZE)
-    if len(parts) <= 8:
+    if len(parts) <= _MAX_PARTS_FOR_SMALL_TYPE:
         smaller = _split_at_font_size(table, page, _SMALL_TYPE_SIZE)
         return min(parts, smaller, key=lambda layout: (len(layout), layout[0].available_width))
     return parts
@@ -102,13 +103,8 @@ def _split_at_font_size(table: Table, page: PageSize, type_size: int) -> list[Ta
     for columns in _column_groups(table, page, type_size):
         available_width = page.column_width if _fits(columns, page.column_width) else page.width
         gap = (available_width - _total_width(columns, 0)) / max(len(columns) - 1, 1)
-        all_rows = TablePart(
-            columns,
-            table.sections,
-            type_size,
-            min(max(int(2 * gap) / 2, 1), _MAX_GAP),
-            available_width,
-        )
+        gap = min(max(int(2 * gap) / 2, 1), _MAX_GAP)  # rounded down to half a point
+        all_rows = TablePart(columns, table.sections, type_size, gap, available_width)
         parts += [replace(all_rows, sections=rows) for rows in _row_groups(table, all_rows, page)]
     return parts
 
@@ -126,7 +122,10 @@ def _column_groups(table: Table, page: PageSize, type_size: int) -> list[list[La
 
 
 def _row_groups(table: Table, part: TablePart, page: PageSize) -> list[list[RowGroup]]:
-    """Return the sections of rows for each page that the columns of `part` need."""
+    """Divide the table's rows among pages, and return each page's sections.
+
+    `part` has all the rows, and gives the columns and the layout.
+    """
     header = [Cell(text) for text in table.header]
     caption_height = 11 * (
         1 + math.ceil(1.3 * text_width(table.caption, _TYPE_SIZE) / part.available_width)
@@ -158,6 +157,7 @@ def _section_pieces(part: TablePart, available_height: float) -> Iterator[tuple[
     for section in part.sections:
         heading_height = 5 + (line_height(part.type_size) if section.heading else 0)
         heights = [_row_height(row, part) for row in section.rows]
+        # Leave two rows spare in each piece, since pieces have equal numbers of rows, not heights.
         piece_count = math.ceil(
             sum(heights) / max(available_height - heading_height - 2 * max(heights, default=0), 1)
         )
@@ -189,7 +189,8 @@ def _total_width(columns: Sequence[LatexColumn], gap: float) -> float:
 def _fits(columns: Sequence[LatexColumn], available_width: float) -> bool:
     """Return whether the columns fit in the width.
 
-    If most columns have room for marks, that room already separates them, so a smaller gap will do.
+    If all but two columns at most have room for significance marks, that room already separates
+    them, so a smaller gap will do.
     """
     unmarked = sum(not column.marked for column in columns)
     is_mostly_marked = len(columns) > 2 and unmarked <= 2
@@ -239,6 +240,7 @@ def _number_width(text: str, type_size: int) -> float:
 def _character_width(character: str) -> float:
     if character in _WIDTHS:
         return _WIDTHS[character]
-    if "\u0400" <= character < "\u1e00" or character >= "\u2e80":  # printed as, e.g., [U+4E2D]
+    # Scripts such as Cyrillic and Chinese are printed as character codes, such as [U+4E2D].
+    if "\u0400" <= character < "\u1e00" or character >= "\u2e80":
         return 41
     return 6.65 if character.isupper() else 4.5

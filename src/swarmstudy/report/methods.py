@@ -103,7 +103,7 @@ def _failure_sentences(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield sentences on the algorithms that were run, faults in seeding, and the stop rules."""
+    """Yield sentences on what was run, any dependent or unrepeatable runs, and the stop rules."""
     labels = [algorithm.label for algorithm in study.algorithms_to_run]
     names = join_names(map(study.names.algorithm, labels))
     counts = (findings.runs[label, p.label].seed.size for label in labels for p in study.problems)
@@ -194,7 +194,7 @@ def _implementation_sentences(study: Study, findings: Findings) -> Iterator[str]
 
 
 def _adaptation_sentences(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield a sentence for each adaptation of users' code, naming the affected algorithms."""
+    """Yield each sentence of `_ADAPTATIONS` that applies, with the affected algorithms' names."""
     for adaptation, sentence in _ADAPTATIONS.items():
         problems_by_name = defaultdict(list)
         for algorithm in study.algorithms_to_run:
@@ -384,7 +384,10 @@ def describe_stop_rules(stop: Stop) -> str:
 
 
 def _format_bounds(lower: Iterable[float], upper: Iterable[float]) -> str:
-    """Return the bounds as one interval if all are equal, or else as a product of the first six."""
+    """Return the bounds as one interval, or as up to six joined by "×" if the coordinates differ.
+
+    The result is "none" if no coordinate has a bound.
+    """
     intervals = [f"[{low:g}, {high:g}]" for low, high in zip(lower, upper, strict=True)]
     if len(set(intervals)) == 1:
         return "none" if intervals[0] == "[-inf, inf]" else intervals[0]

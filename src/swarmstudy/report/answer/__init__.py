@@ -256,7 +256,7 @@ def answer_as_text(
 
 
 def _table_as_text(table: Table) -> str:
-    """Return the table as plain text. A last column "By how much" is long, so goes below each row."""
+    """Return the table as plain text, with any long column "By how much" moved below each row."""
     column_count = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
     heading, rule, *rows = tabulate(
         [[cell.text for cell in row[:column_count]] for row in table.rows],

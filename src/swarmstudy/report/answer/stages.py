@@ -107,7 +107,10 @@ def _stage_tables(
     preposition: str,
     caption_suffix: str = "",
 ) -> list[Table]:
-    """Return each size's table, with a remark on the ranking at each stage except the last."""
+    """Return each size's table, with a remark on the ranking at each stage except the last.
+
+    The answer's headline already covers the last stage.
+    """
     tables = []
     for size in reported_sizes(study) or (None,):
         results = results_for_size(size)

@@ -27,6 +27,7 @@ def make_documents(
     """
     from swarmstudy.report.office import excel, word  # lazy: most studies need neither library
 
+    # The figures under the largest budget's name only repeat the main ones.
     figures = [
         figure
         for figure in planned_figures(study)

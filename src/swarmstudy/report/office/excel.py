@@ -71,7 +71,10 @@ def build_workbook(title: str, tables: Mapping[str, Table]) -> bytes:
 
 
 def _sheet_name(name: str, taken: Collection[str]) -> str:
-    """Return a name that Excel allows and no other sheet has, such as "5000 10d ranks"."""
+    """Return a sheet name for the table that Excel allows and that is not `taken`.
+
+    For example, the table "budget_5000/10d/ranks" gives "5000 10d ranks".
+    """
     base = name.replace("budget_", "").replace("/", " ")
     suffixes = (f"~{number}" if number > 1 else "" for number in count(1))
     choices = (base[: _LONGEST_SHEET_NAME - len(suffix)] + suffix for suffix in suffixes)
@@ -128,14 +131,15 @@ def _split_column(
     value_count = max(1, *(len(cell.values) for cell in cells))
     if value_count == 1:
         headings = [heading]
-    elif any(cell.numeric for cell in cells):
+    elif any(cell.numeric for cell in cells):  # the two ends of an interval
         headings = [f"{heading}, {end}" for end in ("low", "high")]
-    else:
+    else:  # the coordinates of a point
         headings = [f"{heading}, x{number + 1}" for number in range(value_count)]
     padding = [_SheetCell("")] * value_count
     rows = [(_sheet_cells(cell) + padding)[:value_count] for cell in cells]
     for name, entries in zip(headings, zip(*rows, strict=True), strict=True):
         yield _SheetColumn(name, list(entries), is_numeric)
+    # The significance marks, second lines and third lines each get a column, if there are any.
     details = [
         _SheetColumn("", [_SheetCell(cell.mark) for cell in cells], False),
         _SheetColumn(
@@ -176,7 +180,9 @@ def _add_note(sheet: Any, row: int, note: str, widths: Sequence[float]) -> None:
     """Write the note in a cell that is merged across enough columns to be readable."""
     totals = enumerate(accumulate(chain(widths, repeat(_DEFAULT_WIDTH))), 1)
     columns, width = next((number, total) for number, total in totals if total >= _NARROWEST_NOTE)
-    _write_cell(sheet.cell(row, 1), _SheetCell(note), _alignment(False, False))
+    _write_cell(
+        sheet.cell(row, 1), _SheetCell(note), _alignment(is_numeric=False, is_indented=False)
+    )
     sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=columns)
     _fit_height(sheet, row, [note], [width])
 
@@ -216,6 +222,7 @@ def _number_format(entry: _SheetCell) -> str:
     """Return the Excel number format that makes the entry's value look like its text."""
     if (text := entry.text).endswith("%"):  # add a decimal where Excel would round to 0% or 100%
         return "0%" if f"{entry.value:.0%}" == text else "0.0%"
+    # Match numbers such as 1,234.5, 1.2e-08, (0.35) and 28/30.
     if not (parts := re.fullmatch(r"(\(?)-?([\d,]+)(\.\d+)?(e[-+]\d+)?(\)|/\d+)?", text)):
         return "General"
     before, whole, decimals, exponent, after = parts.groups("")

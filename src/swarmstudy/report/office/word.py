@@ -26,11 +26,12 @@ from swarmstudy.report.symbols import Symbol, TextWithSymbols
 from swarmstudy.report.tables.model import Cell, Row, Table
 from swarmstudy.text.wording import legal_in_xml
 
-# Lengths are in points. The page is A4, with margins that leave room on US Letter too.
+# Lengths are in points, and are multiplied by 20 for Word's XML. The page is A4, with margins that
+# leave room on US Letter too.
 _MARGIN, _TEXT_WIDTH, _TALLEST_FIGURE = 56, 483, 600
 _TYPE_SIZE, _PADDING, _MAX_EXTRA_WIDTH = 9, 3, 14
 _INDENT = 8  # the room for a significance mark, and the gap between numbers and text
-_WRAP_AT = 60  # longer text may take several lines, so that a table need not be split
+_WRAP_AT = 60  # wider text may take several lines, so that a table need not be split
 _LONGEST_WORD = 110  # a wider word is left for Word to break
 _MAX_LINES_ON_ONE_PAGE = 50  # keep a table this short, or a section a third as long, on one page
 # The widths of characters in bold Times New Roman, as shares of the type size.
@@ -72,7 +73,7 @@ class _WordColumn(NamedTuple):
 
     width: float
     is_numeric: bool
-    has_marks: bool  # of significance
+    has_marks: bool  # whether any of its cells has a significance mark
     follows_numbers: bool  # it holds text, which needs a gap to the numbers on its left
 
 
@@ -178,8 +179,8 @@ def _measure_columns(
 ) -> list[_WordColumn]:
     """Return the table's columns, each just wide enough for its content.
 
-    `unbroken` says what must stay on one line: words and short texts, whole cells, or the headings
-    as well as the cells.
+    `unbroken` says what must stay on one line. With "words", it is each word and any short cell;
+    with "cells", every cell; and with "headings", every cell and heading.
     """
     columns: list[_WordColumn] = []
     for heading, cells in zip(table.header, zip(*table.rows, strict=True), strict=True):
@@ -206,12 +207,13 @@ def _fitted_columns(table: Table) -> list[_WordColumn]:
     """Return columns that fit the page. Spare width goes first to unwrap cells, then headings."""
     columns = _measure_columns(table, "words")
     widths = [column.width for column in columns]
-    scale = min(1, _TEXT_WIDTH / sum(widths))  # even a part with one data column may be too wide
+    scale = min(1, _TEXT_WIDTH / sum(widths))  # a table may be too wide even after splitting
     widths = [scale * width for width in widths]
     for wanted in (_measure_columns(table, "cells"), _measure_columns(table, "headings")):
         shortfalls = [
             measured.width - width for measured, width in zip(wanted, widths, strict=True)
         ]
+        # Each column, least needy first, takes what it lacks, up to an equal share of the rest.
         for done, index in enumerate(sorted(range(len(widths)), key=shortfalls.__getitem__)):
             widths[index] += min(
                 shortfalls[index], (_TEXT_WIDTH - sum(widths)) / (len(widths) - done)
@@ -259,6 +261,7 @@ def _table_xml(table: Table) -> str:
         keep_section_together = 3 * line_count(section.rows) <= _MAX_LINES_ON_ONE_PAGE
         for position, row in enumerate(section.rows, 1):
             is_last = position == len(section.rows)
+            # A page may break after any section but the last, which stays with the table's note.
             keep_with_next = is_short or (
                 section is table.sections[-1] if is_last else keep_section_together
             )
