@@ -95,9 +95,10 @@ def latex_figure(study: Study, picture: Picture) -> str:
 
 
 def paper_caption(study: Study, picture: Picture) -> str:
-    """Return the caption, with the figure's subject and budget added to its first sentence."""
+    """Return the caption for a paper, with the subject and budget added to the first sentence."""
     title, *rest = picture.caption.removesuffix(".").split(". ")
     stage_study = at_stage(study, picture.stage)
+    # The "budgets" figure shows all budgets at once, so its caption names none.
     stage = "" if picture.kind == "budgets" else stage_suffix(stage_study)
     return ". ".join([f"{title}: {_describe_subject(stage_study, picture)}{stage}", *rest]) + "."
 
@@ -112,7 +113,7 @@ def _describe_subject(study: Study, picture: Picture) -> str:
         return study.names.problem(subject.label)
     if isinstance(subject, Contestant):
         return study.names.algorithm(subject.label)
-    if isinstance(subject, int):  # the dimensions of an ECDF, which pools problems with targets
+    if isinstance(subject, int):  # the figure pools the problems of this size with error targets
         pooled = tuple(p for p in restrict_to_size(study, subject).problems if coco_targets(p))
         return describe_problems(replace(study, problems=pooled)) or f"{subject}-D"
     return describe_problems(

@@ -32,8 +32,8 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
 
     `captions` has the caption of each drawn figure, by the figure's name.
     """
-    figures = planned_figures(study)  # as drawn, before duplicate algorithms are left out
-    study = analysed_study(study, findings.runs)
+    figures = planned_figures(study)  # planned, as for drawing, from the unfiltered study
+    study = analysed_study(study, findings.runs)  # drops algorithms that duplicate another
     pictures = load_pictures(study, figures, captions)
     with ThreadPoolExecutor(1) as pool:  # Pillow releases the GIL, so this runs in parallel
         image_urls = pool.submit(page_image_urls, study, pictures)
@@ -83,12 +83,13 @@ def _remove_old_tables(study: Study) -> None:
         ("csv", contents.csv_tables(study)),
         ("tex", contents.latex_tables(study)),
     ):
-        names = {
+        possible_names = {
             folder + table.name
             for table in tables_with_extension(extension)
             for folder in (table_folders if table.per_size else budget_folders)
         }
-        for name in names.difference(current_names, ["trials"]):
+        # trials.csv is always current, but `csv_tables` does not list it.
+        for name in possible_names.difference(current_names, ["trials"]):
             (root / f"{name}.{extension}").unlink(missing_ok=True)
     for folder in table_folders:
         with suppress(OSError):  # the folder holds current tables or the user's files

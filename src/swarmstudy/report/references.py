@@ -45,7 +45,7 @@ class Citation:
     """A paper that the report cites."""
 
     key: str  # in BibTeX
-    cited_for: tuple[str, ...]  # the display names of its algorithms, problems and methods
+    cited_for: tuple[str, ...]  # the names of the algorithms, problems and methods it is cited for
     text: str  # the formatted citation
     bibtex: str
 
@@ -67,7 +67,7 @@ class _UsedItem:
         return subject == self.subject and all(map(self._meets, conditions))
 
     def _meets(self, condition: str) -> bool:
-        """Return whether the parameters meet a condition "name=value" or "name!=value"."""
+        """Return whether the named parameter is set and meets "name=value" or "name!=value"."""
         parameter, _, wanted = condition.partition("=")
         value = self.parameters.get(parameter.removesuffix("!"))
         equal = value == (float(wanted) if isinstance(value, int | float) else wanted)

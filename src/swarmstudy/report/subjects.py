@@ -20,7 +20,7 @@ class ProblemSet:
     """The subject of a figure that covers several problems: all of them, or those of one size."""
 
     size: int | None = None  # the problems' number of dimensions; None for all problems
-    grid: str | None = None  # the label of a parameter grid's entry, if the figure shows one
+    grid: str | None = None  # the name of the grid of parameter values shown, if any
 
 
 # What one figure is about. A contestant is an algorithm in the comparison, an integer is a number
@@ -34,7 +34,7 @@ def problem_sets(study: Study) -> list[ProblemSet]:
 
 
 def problem_sets_with_comparisons(study: Study) -> list[ProblemSet]:
-    """Return the problem sets if the study has at least two algorithms."""
+    """Return the problem sets, or none if the study has only one algorithm."""
     return problem_sets(study) if len(study.algorithms) > 1 else []
 
 
@@ -51,7 +51,7 @@ def problem_sets_with_known_optima(study: Study) -> list[ProblemSet]:
 
 
 def problem_sets_with_moved_problems(study: Study) -> list[ProblemSet]:
-    """Return the problem sets that the centre-bias audit also ran with the optimum moved."""
+    """Return the problem sets in which some problem was also run with its optimum moved."""
     return _problem_sets_where(study, lambda substudy: substudy.moved_problems)
 
 
@@ -89,7 +89,7 @@ def tuned_algorithms(study: Study) -> list[Contestant]:
 
 
 def edited_algorithms(study: Study) -> list[Contestant]:
-    """Return the algorithms of which the output folder has recorded several versions."""
+    """Return the algorithms that were edited between runs, and so have several versions."""
     return [
         algorithm for algorithm in study.algorithms if algorithm.label in study.version_summaries
     ]
@@ -100,7 +100,7 @@ def problems(study: Study) -> list[StudyProblem]:
 
 
 def problems_with_curves(study: Study) -> list[StudyProblem]:
-    """Return the problems on which some drawn algorithm has a convergence curve."""
+    """Return the problems on which one of the `drawn_algorithms` has a convergence curve."""
     return [p for p in study.problems if any(a.has_curve_on(p) for a in drawn_algorithms(study))]
 
 

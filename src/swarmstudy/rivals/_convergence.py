@@ -1,7 +1,8 @@
 """Detect when another library's search has converged, so that it can be restarted.
 
-This serves local searches and the `cma` package. All tolerances are relative, so the result does
-not depend on the units of the function or its variables.
+`ConvergenceMonitor` does this for local searches, and `cma_options` for the `cma` package. All
+tolerances are relative, so the result does not depend on the units of the function or its
+variables.
 """
 
 import math
@@ -15,7 +16,7 @@ from swarmstudy.native.language import Matrix, Vector
 
 POINT_TOLERANCE = 1e-11  # relative to the width of the bounds
 VALUE_TOLERANCE = 1e-12  # relative to the magnitude of the values
-MIN_WINDOW_CALLS = 10  # so that a window spans several generations, however large they are
+MIN_WINDOW_CALLS = 10  # the fewest objective calls per window, so that it spans generations
 # Options that turn off cma's absolute stop rules, which would end every search at once on a
 # function in small units.
 NO_TOLERANCES = {"tolfun": 0.0, "tolfunhist": 0.0, "tolx": 0.0, "tolxstagnation": False}
@@ -26,7 +27,7 @@ class Converged(BaseException):
 
 
 def window_length(dimensions: int) -> int:
-    """Return the number of evaluations that are examined together to detect convergence."""
+    """Return the fewest evaluations in a window, the batch that is examined for convergence."""
     return 10 * (dimensions + 1)
 
 
@@ -72,11 +73,11 @@ def cma_options(dimensions: int, user_options: Mapping[str, Any]) -> dict[str, A
 
 
 def _keep_tolerances_relative(search: Any) -> bool:
-    """Scale cma's tolerances to its current best value. This is its termination callback.
+    """Scale cma's tolerances to the search's current best value, and return False.
 
-    Without any tolerance, a converged search would continue in rounding noise for a long time. The
-    callback always returns False, since stopping the search from here would also stop cma's own
-    restarts.
+    cma calls this as its termination callback. Returning True would stop cma's own restarts as
+    well, so the search is left to stop by its tolerances. Without any, a converged search would
+    continue in rounding noise for a long time.
     """
     if search.countiter:
         tolerance = VALUE_TOLERANCE * abs(search.fit.fit[0])

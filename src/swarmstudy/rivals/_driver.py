@@ -16,7 +16,7 @@ from swarmstudy.rivals._interface import Adapter, LibraryTask, Search
 
 SEED_LIMIT = 2**31  # some libraries keep a seed in a C int
 # Libraries get this in place of infinity, which would give NaN in their arithmetic. It is above the
-# value of any infeasible point.
+# penalty that any infeasible point gets.
 WORST_VALUE = 2.0**901
 
 
@@ -25,8 +25,9 @@ def prepare(
 ) -> Search:
     """Return a function that runs the library's algorithm `name` on the problem.
 
-    `problem` is the object that a user's algorithm would get. With `restarts`, a search that ends
-    or converges is started again with a new seed, until the trial is over.
+    `problem` is the callable objective, with its bounds, budget and count of evaluations. With
+    `restarts`, a search that ends or converges is started again with a new seed, until the trial is
+    over.
     """
     free = problem.lower < problem.upper
     all_free = free.all()

@@ -30,8 +30,8 @@ class LibraryInfo:
     # For a library that only warns of a bad parameter: a regular expression that matches the
     # warning on standard error.
     warning_pattern: str | None = None
-    # The local searches that never stop after converging, so that we must end them. Other
-    # population methods are left running after they converge, as in their authors' code.
+    # The local searches that never stop after converging, so that swarmstudy must end them. An
+    # algorithm that is not listed is left running after it converges, as in its authors' code.
     endless_searches: tuple[str, ...] = ()
     # Returns an algorithm's descriptive name, for a library whose own names say too little.
     full_name: Callable[[str], str] | None = None

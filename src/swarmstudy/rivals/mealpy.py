@@ -66,7 +66,7 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     model.epoch = parameters["epoch"]
     for key, value in parameters.items():
         if isinstance(value, float) and getattr(model, key, value) == int(value) != value:
-            raise ValueError(f"{key} must be a whole number")  # mealpy has rounded it down
+            raise ValueError(f"{key} must be a whole number")  # mealpy truncated the fraction
     evolve = model.evolve
 
     def evolve_and_count(epoch: int) -> None:

@@ -54,7 +54,7 @@ def _documented_options(name: str) -> dict[str, Any]:
     import minionpy
 
     cls = getattr(minionpy, _CLASS_NAMES.get(name, name), None)
-    if cls is None:
+    if cls is None:  # it has no Python class, and so no docstring: assume only the common options
         return {"population_size": 0, "bound_strategy": None}
     text = f"{cls.__doc__}\n{cls.__init__.__doc__}"
     options: dict[str, Any] = dict.fromkeys(re.findall(r"- (?:\*\*|``)(\w+)(?:\*\*|``)", text))

@@ -65,8 +65,8 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     options = {
         "bounds": [task.lower.tolist(), task.upper.tolist()],
         "CMA_stds": np.where(width > 0, width, 1.0),
-        # NaN turns off cma's own seeding, which treats 0 as "use the clock", and adds 1 at each
-        # restart, giving the next trial's seed. `search` seeds NumPy instead.
+        # NaN turns off cma's own seeding, and `search` seeds NumPy instead. cma would treat 0 as
+        # "use the clock", and would restart with seed + 1, which is another trial's seed.
         "seed": np.nan,
         "verbose": -9,
         "signals_filename": "",

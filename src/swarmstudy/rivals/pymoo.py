@@ -14,8 +14,8 @@ from swarmstudy.rivals._interface import (
     plain_defaults,
 )
 
-# CMAES parameters that the report omits. They have no effect by default, since it then runs without
-# tolerances, restarts of its own, or noise handling.
+# CMAES parameters that the report omits. They have no effect at their defaults, with which CMAES
+# runs without tolerances, restarts of its own, or noise handling.
 _UNUSED_BY_CMAES = (
     *("tolfun", "tolx", "restarts", "restart_from_best", "incpopsize", "bipop", "eval_initial_x"),
     *("noise_change_sigma_exponent", "noise_kappa_exponent"),

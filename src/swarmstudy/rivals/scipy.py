@@ -55,7 +55,7 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     rng, budget = np.random.default_rng(task.seed), task.budget
     if name in _LOCAL:
         method, _, tolerances = _LOCAL[name]
-        if "xatol" in tolerances:  # absolute, so it would end a search in tiny bounds at once
+        if "xatol" in tolerances:  # an absolute distance, so shrink it for tiny bounds
             narrowest = float((task.upper - task.lower).min())
             tolerances = tolerances | {"xatol": tolerances["xatol"] * min(1, narrowest / TINY_BOX)}
         limits = {"maxiter": budget, "maxfun" if name == "l_bfgs_b" else "maxfev": budget}

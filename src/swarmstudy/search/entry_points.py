@@ -1,8 +1,8 @@
 """The entry points of the compiled evaluator and of the compiled built-in algorithms.
 
 An entry point is a function that can be called from outside its compiled library. Every algorithm,
-built in or a user's, has its points evaluated through the evaluator's. A trial is one run of an
-algorithm, and raising `Halt` ends it.
+built in or a user's, has its points evaluated through one of the evaluator's entry points. A trial
+is one run of an algorithm, and raising `Halt` ends it.
 """
 
 from types import ModuleType
@@ -15,8 +15,8 @@ from swarmstudy.search.evaluator import evaluate_in_blocks, next_iteration
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import AT_ITERATIONS, BY_CALLS, BY_GENERATIONS, Halt, Problem
 
-# A user's algorithm that has not called `next_iteration` after this many evaluations, although its
-# iterations are to be counted that way, is assumed never to call it, and is stopped.
+# If a user's algorithm is expected to call `next_iteration`, and has not done so after this many
+# evaluations, it is stopped. The trial is then run again with objective calls as iterations.
 MAX_START_EVALUATIONS = 100_000
 # Offsets of fields in NumPy's C structure of an array, in 8-byte words. NumPy 2 keeps them fixed.
 DATA, AXES, SHAPE, STRIDES, DTYPE = 2, 3, 4, 5, 7
@@ -48,6 +48,7 @@ def evaluate_user_call(problem: Problem, x: Matrix, values: Vector, begins: int,
     clip_to_bounds(problem, x)
     evaluate_in_blocks(problem, x, values)
     at_limit = by_calls and ends and problem.iterations == problem.max_iterations
+    # The only mode below BY_CALLS is that of waiting for the first call of `next_iteration`.
     never_iterates = problem.counting < BY_CALLS and problem.evaluations > MAX_START_EVALUATIONS
     if at_limit or never_iterates:
         problem.stopped = AT_ITERATIONS

@@ -71,7 +71,7 @@ def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None
         problem.evaluations += counted
         if problem.evaluations == problem.max_evaluations and not problem.stopped:
             problem.stopped = AT_EVALUATIONS
-        if problem.iterations >= problem.watched_iteration:  # Python records these points
+        if problem.iterations >= problem.watched_iteration:  # pass the points to the recorder
             call_python_or_halt(problem.watch, (address_of(block), address_of(results), counted))
         if problem.stopped:
             raise Halt
@@ -121,6 +121,7 @@ def _record_unconstrained(problem: Problem, points: Matrix, values: Vector) -> i
         improved |= values[i] < best
         failed |= values[i] == math.inf
     for i in range(count if improved else 0):
+        # With `claims_only`, the algorithm itself calls `update_best` on the points it chooses.
         if not problem.claims_only or _meets_target(problem, values[i]):
             update_best(problem, points[i], values[i], problem.evaluations + i + 1)
         if problem.stopped:
@@ -144,6 +145,7 @@ def _record_constrained(problem: Problem, points: Matrix, values: Vector) -> int
     for i in range(count):
         value = problem.sign * values[i] if abs(values[i]) < math.inf else math.inf
         violation = feasibility.total_violation(problem, constraints[i], verdicts[i, 1:])
+        # A row of `verdicts` holds the point's value, and then its violation of each constraint.
         verdicts[i, 0], values[i] = value, feasibility.penalised_value(value, violation)
         if value == math.inf or (violation == math.inf and _has_nan(constraints[i])):
             problem.failures += 1
@@ -230,7 +232,8 @@ def _record_improvement(problem: Problem, value: float, evaluations: int) -> Non
     """Add the new best value to the trace, and stop the trial if it meets the target.
 
     To keep the trace short, the new entry overwrites the last one, unless that one was the best
-    value at a checkpoint, or the first to reach one of `TARGETS`.
+    value at one of `problem.checkpoints`, or the first to reach one of `TARGETS`.
+    `problem.trace_due` is the evaluation count up to which the last entry may be overwritten.
     """
     if _meets_target(problem, value):
         problem.stopped = AT_ERROR

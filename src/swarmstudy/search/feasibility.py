@@ -13,8 +13,8 @@ from swarmstudy.native.language import Matrix, Vector, array_at, compiled
 from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import Problem
 
-# A violation is clipped to a range and then scaled. These are powers of two, so that scaling loses
-# no digits. The squares of ordinary scaled violations are still finite.
+# A violation is clipped to a range and then scaled. The scale is a power of two, so that no digits
+# are lost, and is small enough that an algorithm can square an ordinary scaled violation.
 VIOLATION_SCALE, MIN_VIOLATION, MAX_VIOLATION = 2.0**400, 2.0**-100, 2.0**500
 INFEASIBLE = VIOLATION_SCALE * MIN_VIOLATION  # about 2e90: every feasible point gets a lower number
 
@@ -28,7 +28,8 @@ def round_discrete(problem: Problem, x: Vector) -> None:
             # With a step of 0.1, 3·1/10 gives 0.3 where 3·0.1 would not. Adding 0 turns −0 into 0.
             nearest = np.rint(x[j] * denominator / numerator) * numerator / denominator + 0.0
             x[j] = clip(nearest, problem.lowest_multiple[j], problem.highest_multiple[j])
-    choices = problem.choices  # groups of four: coordinate, start and end of a range, its value
+    # Each group of four is a coordinate, a range's start and end, and the value it is rounded to.
+    choices = problem.choices
     for k in range(0, len(choices), 4):
         j = int(choices[k])
         if choices[k + 1] <= x[j] <= choices[k + 2]:

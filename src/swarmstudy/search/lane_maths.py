@@ -1,6 +1,8 @@
 """Elementary functions on `Lanes` (SIMD vectors of eight floats), with the same bits on every CPU.
 
-Each works lane by lane. `search.maths` has the versions for single floats.
+Each works lane by lane, and the operators `^`, `<<` and `>>` act on a float's bits. Adding
+`ROUNDER` rounds to a whole number, and leaves it in the sum's lowest bits. `search.maths` has the
+versions for single floats.
 """
 
 import math
@@ -64,7 +66,7 @@ def sin_pi(x: Lanes) -> Lanes:
     """Return sin(πx), for |x| < 2^51."""
     rounded = x + ROUNDER
     r = x - (rounded - ROUNDER)
-    return (r * _polynomial(SIN_PI, r * r)) ^ (rounded << 63)
+    return (r * _polynomial(SIN_PI, r * r)) ^ (rounded << 63)  # negate if x rounds to an odd number
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Basic linear algebra for compiled algorithms. LAPACK's last bits would depend on the CPU."""
+"""Basic linear algebra for compiled algorithms, avoiding LAPACK, whose results vary by CPU."""
 
 import math
 

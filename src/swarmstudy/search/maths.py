@@ -55,7 +55,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
 
 @compiled
 def _reduce_angle(x: float) -> tuple[float, int]:
-    """Return r, where x = kπ + r and |r| <= π/2, and a float's sign bit, set if k is odd."""
+    """Write x as kπ + r with |r| <= π/2. Return r, and a mask with the sign bit set if k is odd."""
     rounded = fma(x, 1 / math.pi, ROUNDER)
     k = rounded - ROUNDER
     return fma(-k, PI_REST, fma(-k, math.pi, x)), bits_of(rounded) << 63
@@ -85,8 +85,9 @@ def sin(x: float) -> float:
 def cosines(x: Vector, factor: float, out: Vector) -> None:
     """Fill `out`, which must not overlap x, with cos(factor·x).
 
-    The two steps of `cos` each get a loop, since a CPU overlaps short chains of instructions
-    better. Between the loops, `out` holds r² with the sign of the result.
+    Reducing the angle to r and evaluating the polynomial each get a loop, since a CPU overlaps
+    short chains of instructions better. Between the loops, `out` holds r² with the sign of the
+    result.
     """
     any_huge = False
     for i in range(len(x)):
@@ -152,7 +153,8 @@ def power(x: float, exponent: float) -> float:
 @compiled
 def acos(x: float) -> float:
     """Return the arc cosine in radians, for |x| <= 1."""
-    # The tangent of half the angle, which is then halved until the series of atan is short.
+    # Take the tangent of half the angle, and halve that angle three more times, so that a short
+    # series gives its arc tangent. atan's series is atanh's with the square negated.
     tangent = math.sqrt((1 - abs(x)) / (1 + abs(x)))
     for _ in range(3):
         tangent /= 1 + math.sqrt(1 + tangent * tangent)
@@ -169,5 +171,5 @@ def clip(x: float, lower: float, upper: float) -> float:
 
 @compiled
 def flush_to_zero(x: float) -> float:
-    """Return x, or 0 if x is nearly subnormal, since that makes some CPUs 100 times slower."""
+    """Return x, or 0 if it is nearly subnormal. Some CPUs are 100 times slower on subnormals."""
     return x if abs(x) > 1e-290 else 0.0

@@ -100,7 +100,7 @@ def initialise_population(problem: Problem, rng: Random, x: Matrix, f: Vector, m
         for i in range(len(x)):
             copy(x[i], y[i])
             j = random_index(rng, problem.dimensions)
-            y[i, j] = gaussian_step(problem, rng, j, x[i, j], 0.1)
+            y[i, j] = gaussian_step(problem, rng, j, x[i, j], 0.1)  # sd: a tenth of the box
         evaluate(problem, y, f_y)
         replace_if_no_worse(x, f, y, f_y)
 
@@ -126,7 +126,8 @@ def universal_sampling(rng: Random, weights: Vector, counts: Integers) -> None:
     for i in range(n):
         total += weights[i]
     usable = 0 < abs(total) < math.inf
-    # Pointer k lies at (k + u)/n, so `reach` rounded down counts the pointers passed.
+    # n evenly spaced pointers, with one random offset, pick from the cumulative weights. `reach`
+    # is the weight so far in units of that spacing, so its whole part counts the pointers passed.
     reach, picked = 1 - uniform(rng), 0
     for i in range(n):
         reach += weights[i] * (n / total) if usable else 1.0

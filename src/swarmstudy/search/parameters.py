@@ -54,9 +54,9 @@ class Parameter:
     most: float = math.inf  # inclusive maximum
     above: float = -math.inf  # exclusive minimum
     optional: bool = False  # may be None, which compiled code sees as 0
-    added: bool = False  # newer than the algorithm's first release; see `Declared.identifying`
+    added: bool = False  # newer than the algorithm's first release; see `identifying` below
     # The remaining fields are for the report's table of settings.
-    symbol: str = ""  # what follows an underscore is a subscript
+    symbol: str = ""  # such as "c_1", where the underscore starts a subscript
     # Takes all parameters' values, and returns whether the table should state this one. It should
     # not if the parameter has no effect, or only selects the textbook behaviour.
     stated_if: Callable[[Any], object] = lambda _: True

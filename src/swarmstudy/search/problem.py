@@ -5,7 +5,7 @@ from swarmstudy.native.structures import Changing
 
 NEVER = 2**62  # a count that no trial reaches
 # Compiled code lets Python handle signals each time it has processed this many coordinates. That is
-# every 30 µs for DE on a cheap function, and every second on the slow line-follower simulation.
+# about every 30 µs on a cheap objective, and every second on the slowest built-in one.
 POLL_EVERY = 20_000
 # The values of `Problem.stopped`: not stopped, target error reached, or a budget used up.
 RUNNING, AT_ERROR, AT_EVALUATIONS, AT_ITERATIONS = range(4)
@@ -58,7 +58,7 @@ class Problem:
     trace_evaluations: Vector
     trace_values: Vector
     trace_length: Changing[int]
-    trace_due: Changing[int]  # an improvement up to this count overwrites the last entry
+    trace_due: Changing[int]  # until this evaluation, improvements overwrite the last entry
     checkpoints_passed: Changing[int]
     targets_hit: Changing[int]  # how many of `grid.TARGETS` the best value has reached
     # Counts of evaluations at which the best point's value and violation are recorded. The last

@@ -66,7 +66,7 @@ def fill_uniform(rng: Random, out: Vector) -> None:
                 s2, s3 = s2 ^ s0, s3 ^ s1
                 s0, s1, s2 = s0 ^ s3, s1 ^ s2, s2 ^ (s1 << 17)
                 s3 = _rotate_left(s3, 45)
-                one_to_two = (word >> 12) ^ 1.0
+                one_to_two = (word >> 12) ^ 1.0  # 52 random bits under the exponent bits of 1.0
                 store(out, block + step * LANES + first, one_to_two - 1.0)
             store(state, first, s0)
             store(state, LANES + first, s1)
@@ -150,8 +150,7 @@ def random_index_except(rng: Random, n: int, excluded: int) -> int:
 def failures_before_success(rng: Random, probability: float) -> int:
     """Return how many attempts fail before one succeeds, if each succeeds with this probability.
 
-    With this geometric distribution, one draw skips all the cases in which a rare event does not
-    occur.
+    This lets a caller jump to the next rare event with one draw, instead of one draw per attempt.
     """
     if probability >= 1:
         return 0

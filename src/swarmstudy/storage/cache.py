@@ -49,7 +49,7 @@ def read_cached(file: Path) -> bytes | None:
 def write_cached(file: Path, content: bytes) -> None:
     """Write the content to the cache file after a line with its checksum, ignoring any `OSError`.
 
-    The checksum lets `read_cached` detect a damaged file: loading half of an object file would
+    The checksum lets `read_cached` detect a damaged file. Loading damaged compiled code would
     crash.
     """
     with suppress(OSError):

@@ -42,7 +42,7 @@ def atomic_replacement(path: Path) -> Iterator[str]:
 
 def remove(path: Path) -> None:
     """Remove the file if it exists, even if another process is reading it at this moment."""
-    portable.retry_while_in_use(path.unlink, True)
+    portable.retry_while_in_use(path.unlink, True)  # True is `missing_ok`
 
 
 def relative_path(path: str | Path, start: str | Path) -> str:
@@ -61,7 +61,7 @@ def path_within(path: Path, folder: Path) -> str:
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return the file's bytes, faster than `Path.read_bytes`. Planning reads many thousands."""
+    """Return the file's bytes, faster than `Path.read_bytes` does."""
     with open(path, "rb", buffering=0) as file:  # noqa: PTH123
         return file.read()
 

@@ -8,7 +8,7 @@ from types import ModuleType
 
 
 def module_names(folder: Path, first: Sequence[str] = ()) -> list[str]:
-    """Return the names of the folder's modules, in the order of `first` and then sorted.
+    """Return the names of the folder's modules: those listed in `first`, then the rest sorted.
 
     Modules whose names start with an underscore are helpers, and are left out.
     """

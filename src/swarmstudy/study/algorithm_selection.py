@@ -22,7 +22,7 @@ def select_labels(study: Study, names: Sequence[str]) -> list[str]:
     if not names:
         untuned = [a for a in study.algorithms_to_run if a.label not in study.tunings]
         kinds = {a.label: study.kind_on(a, study.problems[0]) for a in untuned}
-        # `calls_problem` is true for all but the built-in algorithms.
+        # The user's algorithms are neither built in (`calls_problem` is false) nor a library's.
         user_labels = [
             label
             for label, kind in kinds.items()

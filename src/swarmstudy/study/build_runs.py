@@ -183,12 +183,16 @@ def _error_target(problem: StudyProblem) -> float:
 
 
 def _normalise_summary(problem: StudyProblem, summary: RunSummary) -> RunSummary:
-    """Return the summary with the rules of `loss_of` applied, so it is comparable to runs."""
+    """Return the summary with its statistics converted to losses, like those of runs.
+
+    With a known optimum, an error within the target becomes 0. If the summary has errors from an
+    optimum that is no longer trusted, they become signed values.
+    """
     losses: dict[str, Any] = summary.losses
     if problem.optimum_known:
         target = _error_target(problem)
         losses = {name: 0.0 if error <= target else error for name, error in losses.items()}
-    elif not math.isnan(summary.optimum):  # a run beat the stated optimum, so compare values
+    elif not math.isnan(summary.optimum):  # a run has beaten the stated optimum
         losses = {name: problem.sign * summary.optimum + error for name, error in losses.items()}
     return replace(summary, **losses)
 
@@ -196,7 +200,8 @@ def _normalise_summary(problem: StudyProblem, summary: RunSummary) -> RunSummary
 def _boolean_constraints(trials: Sequence[Mapping[str, Any]]) -> tuple[int, ...]:
     """Return the indices of the constraints that only ever returned 0 or 1.
 
-    Some trial must have flagged the constraint, and none may have another value at its best point.
+    Some trial must list the constraint under "zero_or_one", and no trial may have another value for
+    it at its best point.
     """
     flagged = {index for trial in trials for index in trial.get("zero_or_one", ())}
     for trial in trials if flagged else ():
@@ -209,8 +214,8 @@ def _count_duplicate_runs(problem: StudyProblem, trials: Sequence[Mapping[str, A
     """Return the number of runs that have the same trace and best point as an earlier run.
 
     Independent runs can also be identical, if they start at the optimum or have few points to try.
-    So a run counts only if it improved at least once, and ended at a point that two runs are
-    unlikely to reach by chance.
+    So a run counts only if it improved at least once, and ended with a continuous coordinate off
+    the bounds, which two runs are unlikely to share by chance.
     """
     settings = problem.settings
     discrete = settings.discrete_coordinates
@@ -273,12 +278,12 @@ def _padded_traces(trials: Sequence[Mapping[str, Any]]) -> tuple[Floats, Floats]
 
 
 def _float_columns(record: Mapping[str, Any]) -> Columns:
-    """Return each list in a history or similar record as a float array, except `best_x`."""
+    """Return the record's lists as float arrays, leaving out `best_x`."""
     return {name: np.array(cells, float) for name, cells in record.items() if name != "best_x"}
 
 
 def _history_with_points(problem: StudyProblem, history: Mapping[str, Any]) -> Columns:
-    """Return a history's columns including `best_x`, or {} if it has no coordinates."""
+    """Return a run's per-iteration history as arrays, or {} if it lacks the points `best_x`."""
     if "best_x" not in history:
         return {}
     missing_point = [None] * problem.settings.dimensions

@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple
 from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import Runs
 
-# The number of problems for which the user is shown a preview of an import's first results.
+# The number of problems for which the user is shown `Contestant.preview_on`.
 PREVIEW_PROBLEM_COUNT = 2
 
 
@@ -51,9 +51,7 @@ class Contestant:
     has_trials: ClassVar[bool] = False
     # Whether its individual runs are known. If not, each of its `Runs` holds only a summary.
     has_runs: ClassVar[bool] = True
-    name_suffix: ClassVar[str] = (
-        ""  # a word such as "imported", added to its name in tables and figures
-    )
+    name_suffix: ClassVar[str] = ""  # such as "imported"; added to its name in tables and figures
     # A sentence for the report's methods section, in which {names} is replaced by its name.
     methods_note: ClassVar[str] = ""
 
@@ -68,7 +66,7 @@ class Contestant:
     # trial files.
 
     def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
-        """Return its runs on the problem, truncated to `share` of the budget unless None."""
+        """Return its runs on the problem, cut to the fraction `share` of the budget if given."""
         raise NotImplementedError
 
     def provenance_on(self, problem: StudyProblem) -> Provenance:

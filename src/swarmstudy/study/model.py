@@ -45,7 +45,7 @@ class ComparisonOptions:
     correction: Correction = "holm"
     alpha: float = 0.05
     rank_by: Average = "mean"
-    differences: Differences = "relative"  # what the signed-rank test of all pairs ranks
+    differences: Differences = "relative"  # how the signed-rank test measures a pair's difference
     at: tuple[float, ...] = ()  # fractions of the budget at which the runs are also compared
 
 
@@ -106,7 +106,7 @@ class PublishedFiles:
 class VersionSummary:
     """A summary of the versions of an algorithm that was edited between runs of the study."""
 
-    version_count: int  # the number of versions; when it changes, the report is rebuilt
+    version_count: int  # when this changes, the report is rebuilt
     current: int  # the version number of the current code and parameters
     tried_count: int  # how many of the versions ran on some of the study's problems and seeds
     fresh_seed: int  # no version has run with this seed or a higher one
@@ -140,7 +140,7 @@ class Study:
     seeds_per_job: int
     algorithms: tuple[Contestant, ...]
     problems: tuple[StudyProblem, ...]
-    # Copies of problems with the optimum shifted. They appear only in the centre-bias audit.
+    # Copies of problems with the optimum shifted, used only to test for a bias towards the centre.
     moved_problems: tuple[StudyProblem, ...]
     # By (algorithm label, problem label), including `moved_problems`.
     settings: Mapping[tuple[str, str], TrialSettings]
@@ -151,9 +151,7 @@ class Study:
     audits: tuple[Literal["centre_bias"], ...] = ()
     names: DisplayNames = field(default_factory=DisplayNames)
     notices: tuple[str, ...] = ()  # warnings about settings that are allowed, but may be mistakes
-    tunings: Mapping[str, TuningSetup] = field(
-        default_factory=dict
-    )  # by the tuned contestant's label
+    tunings: Mapping[str, TuningSetup] = field(default_factory=dict)  # by the tuned variant's label
     # For each export format, the labels of the problems that are exported in it.
     exports: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     documents: tuple[str, ...] = ()  # "docx" and "xlsx", if the study file's `export` lists them
@@ -200,7 +198,7 @@ class Study:
         return tuple(algorithm for algorithm in self.algorithms if algorithm.has_runs)
 
     def algorithms_on(self, problem: StudyProblem) -> tuple[Contestant, ...]:
-        """Return the contestants on a problem: for a moved problem, only those run here."""
+        """Return the contestants on a problem: for one of `moved_problems`, only those run here."""
         return self.algorithms_to_run if problem.moved_from else self.algorithms
 
     def kind_on(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Kind:
@@ -219,7 +217,7 @@ class Study:
         return files
 
     def trial_folder(self, algorithm: Contestant, problem: StudyProblem) -> str:
-        """Return the folder of these trial files, with forward slashes as Snakemake uses."""
+        """Return the folder of the algorithm's trials on the problem, with forward slashes."""
         name = name_with_budget(problem.folder, self.budget)
         return (self.output / "trials" / algorithm.folder / name).as_posix()
 
@@ -240,7 +238,8 @@ class Study:
     def _read_stored_runs(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Runs:
         """Read the algorithm's trial files into `Runs`, truncated to `share` if that is set.
 
-        Raise EditedError if a helper file of the user's has changed since a trial used it.
+        Raise EditedError if a file that the user's code depends on has changed since a trial used
+        it.
         """
         trials = list(self.read_trials(algorithm, problem))
         plugins = self.settings[algorithm.label, problem.label].plugins
@@ -255,11 +254,11 @@ class Study:
             unknown_counts: Any = np.full(len(truncated), np.nan)
             return replace(runs_from_trials(problem, truncated), iterations=unknown_counts)
         runs = runs_from_trials(problem, trials)
-        # A trial has a "form" if the algorithm's arguments were filled in by their names.
+        # A trial has a "form" if the algorithm is a user's function that was not written for
+        # swarmstudy, so that its arguments (objective, bounds and so on) were matched by name.
         is_called_by_name = "form" in trials[0]
-        # The manual asks code that evaluates whole populations to make one call per generation, so
-        # its calls count as generations. Code that is called by its arguments' names was not
-        # written for swarmstudy, and cannot be assumed to follow that rule.
+        # Code that is not built in has its calls of the objective counted as iterations. These are
+        # true generations only if it was written for swarmstudy and evaluates whole populations.
         one_point_per_call = (runs.evaluations == runs.iterations)[~runs.failed].all()
         counts_calls = self.kind_on(algorithm, problem).calls_problem and (
             is_called_by_name or one_point_per_call

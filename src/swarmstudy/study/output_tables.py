@@ -12,8 +12,8 @@ from typing import Any, Literal
 
 from swarmstudy.study.model import Study
 
-# The value of `csv` or `latex` for a table that the analysis or the report builds in its own code,
-# because the other tables are computed from it, or because it combines several sizes or budgets.
+# Stands in for the call in an `OutputTable` whose table is built by special code, because other
+# tables are computed from it, or because it combines several numbers of dimensions or budgets.
 BUILT_SEPARATELY = "built separately"
 
 
@@ -29,17 +29,17 @@ class OutputTable:
     # A call of a function in report/tables/ that returns the formatted table. Its arguments may
     # be `study`, `findings` and `name`.
     latex: str | None = None
-    # Whether it is also made for each number of dimensions, and at each share of the budget.
+    # Whether the table is also made for each number of dimensions, and for each fraction of the
+    # budget at which the study compares its runs.
     per_size: bool = False
     only_if: Callable[[Study], object] = lambda study: True
-    # Set for a CSV table that describes each algorithm separately, in rows or in a column. An
-    # algorithm that the analysis leaves out as a duplicate then gets a copy of the original's.
+    # Set if each algorithm has its own rows or column in the CSV table. An algorithm that is not
+    # analysed, because it duplicates another, then gets a copy of that other's rows or column.
     algorithms_in: Literal["rows", "columns"] | None = None
 
 
 def call_builder(package: str, call: str, values: Mapping[str, Any]) -> Any:
-    """Return the result of a call that is given as text, such as "ranking.control_table(study,
-    runs)".
+    """Make a call that is given as text, such as "ranking.friedman(problem_ranks)".
 
     The function's module is imported from `package`, and its arguments are looked up in `values`.
     """

@@ -18,7 +18,7 @@ class StudyProblem:
     seeds: tuple[int, ...]
     optimum_known: bool
     group: str | None = None  # such as "unimodal, separable"
-    moved_from: str | None = None  # in the centre-bias audit: the label of the unshifted problem
+    moved_from: str | None = None  # for a copy with the optimum shifted: the original's label
     timeout: float | None = None  # for one trial, in seconds
 
     @property

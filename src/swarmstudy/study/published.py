@@ -34,6 +34,7 @@ QUANTITIES = {
 }
 STATISTICS = ("mean", "best", "median", "worst")
 
+_MAX_DUPLICATE_ERRORS = 20
 _LABEL_COLUMNS = ("algorithm", "problem")
 _COST_PREFIXES = ("iterations_", "evaluations_")
 _COUNT_COLUMNS = ("runs", "successes", "target_hits")
@@ -100,7 +101,7 @@ def read_published(files: Iterable[Path]) -> PublishedResults:
             _read_file(path, results)
         except StudyError as error:
             errors.append(str(error))
-    errors += _duplicate_errors(results)[:20]
+    errors += _duplicate_errors(results)[:_MAX_DUPLICATE_ERRORS]
     if errors:
         raise StudyError("\n".join(errors))
     return results
@@ -112,9 +113,9 @@ def match_to_study(
     problems: Sequence[StudyProblem],
     reference: str | None,
 ) -> PublishedResults:
-    """Return the published results that the study has counterparts of, under its labels.
+    """Return the published results that the study can be compared with, renamed to its labels.
 
-    A study may replicate only part of a paper. Everything else is described in `left_out`.
+    A study may replicate only part of a paper. The rest is described in the result's `left_out`.
     `reference` is the label that the study tests all others against, or None if it tests all pairs.
     """
     by_label = {problem.label: problem for problem in problems}
@@ -181,7 +182,7 @@ def _read_file(path: Path, results: PublishedResults) -> None:
         noun = "columns" if len(unused) > 1 else "column"
         results.left_out.append(f"the {noun} {', '.join(unused)} of {path.name}")
     numeric_columns = [c for c in table.columns if c in (("t",) if has_pairs else _NUMERIC_COLUMNS)]
-    # Columns that are not compared still show which decimal mark the file uses.
+    # Detect the decimal mark from all cells but the labels, including unrecognised columns.
     text_columns = [c for c in table.columns if c in (*_LABEL_COLUMNS, "other", "winner", "better")]
     cells = [cell for row in table.rows for c, cell in row.cells.items() if c not in text_columns]
     decimal = detect_decimal_mark(cells, table.separator)
@@ -218,6 +219,7 @@ def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[
         suggestion = (
             close_matches[0] if close_matches else _SUGGESTED_COLUMNS.get(column.rstrip("."))
         )
+        # A standard error, such as "error_se", looks like a misspelt "error_sd" but is not one.
         if suggestion in absent and not column.endswith(("_se", "_sem")):
             messages.append(f"unknown column {format_input(column)}. Did you mean '{suggestion}'?")
     if not messages:
@@ -251,8 +253,8 @@ def _parse_numbers(
         # Two constant samples have an infinite t. It adds nothing to the winner, so it is skipped.
         is_infinite_t = column == "t" and row.cells[column].lower().lstrip("+-") == "inf"
         if not _is_empty(row.cells[column]) and not is_infinite_t:
-            # In a file with decimal commas, "4.975" may mean 4975, or may have been pasted from a
-            # paper. Only in a column of whole numbers is it surely 4975.
+            # Accept thousands separators only where they are unambiguous. In a file with decimal
+            # commas, "4.975" may be 4975, or a fraction pasted from a paper with decimal points.
             allow_thousands = column in _INTEGER_COLUMNS or (separator, decimal) == (",", ".")
             try:
                 numbers[column] = read_printed_number(row.cells[column], decimal, allow_thousands)
@@ -293,9 +295,8 @@ def _parse_pair(
     if normalise_label(algorithm) == normalise_label(other):
         raise ValueError(f"other: found {format_input(other)} again; allowed: another algorithm")
     leader = find_label(cells[measure], (algorithm, other))
-    if leader is None and not (
-        measure == "winner" and (_is_empty(cells[measure]) or cells[measure].lower() == "tie")
-    ):
+    is_tie = measure == "winner" and (_is_empty(cells[measure]) or cells[measure].lower() == "tie")
+    if leader is None and not is_tie:
         allowed = f"'{algorithm}', '{other}'" + (", or nothing" if measure == "winner" else "")
         raise ValueError(
             f"{measure}: found {format_input(cells[measure] or None)}; allowed: {allowed}"
@@ -305,9 +306,9 @@ def _parse_pair(
 
 
 def _duplicate_errors(results: PublishedResults) -> list[str]:
-    """Return an error message for each row that repeats a value given in an earlier row.
+    """Return an error message for each row that gives a result that an earlier row gave too.
 
-    A repeated value would count twice, or contradict itself.
+    The two would count twice, or contradict each other.
     """
     claims = [
         (row.location, row.problem, {row.algorithm}, column)

@@ -23,7 +23,7 @@ from swarmstudy.trial.result import Cause
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Columns = dict[str, Floats]  # a trial's history or samples by column name, with NaN for null
+Columns = dict[str, Floats]  # a table by column name, with NaN for null
 
 UNEQUAL_BUDGET_RATIO = 1.1  # two budgets count as unequal if their ratio exceeds this
 
@@ -71,35 +71,28 @@ class Runs:
     seconds: Floats
     cpu_seconds: Floats
     clipped_points: Ints  # the number of points that had to be moved into the bounds
-    failed_evaluations: (
-        Floats  # the number of evaluations without a usable result; NaN if not counted
-    )
+    failed_evaluations: Floats  # how many evaluations had no usable result; NaN if not counted
     stop_reason: tuple[str, ...]
     feasible: NDArray[np.bool_]
     violation: Floats  # the total constraint violation at the best point; inf for null
 
-    parameters: dict[str, Any]  # as they were run, including a count that `fit_budget` chose
+    parameters: dict[str, Any]  # as run, including an iteration count fitted to the budget
     releases: tuple[str, ...]  # the swarmstudy version that made each run
-    boolean_constraints: tuple[
-        int, ...
-    ]  # indices of the constraints that returned only 0 or 1 in all runs
+    boolean_constraints: tuple[int, ...]  # indices of constraints that only ever returned 0 or 1
     duplicate_run_count: int  # the number of runs that exactly repeat another run
 
     final_loss: Floats  # what the statistics compare (see `loss_of`); inf for an infeasible run
     checkpoints: Ints  # evaluation counts, up to that of the longest run
     checkpoint_losses: Floats  # [run, checkpoint]: the best loss so far
-    evaluations_to_targets: (
-        Floats  # [run, target]: the evaluations to reach each of `coco_targets`, or inf
-    )
+    evaluations_to_targets: Floats  # [run, target], for each of `coco_targets`; inf if not reached
     aocc_sum: Floats  # the sum of `aocc_score` over each run's evaluations
 
     best_row: int  # the row of the best run
     best_x: Floats  # that run's best point; empty if it has none
     best_constraints: tuple[Floats, Floats]  # the inequalities and equalities at that point
-    best_run_history: (
-        Columns  # that run's history, with `best_x`; empty unless coordinates were recorded
-    )
-    histories: tuple[Columns, ...]  # one for each run that did not fail; empty unless recorded
+    best_run_history: Columns  # that run's history, with `best_x`; empty unless that was recorded
+    # Statistics by iteration, for each run that did not fail; empty unless recorded.
+    histories: tuple[Columns, ...]
     samples: Columns  # the points that one run evaluated; empty unless recorded
     diversities: tuple[Columns, ...]  # each run's spread of points over time; empty unless recorded
     versions: frozenset[tuple[str, str]]  # (library, version) for each library that the runs used
@@ -118,18 +111,13 @@ class Runs:
     # Whether successful runs stopped at the error target, so `evaluations` is what they needed.
     stopped_at_target: bool = True
     has_values: bool = True  # False if only errors are known, without the optimum to add to them
-    iterations_are_calls: bool = (
-        False  # `iterations` counts calls of the function, and not generations
-    )
-    # Whether the algorithm's arguments were filled in by name. If so, `parameters` has them all.
+    iterations_are_calls: bool = False  # `iterations` counts objective calls, and not generations
+    # Whether the algorithm is a user's function whose arguments (objective, bounds and so on) were
+    # matched by their names. If so, `parameters` has all of those arguments.
     is_called_by_name: bool = False
-    ignores_bounds: bool = (
-        False  # the algorithm's first points neither follow the bounds nor fill them
-    )
+    ignores_bounds: bool = False  # its first points suggest that it has hard-coded its own bounds
     adaptations: tuple[str, ...] = ()  # how the code was adapted to run, such as "numpy_1_names"
-    summary: RunSummary | None = (
-        None  # set if only statistics are known; then the arrays have no rows
-    )
+    summary: RunSummary | None = None  # set if only statistics are known; the arrays are then empty
 
     @property
     def count(self) -> int | None:
@@ -216,7 +204,7 @@ def in_user_sign(problem: StudyProblem, losses: Floats) -> Floats:
 
 
 def coco_targets(problem: StudyProblem) -> tuple[float, ...]:
-    """Return COCO's error targets, except those below the error at which trials stop.
+    """Return the COCO platform's standard error targets, down to the error at which trials stop.
 
     A problem with an unknown optimum has no targets.
     """

@@ -48,7 +48,7 @@ def stages_of(study: Study) -> list[Stage]:
 
 
 def at_stage(study: Study, stage: Stage) -> Study:
-    """Return the study of the stage's budget, with problem budgets reduced to its share."""
+    """Return the study of the stage's budget, with evaluation limits cut to the stage's share."""
     if stage.budget is not None:
         study = study.studies_by_budget[stage.budget]
     if (share := stage.share) is None:
@@ -69,7 +69,7 @@ def at_stage(study: Study, stage: Stage) -> Study:
 
 
 def evaluations_at_share(budget: int, share: float) -> int:
-    """Return the evaluations in a share of a budget: rounded down as in CEC, but at least 1."""
+    """Return the number of evaluations in a share of a budget, rounded down but at least 1."""
     return max(math.floor(Fraction(repr(share)) * budget), 1)
 
 
@@ -96,7 +96,7 @@ def with_output(study: Study, output: Path) -> Study:
 
 
 def main_budget_in(output: Path) -> int | None:
-    """Return the largest budget in a finished study's output, or None if it listed none."""
+    """Return the largest budget in a study's output folder, or None without a table of budgets."""
     with suppress(OSError):
         table = (output / "tables" / "budgets.csv").read_bytes()
         return max(map(int, re.findall(rb"^(\d+),", table, re.MULTILINE)), default=None)

@@ -104,7 +104,10 @@ def _check_not_list(value: Any) -> Any:
 
 
 def any_spelling(choices: Any) -> BeforeValidator:
-    """Return a validator that maps a loosely spelt name to its value in the Literal `choices`."""
+    """Return a validator that corrects a name's spelling to that of a value in `choices`.
+
+    `choices` is a Literal type. A value that matches none of its names is passed on unchanged.
+    """
     names = get_args(choices)
     return BeforeValidator(lambda v: match_name(v, names) or v if isinstance(v, str) else v)
 

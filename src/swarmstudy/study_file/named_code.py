@@ -1,8 +1,8 @@
 """Resolve the code that a study file names under `type`, `function` and the constraint keys.
 
-That is a built-in, another library's algorithm (a "rival"), the user's Python (a "plug-in"), or a
-.m file. `given` is the value as typed. If it is invalid, the `find_...` functions add an error to
-`faults` under the key path `where`, and return None.
+The code is a built-in, another library's algorithm (a "rival"), the user's Python (a "plug-in"), or
+a MATLAB .m file. `given` is the value as typed. If it is invalid, the `find_...` functions add an
+error to `faults` under the key path `where`, and return None.
 """
 
 import re
@@ -76,9 +76,10 @@ def find_matlab_file(
 
 
 def check_matlab_outputs(problem: ProblemSettings, where: KeyPath, faults: Faults) -> None:
-    """Report each .m file of a problem that has fewer outputs than there are keys naming it.
+    """Report each .m file that has too few outputs for what the problem uses it for.
 
-    One file may give the objective and the constraints, as successive outputs.
+    Several keys may name one file, which must then give the objective and the constraints as
+    successive outputs.
     """
     for file, keys in roles_by_file(problem).items():
         header = source.header_of_function(file)
@@ -105,7 +106,7 @@ def find_function(given: Any, context: CodeContext, where: KeyPath, faults: Faul
 def find_user_function(
     given: Any, context: CodeContext, where: KeyPath, faults: Faults
 ) -> Code | None:
-    """Return the user's function for a key that allows no built-in, or None if it is absent."""
+    """Return the user's function for a key that allows no built-in, or None if `given` is None."""
     if given is None:
         return None
     is_python = isinstance(given, str) and ":" in given and "\0" not in given
@@ -146,7 +147,8 @@ def _find_code(
     if names_matlab_file(given):
         return find_matlab_file(given, role, context, where, faults)
     plugin = Plugin(given.strip(), str(context.directory))
-    if (role == "algorithm") if plugins.is_script(plugin) else (":" in given):
+    is_plugin = role == "algorithm" if plugins.is_script(plugin) else ":" in given
+    if is_plugin:
         try:
             plugins.find_and_check(plugin)
         except plugins.PluginError as error:
@@ -160,6 +162,7 @@ def _find_code(
         hint = did_you_mean(given, built_in)
         if given.endswith(".py"):
             hint = f" Did you mean {format_input(f'{given}:name')}?"
+        # List each suite once, as in "bbob.fN", instead of all its numbered functions.
         families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
         if role == "algorithm":
             families |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())

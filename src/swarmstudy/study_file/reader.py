@@ -86,7 +86,7 @@ def _read_study(
 
     `budget_count` is the number of budgets in the file, which counts towards the limit on trials.
     """
-    output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path's may raise)
+    output = Path(os.path.expanduser(top.output))  # noqa: PTH111 (Path.expanduser may raise)
     resources = parse_section(schema.ResourcesSection, top.resources, ("resources",), faults)
     shared_data = read_data(top.data, file.parent, ("data",), faults)
     context = CodeContext(file.parent, top.interpreter, shared_data)
@@ -118,8 +118,8 @@ def _read_study(
         RunnableAlgorithm(
             v.label,
             folder_name(v.label),
-            str(v.where[-1]),
-            v.grid,
+            entry=str(v.where[-1]),
+            grid_point=v.grid,
             uses_plain_defaults=v.ignores_preset,
         )
         for v in variants
@@ -132,8 +132,10 @@ def _read_study(
     }
 
     def settings_for(variant: Variant, expanded: ExpandedProblem) -> TuningCell:
-        """Return a variant's trial settings on a problem, and the parameters set there."""
+        """Return a variant's trial settings on a problem, and the parameters that the file sets."""
         problem, typed_keys = expanded.problem, per_problem_keys[variant.label]
+        # `per_problem` may name the problem's entry or the problem itself. A copy with a moved
+        # optimum goes by its original's label.
         names = dict.fromkeys([expanded.entry, problem.moved_from or problem.label])
         applied = tuple(typed_keys[name] for name in names if name in typed_keys)
         trial = TrialSettings(
@@ -195,11 +197,12 @@ def _read_study(
 def untuned_settings(
     path: str | os.PathLike[str], dimensions: int
 ) -> tuple[dict[str, TuningProblem], set[str]]:
-    """Return the settings of each algorithm that a study file runs, on a dummy problem.
+    """Return each algorithm's settings before any parameter tuning, on a dummy problem.
 
-    The first result maps labels to settings in `dimensions` dimensions. The study's own settings
-    would not do, since defaults may depend on the dimension. The second result has the labels of
-    the algorithms with `per_problem` values, which are left out here.
+    The first result maps the label of each algorithm that the file runs to its trial settings,
+    paired with the parameters that the file sets. Defaults are computed for `dimensions`
+    dimensions. Values under `per_problem` are not applied; the second result has the labels of the
+    algorithms that have such values.
     """
     data, faults = read_document(Path(path))
     top = parse_section(schema.StudySection, data, (), faults)
@@ -252,7 +255,8 @@ def _read_problems(
 def _moved_problems(problems: list[ExpandedProblem], faults: Faults) -> list[ExpandedProblem]:
     """Return the problems of the centre-bias audit: copies with the optimum moved off centre.
 
-    Report an error if no problem has its optimum at the centre of its bounds.
+    Only continuous, unconstrained problems with a known optimum at the centre are copied. Report an
+    error if there are none.
     """
     moved = [copy for copy in map(moved_copy, problems) if copy]
     if not moved and not faults.any_within(("problems",)):

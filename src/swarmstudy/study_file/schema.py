@@ -389,7 +389,10 @@ def parse_section(model: type[S], data: Any, where: KeyPath, faults: Faults) -> 
 def report_unknown_key(
     kind: str, key: str, names: Iterable[str], where: KeyPath, faults: Faults
 ) -> None:
-    """Report an unknown key. If it is a misspelling, the right key is not reported missing too."""
+    """Report an unknown key. If it is a misspelling, the right key is not reported missing too.
+
+    `kind` is what the message calls the key, such as "parameter", and `names` has the valid keys.
+    """
     names = list(names)
     if re.match(r"[0-9]", key):
         hint = "a comma ends a value, so write numbers as 0.5 and 50000"
@@ -401,6 +404,7 @@ def report_unknown_key(
     else:
         faults.add_unknown_name((*where, key), kind, key, names)
     intended = closest_name(re.split("[:=]", key)[0], names)
+    # A key that is absent from the file gets the line number of its section.
     if intended and faults.line_number((*where, intended)) == faults.line_number(where):
         faults.suppress((*where, intended))
 
@@ -409,8 +413,9 @@ def _locate_error(value: Any, where: KeyPath, error: ErrorDetails) -> tuple[KeyP
     """Return the path and the value that a pydantic error is about, in the data as it was typed."""
     steps = error["loc"][1:]
     is_flat = isinstance(value, list) and not any(isinstance(item, list) for item in value)
+    # A flat list was wrapped by `as_nested_list` if the error is two levels deep or about a list.
     if is_flat and (len(steps) == 2 or isinstance(error["input"], list)):
-        steps = steps[1:]  # skip the outer list that `as_nested_list` added
+        steps = steps[1:]  # skip the index into that wrapper
     for step in steps:
         in_list = isinstance(value, list) and isinstance(step, int) and step < len(value)
         if not (in_list or (isinstance(value, dict) and step in value)):

@@ -1,7 +1,9 @@
-"""Build a study's formatted tables, which the page and the LaTeX, Word and Excel files show.
+"""Build a study's formatted tables, which the HTML, LaTeX, Word and Excel reports show.
 
 Tables are named by their path under `tables/`, such as "ranks" or "10d/ranks". A `TableSeries` is
-several tables under one such name. `study/output_tables.py` says which function builds each.
+several tables under one such name. `study/output_tables.py` says which function builds each. A size
+is a number of dimensions, and a stage is a budget, or a share (fraction) of one, at which the
+algorithms are compared.
 """
 
 from collections.abc import Mapping
@@ -51,7 +53,11 @@ def build_table(name: str, study: Study, findings: Findings) -> Table | TableSer
 
 
 def distinct_names(study: Study, tables: Mapping[str, Table | TableSeries]) -> list[str]:
-    """Return the names of the tables that have rows, and do not repeat the main results."""
+    """Return the names of the tables worth showing.
+
+    Empty tables are left out. So are those in the largest budget's folder, which repeat the
+    top-level tables.
+    """
     return [
         name
         for name, planned in latex_tables(study).items()
@@ -76,9 +82,10 @@ def _with_scope(table: Table, study: Study, suffix: str = "") -> Table:
 
 
 def _answer_by_size(study: Study, findings: Findings) -> TableSeries:
-    """Return one table of the study's overall result for each size (number of dimensions).
+    """Return one table of the study's overall result for each size.
 
-    The terminal shows these same tables, and one table over all sizes could contradict them.
+    The terminal prints the result by size too, and a single table over all sizes could contradict
+    that. The last table's note names any problems that no table covers.
     """
     tables = {
         f"{size}d": _with_scope(table, restrict_to_size(study, size), stage_suffix(study))
@@ -93,7 +100,7 @@ def _answer_by_size(study: Study, findings: Findings) -> TableSeries:
 
 
 def _mark_as_partial(entry: Table | TableSeries) -> Any:
-    """Return the table, or each table of a series, with a caption that says it is partial."""
+    """Return the table or series with captions that say that some trials are still missing."""
     if isinstance(entry, Table):
         return replace(entry, caption=PARTIAL_PREFIX + entry.caption)
     tables = {suffix: _mark_as_partial(table) for suffix, table in entry.tables.items()}

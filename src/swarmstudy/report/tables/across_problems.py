@@ -30,6 +30,7 @@ from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval_
 from swarmstudy.study.model import Study
 
 _TOO_FEW_MESSAGE = "This test needs two algorithms and two problems."
+_MAX_AUDITED_NAMES = 30  # the most problems that a list in the centre-bias note names
 _TEST_HEADINGS = ["p", "Adjusted p", "Winner"]
 _one_decimal = partial(format_fixed, decimals=1)
 _three_decimals = partial(format_fixed, decimals=3)
@@ -120,15 +121,15 @@ def control(study: Study, findings: Findings) -> Table:
 
 
 def scores(study: Study, findings: Findings) -> Table:
-    """Return the table of the scores that reward speed: AOCC and the score of CEC 2022."""
+    """Return the table of two scores that reward speed, which the table's note defines."""
     table = findings.tables["scores"]
-    has_several = len(table) > 1
-    # The score counts pairs of runs, so it ranks only algorithms that have equally many.
-    runs_are_equal = all(
+    several_algorithms = len(table) > 1
+    # The CEC score counts pairs of runs won, so it is comparable only between equal run counts.
+    equal_run_counts = all(
         len({findings.runs[a.label, problem.label].count for a in study.algorithms_with_runs}) < 2
         for problem in study.problems
     )
-    best_score = table["cec_score"].max() if has_several and runs_are_equal else None
+    best_score = table["cec_score"].max() if several_algorithms and equal_run_counts else None
     unequal_runs_note = (
         " The numbers of runs differ, and more runs win more pairs, so scores do not compare."
     )
@@ -143,7 +144,7 @@ def scores(study: Study, findings: Findings) -> Table:
             number_cell(
                 aocc,
                 partial(format_fixed, decimals=decimals),
-                bold=has_several and 0 < aocc == table["aocc"].max(),
+                bold=several_algorithms and 0 < aocc == table["aocc"].max(),
             ),
             number_cell(score, _one_decimal, bold=score == best_score),
         ]
@@ -156,7 +157,7 @@ def scores(study: Study, findings: Findings) -> Table:
         note="Higher is better. AOCC: the area over the convergence curve, from 0 to 1, for errors "
         "from 1e2 to 1e-8 on a logarithmic scale. Score: the pairs of runs won against all the "
         "others, by error and then by evaluations to reach 1e-8."
-        + ("" if runs_are_equal else unequal_runs_note),
+        + ("" if equal_run_counts else unequal_runs_note),
     )
 
 
@@ -182,7 +183,7 @@ def bias(study: Study, findings: Findings) -> Table:
         f"at the stop target, or at {ERROR_FLOOR:g} if that is more. An algorithm is biased if the "
         f"ratio is above {BIASED_ABOVE:g} and van Elteren's one-sided rank test finds its moved "
         f"runs worse (α = {study.comparison.alpha:g}). "
-        f"{audited_problems_note(study, findings, 30)}",
+        f"{audited_problems_note(study, findings, _MAX_AUDITED_NAMES)}",
     )
 
 

@@ -47,7 +47,7 @@ def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
 
 
 def answer_table(study: Study, findings: Findings) -> Table:
-    """Return the table of each algorithm's mean rank, tally and verdict against the baseline."""
+    """Return the table of mean ranks, and of wins, losses and verdicts against the baseline."""
     best_labels, baseline = leaders(findings), baseline_label(study, findings)
     comparisons = head_to_heads_against(study, findings, baseline)
     by_label = {comparison.algorithm: comparison for comparison in comparisons}
@@ -88,7 +88,7 @@ def answer_table(study: Study, findings: Findings) -> Table:
 
 
 def _legend(study: Study, has_rates: bool) -> str:
-    """Return the note that explains how to read the table."""
+    """Return the note on how to read the table. `has_rates` says if it has `_rate_columns`."""
     parts = [
         "Wins and losses count the problems with a significant difference "
         f"({describe_test(study)})."
@@ -129,18 +129,24 @@ def _error_coverage_remarks(
 def _friedman_remarks(
     study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> list[str]:
-    """Return a sentence on Friedman's test, if it was run, and why verdicts may differ from it."""
+    """Return a sentence on Friedman's test, or nothing if that test was not run.
+
+    If the test disagrees with the head-to-head verdicts on whether any algorithms differ, the
+    sentence also says how that can happen.
+    """
     if findings.tables["friedman"].empty:
         return []
     p = findings.tables["friedman"]["p"].item()
     is_significant = p <= study.comparison.alpha
     reported = (*comparisons, *head_to_heads_against_leaders(study, findings))
-    has_verdict = any(comparison.verdict != UNCLEAR for comparison in reported)
+    has_clear_verdict = any(comparison.verdict != UNCLEAR for comparison in reported)
     sentence = (
         f"Friedman's test {'finds' if is_significant else 'does not find'} that the ranks differ"
     )
     explanation = "; unlike a verdict, it takes all the algorithms at once, and only their places"
-    return [f"{sentence} ({p_phrase(p)}){'' if is_significant == has_verdict else explanation}."]
+    return [
+        f"{sentence} ({p_phrase(p)}){'' if is_significant == has_clear_verdict else explanation}."
+    ]
 
 
 def _rate_columns(study: Study, findings: Findings) -> dict[str, dict[str, float]]:

@@ -85,7 +85,7 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
         for label, runs in runs_by_label.items()
         if runs.has_values and runs.has_result and not runs.summary
     }
-    unknown = [
+    without_best_run = [
         study.names.algorithm(a.label) for a in study.algorithms if a.label not in runs_by_label
     ]
     values = {label: float(runs.best_value[runs.best_row]) for label, runs in runs_by_label.items()}
@@ -122,8 +122,8 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
     notes = ["Bold: the best value."] if any(row[1].bold for row in rows) else []
     if settings.constrained and settings.built_in:
         notes += ["Last digits are chosen so that a feasible design stays feasible."]
-    if unknown:
-        notes += [f"No best run is known of {join_names(unknown)}."]
+    if without_best_run:
+        notes += [f"No best run is known of {join_names(without_best_run)}."]
     return Table(
         f"The best design of each algorithm: {study.names.problem(problem.label)}",
         ["Algorithm", "Value", *_variable_headings(settings), *constraint_headings],
@@ -147,10 +147,11 @@ def _constraint_cells(
 ) -> dict[str, Cell]:
     """Return cells for the best point's largest inequality and equality values, by heading.
 
-    The values of all constraints are in best_points.csv.
+    `point_texts` has the point's coordinates as printed. For a feasible point of a built-in
+    function, the cells show the constraints at that printed point.
     """
     exact = printed = _largest_by_heading(*runs.best_constraints)
-    if runs.feasible[runs.best_row] and problem.built_in:  # evaluate the point as it is printed
+    if runs.feasible[runs.best_row] and problem.built_in:
         evaluated = evaluate_points(problem, [float(text) for text in point_texts])
         printed = _largest_by_heading(evaluated.inequalities[0], evaluated.equalities[0])
     return {
@@ -174,10 +175,11 @@ def printed_value(value: float) -> str:
 
 
 def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
-    """Return the best point's coordinates as text, with the fewest digits that are safe.
+    """Return the best point's coordinates as text, with no more digits than are needed.
 
-    The printed point must stay feasible and keep its printed value. Only a built-in function is
-    evaluated to check this; for any other, a feasible point gets all its digits.
+    A feasible point must stay feasible and keep its printed value, so its last digits may be
+    nudged. Only a built-in function is evaluated to check this; for any other, a feasible point
+    gets all its digits. An infeasible point is simply rounded.
     """
     x, value = runs.best_x, printed_value(runs.best_value[runs.best_row])
     if not runs.feasible[runs.best_row]:

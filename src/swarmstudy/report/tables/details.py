@@ -16,7 +16,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import MAX_NAMES, join_names
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)  # the errors that the table of running times shows
-_MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000
+_MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000  # of a point: in print, in a spreadsheet
 _six_digits = partial(format_scientific, digits=6)
 
 Record = Mapping[str, Any]  # a row of one of the findings' tables, by column
@@ -105,10 +105,10 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
         unmarked = [number_cell(statistics[column.lower()], formatter) for column in columns]
         return [replace(cell, mark="" if cell.text == MISSING else "*") for cell in unmarked]
 
-    has_target = {problem.stop.error is not None for problem in study.problems}
+    has_target = [problem.stop.error is not None for problem in study.problems]
     all_runs = "all finished runs" if findings.has_failed_trials else "all runs"
-    covered_runs = "the runs that solved the problem" if True in has_target else all_runs
-    if len(has_target) == 2:
+    covered_runs = "the runs that solved the problem" if any(has_target) else all_runs
+    if any(has_target) and not all(has_target):
         covered_runs += f", or over {all_runs} where it has no error target"
     note = f"Wall time, over {covered_runs}." if name == "seconds" else f"Over {covered_runs}."
     if any(map(has_no_success, findings.rows_by("summary", "algorithm", "problem").values())):
@@ -139,11 +139,11 @@ def ert(study: Study, findings: Findings) -> Table:
         row = records_by_key.get((algorithm, problem.label, target))
         if row is None:
             return Cell(MISSING, numeric=True)
-        rivals = [records_by_key.get((a.label, problem.label, target)) for a in study.algorithms]
-        best_ert = min(rival["ert"] for rival in rivals if rival)
+        all_rows = [records_by_key.get((a.label, problem.label, target)) for a in study.algorithms]
+        best_ert = min(other["ert"] for other in all_rows if other)
         run_count = findings.runs[algorithm, problem.label].final_loss.size
         hits = f"({row['hits']})" if 0 < row["hits"] < run_count else ""
-        bold = sum(map(bool, rivals)) > 1 and row["hits"] > 0 and row["ert"] == best_ert
+        bold = sum(map(bool, all_rows)) > 1 and row["hits"] > 0 and row["ert"] == best_ert
         return replace(
             number_cell(row["ert"], format_amount, bold=bold), below=hits, value_below=row["hits"]
         )
@@ -176,7 +176,7 @@ def best_points(study: Study, findings: Findings) -> Table:
     """Return the table of each algorithm's best run: its seed, value, time and best point."""
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
-        point = [format_number(x, 6) for x in row["best_x"][:_MAX_COORDINATES]]
+        point = [format_number(x, digits=6) for x in row["best_x"][:_MAX_COORDINATES]]
         if problem.settings.constrained and point:  # rounding could make it infeasible
             runs = findings.runs[row["algorithm"], problem.label]
             point = printed_point(problem.settings, runs)[:_MAX_COORDINATES]
@@ -213,10 +213,10 @@ def _sections_by_problem(
     table_name: str,
     make_cells: Callable[[StudyProblem, Record], Iterable[Cell]],
 ) -> list[RowGroup]:
-    """Return a section for each problem, with a row for each algorithm in a table of the findings.
+    """Return a section for each problem, with a row for each algorithm.
 
-    `make_cells` turns a problem and a record of that table into the cells after the algorithm's
-    name.
+    The data comes from the findings' table `table_name`. `make_cells` turns a problem and a record
+    of that table into the cells after the algorithm's name.
     """
     rows = findings.rows_by(table_name, "algorithm", "problem")
     sections = [

@@ -120,7 +120,7 @@ def pair_name(study: Study, algorithm: str, other: str) -> str:
 
 
 def reference_column(study: Study) -> int | None:
-    """Return the index of the reference algorithm's column, or None if the study has none.
+    """Return the column of the algorithm that the others are tested against, or None if none is.
 
     This assumes a table with a column of problems followed by one column for each algorithm.
     """
@@ -130,10 +130,10 @@ def reference_column(study: Study) -> int | None:
 
 
 def sections_by_group(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
-    """Arrange the rows, keyed by problem label, in a section for each group of problems.
+    """Arrange the rows, keyed by problem label, in a section for each group, such as "unimodal".
 
     The problems are sorted by group, unless some belong to a benchmark suite, which has its own
-    order.
+    order. If headings would not help, all rows go in one section without a heading.
     """
     problems = [problem for problem in study.problems if problem.label in rows]
     if not any(map(suite_title, problems)):

@@ -46,14 +46,12 @@ class Table:
     caption: str  # a short title, without a full stop
     header: Sequence[str]
     sections: Sequence[RowGroup]
-    key_columns: int = 1  # how many leading columns identify a row; repeated if it is split
-    repeated_column: int | None = (
-        None  # the index of the reference algorithm's column; repeated too
-    )
+    key_columns: int = 1  # how many leading columns identify a row; repeated in a split table
+    repeated_column: int | None = None  # the reference algorithm's column, which is repeated too
     note: str = ""  # how to read the table
     remarks: Sequence[str] = ()  # sentences on what the table shows, which go before the note
     why_empty: str = "Nothing to show."  # printed instead of a table without rows
-    second_line_name: str = ""  # such as "SD"; used in a spreadsheet's headings
+    second_line_name: str = ""  # what `Cell.below` holds, such as "SD"; for spreadsheet headings
 
     @property
     def rows(self) -> list[Row]:
@@ -61,7 +59,10 @@ class Table:
 
     @property
     def text_below(self) -> TextWithSymbols:
-        """Return the remarks and the note as one paragraph, with backticks replaced by quotes."""
+        """Return the remarks and the note as one paragraph.
+
+        A remark's mention of the option `differences: ...` gets quotes in place of its backticks.
+        """
         remarks = (re.sub(r"`(differences: \w+)`", r"“\1”", remark) for remark in self.remarks)
         return TextWithSymbols.joined(" ", filter(None, [*remarks, self.note]))
 
@@ -78,7 +79,7 @@ class Table:
         return [any(row[column].mark for row in rows) for column in range(len(self.header))]
 
     def column_groups(self, fits: Callable[[list[int]], bool]) -> list[list[int]]:
-        """Split the column indices into the fewest even groups for which `fits` holds.
+        """Split the column indices into the fewest groups of similar size that each satisfy `fits`.
 
         Each group begins with the key columns and the repeated column. If no split fits, each group
         has just one other column.

@@ -31,7 +31,7 @@ _DIGITS = 6  # significant digits; tables/tuning.csv has tuned values in full
 
 
 def parameters(study: Study, findings: Findings) -> Table:
-    """Return the table, with a note that explains the symbols N and T where they are used."""
+    """Return the table of settings, with a note on the symbols N, N₀ and T where they are used."""
     versions = versions_used(findings)
     texts_by_label = {
         a.label: ["imported" if a.has_runs else "imported summary", "as in the source"]
@@ -110,10 +110,10 @@ def _parameters_as_run(
         for name, value in given.items()
         if value is None and defaults.get(name) is not None
     }
-    if (
-        not runs.is_called_by_name
-    ):  # only a user's function called by keyword takes parts of the problem
+    if not runs.is_called_by_name:
         return used
+    # This algorithm is a user's function with arguments for parts of the problem, such as its
+    # bounds. Put in their placeholders, by which those arguments are recognised and dropped.
     problem_arguments = {
         name: value for name, value in runs.parameters.items() if any(placeholders_in(value))
     }
@@ -135,7 +135,8 @@ def _display_names(
 ) -> dict[str, Symbol | str]:
     """Return each parameter's symbol if it has an unambiguous one, or else its name in words.
 
-    `declared` has the definitions of the parameters that swarmstudy itself declares.
+    `declared` has the declarations of a built-in algorithm's parameters. The symbol of any other
+    parameter is guessed from its name.
     """
 
     def symbol_for(name: str) -> Symbol | None:
@@ -143,7 +144,7 @@ def _display_names(
             return Symbol.parse(declared[name].symbol) if declared[name].symbol else None
         if spelt_out := Symbol.from_variable_name(name):
             return spelt_out
-        # SciPy's `popsize` is a multiple of the number of dimensions.
+        # SciPy's `popsize` is not the population size, but that size per dimension.
         if is_population_name(name) and name != "popsize":
             return _POPULATION
         return _ITERATIONS if is_iterations_name(name) else None
@@ -206,8 +207,8 @@ def _summarise_settings(study: Study, texts_by_problem: list[list[str]]) -> str:
 
 
 def _name_problems(study: Study, problems: list[StudyProblem]) -> str:
-    """Return "in 10-D" if these are all the problems of some dimensions, or else "on F1 and F2"."""
+    """Return "in 10-D" if these are all the problems of their sizes, or else "on F1 and F2"."""
     sizes = {problem.settings.dimensions for problem in problems}
     if len(problems) == sum(p.settings.dimensions in sizes for p in study.problems):
         return f"in {join_names(f'{size}-D' for size in sorted(sizes))}"
-    return f"on {join_names((study.names.problem(problem.label) for problem in problems), 8)}"
+    return f"on {join_names((study.names.problem(p.label) for p in problems), limit=8)}"

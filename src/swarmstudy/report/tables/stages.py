@@ -67,7 +67,8 @@ def _ranks_by_stage_table(caption: str, results: StageResults, note: str) -> Tab
     """
     study, _ = list(results.values())[-1]
     reference = study.comparison.reference
-    # A tuned algorithm is missing at any budget where its tuning kept the untuned setting.
+    # Stages can have different algorithms, since a tuned one is dropped where it equals the
+    # untuned one. The rows cover all stages, in the order of the last stage's ranking.
     ranks = [dict(findings.tables["ranks"].to_numpy().tolist()) for _, findings in results.values()]
     rows = {
         label: [Cell(study.names.algorithm(label))]

@@ -54,12 +54,12 @@ class SummaryResult:
     spread: float  # the standard deviation or the interquartile range
     rank: float
     is_best: bool
-    mark: str  # of significance
+    mark: str  # see `_significance_mark`
     coverage: str  # such as "25/30 feas." if the average covers only some of the runs
 
 
 def summary(study: Study, findings: Findings) -> Table:
-    """Return the table, which ends with the tallies against the reference and the mean ranks."""
+    """Return the table, which ends with the reference's wins, ties and losses, and mean ranks."""
     labels = [algorithm.label for algorithm in study.algorithms]
     results = _results_by_problem(study, findings)
     digits = _choose_digits(study, results)
@@ -149,9 +149,10 @@ def _significance_mark(
 
 
 def _ambiguous_texts(study: Study, row: list[SummaryResult], digits: int) -> set[str]:
-    """Return the printed numbers that would stand for two different results at this many digits.
+    """Return the texts that two differently ranked averages in a row share at this many digits.
 
-    A pair of results counts only if bold type or a mark says that one of them is better.
+    A pair counts only if bold type or a mark says that one is better, and both averages cover all
+    runs.
     """
     pairs = [(best, other) for best in row if best.is_best for other in row]
     if (column := reference_column(study)) is not None:
@@ -167,7 +168,7 @@ def _ambiguous_texts(study: Study, row: list[SummaryResult], digits: int) -> set
 
 
 def _choose_digits(study: Study, results: Mapping[str, list[SummaryResult]]) -> int:
-    """Return the table's number of digits: the fewest that minimise the ambiguous results."""
+    """Return how many digits to print: the fewest that tell as many results apart as possible."""
     max_digits = _MAX_DIGITS - 1 if len(study.algorithms) > _MANY_ALGORITHMS else _MAX_DIGITS
     if not all(problem.optimum_known for problem in study.problems):
         return max_digits  # unlike errors, raw values tend to share their first digits
@@ -215,7 +216,10 @@ def _result_cells(study: Study, row: list[SummaryResult], digits: int) -> list[C
 
 
 def _legend(study: Study, has_gaps: bool, run_sets: list[Runs]) -> str:
-    """Return the note that explains the brackets, bold type and marks that the table uses."""
+    """Return the note that explains the brackets, bold type and marks that the table uses.
+
+    `has_gaps` says whether any cell shows a "Δ".
+    """
     average, reference = study.comparison.rank_by, study.comparison.reference
     spread = "standard deviation" if average == "mean" else "interquartile range"
     notes = [f"In brackets: the {spread}."]

@@ -81,7 +81,7 @@ def describe_tuning_problems(study: Study) -> str:
     if len(shared) == len(problems) == len(study.problems):
         return "the study's own problems" if len(shared) > 1 else "the study's own problem"
     if len(shared) == len(problems):
-        names = join_names((study.names.problem(problem.label) for problem in shared), 8)
+        names = join_names((study.names.problem(problem.label) for problem in shared), limit=8)
         return f"{len(shared)} of the study's {len(study.problems)} problems ({names})"
     description = describe_problems(replace(study, problems=problems, names=DisplayNames()))
     overlap = f"{len(shared)} of them in the study too" if shared else "none of them in the study"
@@ -109,11 +109,11 @@ def tuning_sentences(study: Study) -> Iterator[str]:
         "between equal scores."
     )
     for tuned in all_tuned:
-        history, chosen = history_and_choice(tuned)
+        history, chosen_index = history_and_choice(tuned)
         ranges = tuned.tuning.ranges.items()
-        if chosen:  # setting 0 is the untuned one
+        if chosen_index > 0:  # setting 0 is the untuned one
             values = (
-                f"{parameter} = {parameter_value(tuned, chosen, parameter)} (from "
+                f"{parameter} = {parameter_value(tuned, chosen_index, parameter)} (from "
                 f"{range_text(allowed)})"
                 for parameter, allowed in ranges
             )

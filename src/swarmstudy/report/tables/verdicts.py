@@ -22,7 +22,8 @@ _FALLBACK_TESTS = {
 def comparisons(study: Study, findings: Findings) -> Table:
     """Return the table of all tests, with a section for each pair of algorithms.
 
-    The rows of a section go from the largest p-value down, the order that the correction uses.
+    The rows of a section go from the largest p-value (rank 1) down, since Holm's correction for
+    multiple tests sets each threshold by that rank.
     """
     rows_by_pair: dict[str, list[Row]] = {}
     records = findings.tables["comparisons"].to_dict("records")
@@ -103,7 +104,7 @@ def _statistic_symbol(study: Study) -> str:
 
 
 def _statistic_cell(study: Study, row: Mapping[Any, Any]) -> Cell:
-    """Return the cell of a test's statistic, with a footnote mark if it is not the main test."""
+    """Return the cell of a test's statistic, with a footnote mark if a fallback test was used."""
     mark, _ = ("", "") if row["test"] == main_test(study) else _FALLBACK_TESTS[row["test"]]
     statistic = row["statistic"]
     text = format_fixed(statistic, 1 if row["test"] == "mann_whitney" else 2)

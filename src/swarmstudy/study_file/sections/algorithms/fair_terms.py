@@ -19,8 +19,8 @@ def check_problem_suits_algorithm(
 ) -> None:
     """Report an error under the key path `where` if the algorithm cannot run fairly in this trial.
 
-    `label` is the problem's. The check is skipped if the problems or stop rules have errors
-    already.
+    `label` names the problem. The check is skipped if the problems or stop rules already have
+    errors.
     """
     if faults.any_within(("stop",)) or faults.any_within(("problems",)):
         return
@@ -36,7 +36,11 @@ def check_problem_suits_algorithm(
 
 
 def _obstacle_for_user_code(trial: TrialSettings) -> str | None:
-    """Return why the problem does not suit user code that is called by argument name, or None."""
+    """Return why the problem does not suit the user's algorithm, or None.
+
+    Only a function that gets the objective, bounds and so on as separate named arguments is
+    checked.
+    """
     with suppress(ArgumentError):  # already reported when the parameters were checked
         if parameters := kind_of(trial.algorithm.type).filled_arguments(trial.algorithm.parameters):
             return why_problem_unsuitable(trial, parameters)

@@ -80,10 +80,9 @@ def read_imports(
     returned. `labels_to_run` names the algorithms that are run, with their grids expanded.
     """
     runs_nothing = isinstance(top, schema.ImportsOnlySection)
-    stop = parse_section(
-        schema.StopSection, top.stop, ("stop",), faults
-    )  # errors are not reported twice
-    # Where nothing is run, `stop` can only be about the imported runs.
+    # `stop` may have been parsed before, but `faults` does not report an error twice.
+    stop = parse_section(schema.StopSection, top.stop, ("stop",), faults)
+    # If the study runs nothing, the limits in `stop` give the budget of the imported runs.
     budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
     defined = [expanded.problem for expanded in problems]
     reader = ResultsEntryReader(directory, output, budget, _reading_hints(top, defined), defined)
@@ -153,7 +152,7 @@ def _match_samples(
 
 
 def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
-    """Report the audit and any figures that cannot be made from imported results alone."""
+    """Report each request for an audit or figure that imported results alone cannot provide."""
     message = "needs trials that are run here, but all results of this study are imported"
     if top.audit:
         faults.add(("audit",), message)
@@ -163,7 +162,11 @@ def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
 
 
 def _for_imported_runs(expanded: ExpandedProblem, matched: MatchedSamples) -> ExpandedProblem:
-    """Return the problem with no seeds and, if it has no error target, the files' common one."""
+    """Return the problem without seeds, for a study that runs nothing.
+
+    If it has a known optimum but no error target, it gets the target of its imported samples,
+    provided that they all have the same one.
+    """
     problem = expanded.problem
     targets = {samples[problem.label].target for samples in matched.values()}
     target = targets.pop() if len(targets) == 1 and problem.optimum_known else None
