@@ -59,9 +59,11 @@ def read_document(path: Path) -> tuple[Any, Faults]:
 
 
 def _normalise_spaces(spaces: re.Match[str]) -> str:
-    """Return a run of spaces with its no-break spaces made plain, unless it is between words.
+    """Return a run of spaces with its no-break spaces made plain, where they are part of the
+    layout.
 
-    Text copied from a web page is often indented with no-break spaces.
+    That is at either end of a line, or next to YAML's punctuation. Text copied from a web page is
+    often indented with no-break spaces.
     """
     start, end = spaces.span()
     before, after = spaces.string[start - 1 : start], spaces.string[end : end + 1]
@@ -179,9 +181,10 @@ def _to_plain_data(node: _YamlNode, where: KeyPath, lines: dict[KeyPath, int]) -
         }
     if isinstance(node.value, list):
         return [_to_plain_data(child, (*where, i), lines) for i, child in enumerate(node.value)]
-    # Keep `reference: null` as text, since an algorithm may be labelled "null".
     is_null = isinstance(node.value, Unquoted) and node.value in _NULLS
-    return None if is_null and not (node.value and where[-1:] == ("reference",)) else node.value
+    # The key `reference` names an algorithm, which may be labelled "null".
+    may_be_label = node.value and where[-1:] == ("reference",)
+    return None if is_null and not may_be_label else node.value
 
 
 def _describe_syntax_error(error: MarkedYAMLError, text: str) -> tuple[int, str]:

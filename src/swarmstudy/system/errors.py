@@ -18,8 +18,8 @@ class SwarmstudyError(Exception):
 def exit_on_user_error() -> Iterator[None]:
     """Exit with a message if the block raises a `SwarmstudyError` or an `OSError`.
 
-    Ctrl-C exits with status 130. `SystemExit` is the one exception for which Snakemake prints no
-    traceback.
+    Ctrl-C exits with status 130. Snakemake, which runs the jobs, would print a traceback for any
+    exception but `SystemExit`.
     """
     try:
         yield

@@ -53,11 +53,11 @@ def prepare_streams() -> None:
 
 
 def _make_safe(stream: TextIO | None) -> None:
-    """Make the stream accept any Unicode text, and discard output once a write fails.
+    """Make the stream discard output once a write fails, and on Windows make it use UTF-8.
 
     Writes fail when the reader has gone, as after `| head`. The stream is patched in place, because
-    Snakemake's logger holds a reference to it. An error in that logger would end a thread that the
-    workflow then waits for.
+    Snakemake's logger holds a reference to it. A failed write would end the logger's thread, and
+    Snakemake would then wait for that thread for ever.
     """
     if stream is None:  # the stream was closed before Python started
         return

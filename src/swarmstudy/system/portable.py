@@ -41,7 +41,7 @@ if sys.platform == "win32":
     import msvcrt
     import winreg
 
-    # Handles fit in the 32 bits of ctypes' default type.
+    # No types are declared for its functions, since handles fit in ctypes' default 32-bit int.
     _kernel32 = ctypes.WinDLL("kernel32", use_last_error=True)
 else:
     import fcntl
@@ -65,7 +65,8 @@ if sys.platform == "win32":
 
     def _open_shared(path: str | os.PathLike[str], access: int, disposition: int) -> int:
         """Open the file and return a handle that lets other processes read, write and delete it."""
-        handle = int(_kernel32.CreateFileW(os.fspath(path), access, 7, None, disposition, 0, None))
+        name, share_all = os.fspath(path), 7
+        handle = int(_kernel32.CreateFileW(name, access, share_all, None, disposition, 0, None))
         if handle < 0:
             code = ctypes.get_last_error()
             raise OSError(0, ctypes.FormatError(code), os.fspath(path), code)
@@ -80,7 +81,7 @@ def lock(file: IO[bytes], wait: bool) -> bool:
     """
     if sys.platform == "win32":
         handle, exclusive, fail_immediately = msvcrt.get_osfhandle(file.fileno()), 2, int(not wait)
-        first_byte = 0, 1, 0, ctypes.create_string_buffer(32)
+        first_byte = 0, 1, 0, ctypes.create_string_buffer(32)  # a length of 1, at an offset of 0
         is_locked = _kernel32.LockFileEx(handle, exclusive | fail_immediately, *first_byte)
         return bool(is_locked) or ctypes.get_last_error() != _LOCK_VIOLATION
     else:  # noqa: RET505 (mypy needs the `else`)
@@ -157,7 +158,7 @@ def temporary_folder() -> Path:
 
 
 def use_unicode(stream: Any) -> None:
-    """Switch a standard stream to UTF-8 on Windows, where a redirected one gets a code page."""
+    """Switch a standard stream to UTF-8 on Windows, where a redirected one defaults to ANSI."""
     if IS_WINDOWS and isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
@@ -569,7 +570,8 @@ def wait_for_parent_to_end(parent_id: int) -> None:
 def kill_descendants(wait: bool = True) -> None:
     """Kill all descendants of this process, and on Linux also the orphans that it has adopted.
 
-    With `wait`, on Linux, repeat that until no child is left.
+    With `wait`, on Linux, repeat that until no child is left. On Windows, kill only the workers and
+    their descendants.
     """
     if sys.platform == "win32":
         for tree, _ in list(_workers.values()):  # other descendants end with this process
@@ -671,8 +673,7 @@ def ask_for_stack(process: psutil.Process) -> None:
 def alert(process_id: int) -> None:
     """Make the process with this id call its `on_alert` function, if it has one.
 
-    A forked child uses this to notify the process that it was forked from. It does nothing on
-    Windows.
+    This does nothing on Windows.
     """
     if sys.platform != "win32":
         os.kill(process_id, signal.SIGURG)
@@ -743,9 +744,9 @@ def usable_cores() -> int:
 def share_core(processes: Iterable[int], undo: ExitStack) -> None:
     """Pin this thread and the processes with these ids to one free core, until `undo` is closed.
 
-    Do nothing except on Linux, or if other callers have claimed all cores. When two processes
-    exchange messages quickly, Linux would wake each on an idle core, which can take ten times as
-    long as the exchange itself.
+    This works only on Linux, and only if some core is not yet claimed by another caller. Unpinned
+    processes that exchange messages quickly would each be woken on an idle core, which can take ten
+    times as long as the exchange itself.
     """
     if sys.platform != "linux":
         return
@@ -763,6 +764,6 @@ def share_core(processes: Iterable[int], undo: ExitStack) -> None:
 
     cores = os.sched_getaffinity(0)
     if len(cores) > 1 and (free_core := next(filter(claim, sorted(cores)), None)) is not None:
-        for process in 0, *processes:
+        for process in 0, *processes:  # 0 stands for this thread
             undo.callback(pin, process, cores)
             pin(process, {free_core})

@@ -2,7 +2,7 @@
 
 A `Worker` is a Python process that calls the functions that it is sent. It exits when its parent
 ends, even if the parent is killed, and it then kills every process that it has started. A worker is
-forked where that is safe, which only saves the time to start Python and import modules.
+forked where that is safe, to save the time that it takes to start Python and import modules.
 
 The pools of multiprocessing, loky and pebble are not used because they leave a job's subprocesses
 running, and start Python with the working directory on its path, where a user's random.py would
@@ -34,13 +34,13 @@ from swarmstudy.system.portable import POLL_SECONDS, kill_descendants
 
 T = TypeVar("T")
 
-# The most seconds that one poll counts for. A longer poll means that this process was suspended,
-# for example by Ctrl-Z or a cluster's scheduler.
+# The most seconds that one poll for a worker's reply adds towards a time limit. A longer poll means
+# that this process was suspended, for example by Ctrl-Z or a cluster's scheduler.
 MAX_POLL_SECONDS = 1.0
 SECONDS_TO_EXIT = 5  # for the exit handlers of a user's code
 SECONDS_TO_CANCEL = 3  # for Snakemake to cancel its cluster jobs, after Ctrl-C
-# Imported modules and job plans are millions of small, long-lived objects. With the default
-# threshold, the garbage collector would scan them again and again.
+# A process may hold millions of small, long-lived objects. With the default threshold, the garbage
+# collector would scan them again and again.
 GC_THRESHOLD = 200_000
 # Environment variables that are set to 1, so that a worker uses one core like a Snakemake job.
 _THREAD_COUNT_VARIABLES = (
@@ -225,10 +225,10 @@ def heartbeat() -> None:
 
 
 def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
-    """Make Ctrl-C and SIGTERM print the text that `notify` returns, and kill all jobs at once.
+    """Make Ctrl-C and SIGTERM print the text that `notify` returns, and kill all descendants.
 
-    By itself, Snakemake would wait for its jobs. With `hurry`, this process is also forced to exit
-    after `SECONDS_TO_CANCEL`.
+    Snakemake, if it runs in this process, would otherwise wait for its jobs to finish. With
+    `hurry`, this process is also forced to exit after `SECONDS_TO_CANCEL`.
     """
 
     def stop(signal_number: int) -> None:

@@ -98,7 +98,7 @@ def _check_array(file: TableFile, shape: tuple[int, ...], dtype: np.dtype[Any]) 
 def _as_cells(matrix: NDArray[Any]) -> Cells:
     """Return the matrix as rows of text, with no ".0" after whole numbers."""
     rows = ([str(number).removesuffix(".0") for number in row] for row in matrix)
-    return Cells([FileRow(line, cells) for line, cells in enumerate(rows, 1)], "\t")
+    return Cells([FileRow(line, cells) for line, cells in enumerate(rows, 1)], separator="\t")
 
 
 def _read_with_scipy(file: TableFile, read: Callable[..., Any], **options: Any) -> Any:

@@ -66,6 +66,7 @@ _UNREADABLE = {
     rb"version https://git-lfs": "only Git LFS's pointer to the real one; run `git lfs pull`",
 }
 _TABULAR = re.compile(r"(?m)^[^%\n]*\\begin\s*\{(tabular[*xy]?|longtable)\}")
+# The start of an object, of a list of objects or of rows of numbers, or a whole list of numbers.
 _JSON = re.compile(r'\s*(\{\s*"|\[\s*\{|\[\s*\[[-+.,\deE\s]*\]\s*,|\[[-+.\deE\s]*,[^]]*\]\s*$)')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _HEADER_BYTES = 1000
@@ -83,7 +84,7 @@ def detect_binary_format(file: TableFile) -> BinaryFormat | None:
             raise file.error(f"the file is {description}")
     if file.path.stat().st_size > limits.RESULTS_BYTES:
         raise file.error(f"the file is over the limit of {limits.RESULTS_BYTES:,} bytes")
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(b"PK\x03\x04"):  # a zip archive, as every .xlsx file is
         _refuse_other_documents(file)
         return "workbook"
     if _is_matlab_4(start):

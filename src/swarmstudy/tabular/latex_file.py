@@ -46,6 +46,7 @@ _SKIPPED = re.compile(
     r"|(?<=\\endfirsthead)((?!\\end\{longtable).)*\\end(head|foot|lastfoot)\b",
     re.DOTALL,
 )
+# A power of ten: the `×10^-3` of `1.5×10^-3`, or `10^-3` alone, which becomes 1e-3.
 _POWER = re.compile(r"(?:(?<=[0-9.])\s*[×·]\s*|(?<![0-9.]))10\s*\^\s*([-+–]?[0-9]+)")
 _RAISED_MARK = re.compile(r"\^(?=[^\w\s](?![0-9]))|(?<=[0-9])\^[a-z]\b")  # a dagger, or a footnote
 _SUBSCRIPT = re.compile(r"^([-+]?[0-9][-+.0-9eE]*)\s*_\s*([0-9±][-+.0-9eE ]*)")
@@ -118,19 +119,20 @@ def _read_table(file: TableFile, walker: Any, table: Node, caption: str) -> Cell
         texts: list[str] = []
         for nodes in cells:
             texts += [_cell_text(nodes), *[""] * (_column_span(file, nodes) - 1)]
-            if offset := _multirow_offset(nodes):
+            if offset := _multirow_offset(nodes):  # put a merged cell's text in its top row
                 _move_last_cell(texts, rows[offset:])
         texts = _merge_split_cells(texts, between)
         if any(texts):
-            start = cells[0][-1].pos + cells[0][-1].len if cells[0] else cells[1][0].pos
-            line = walker.pos_to_lineno_colno(start)[0]
+            # A row's line is the one on which its first cell ends.
+            position = cells[0][-1].pos + cells[0][-1].len if cells[0] else cells[1][0].pos
+            line = walker.pos_to_lineno_colno(position)[0]
             # Rows are identified by line number, so keep it unique if one line has several rows.
             rows.append(FileRow(max(line, rows[-1].line + 1) if rows else line, texts))
     return Cells(rows, "\t")
 
 
 def _move_last_cell(texts: list[str], rows: list[FileRow]) -> None:
-    """Move the last of a row's `texts` up to the same column of `rows[0]`, leaving "" behind."""
+    """Move the last of a row's `texts` up to the same column of `rows[0]`, if that cell exists."""
     if rows and len(rows[0].cells) >= len(texts):
         rows[0].cells[len(texts) - 1], texts[-1] = texts[-1], ""
 
@@ -159,6 +161,7 @@ def _printed_between_columns(specification: Sequence[Node]) -> list[str]:
             between += [""] * sum(map(str.isalpha, letters))
             last_symbol = letters[-1:] or last_symbol
             continue
+        # This node is a {group}: the text of @{text} or !{text}, or the n of *{n}{columns}.
         if last_symbol in ("@", "!"):
             between[-1] += _printed_text([node]).strip()
         elif last_symbol == "*" and (times := _printed_text([node])).isdecimal() and len(times) < 4:
@@ -168,7 +171,7 @@ def _printed_between_columns(specification: Sequence[Node]) -> list[str]:
 
 
 def _multirow_offset(nodes: Sequence[Node]) -> int:
-    r"""Return the row offset of a cell's text: -1 for \multirow{-2}, and 0 for most cells."""
+    r"""Return how far up a merged cell starts: -1 for \multirow{-2}, -2 for \multirow{-3}, or 0."""
     spanning = [node.nodeargd.argnlist[1:2] for node in nodes if _command_name(node) == "multirow"]
     rows = _printed_text(spanning[0]).strip() if spanning else ""
     return int(rows) + 1 if re.fullmatch("-[0-9]{1,3}", rows) else 0
@@ -209,8 +212,8 @@ def _cell_text(nodes: Sequence[Node]) -> str:
 def _printed_text(nodes: Sequence[Node]) -> str:
     r"""Return the text that the nodes print.
 
-    pylatexenc drops unknown commands, which could turn one number into another. Here they stay in
-    the text, unless they only wrap the end of a cell, as \best{1.5} does.
+    pylatexenc drops unknown commands, which could turn one number into another, so here they stay
+    in the text. The exception is one that just wraps a {group}, as \best{1.5} does.
     """
     nodes = [node for node in nodes if node is not None]
     parts = []

@@ -38,7 +38,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_written_whole(cell: str) -> bool:
-    """Return whether the cell is an integer such as 30 or 30.0. 3.00E+01 is a rounded real."""
+    """Return whether the cell is written as an integer: 30 or 30.0, but not 3.00E+01."""
     return bool(re.fullmatch(r"[-+]?[0-9]{1,15}([.,]0)?", cell))
 
 
@@ -61,7 +61,7 @@ def cell_to_decimal(cell: str, mark: str | None) -> Decimal:
 def cell_to_float(cell: str, mark: str | None) -> float:
     """Return the cell's number, or NaN if it is not finite.
 
-    Raise ValueError as `cell_to_decimal` does.
+    Raise ValueError if it is not a number or is ambiguous.
     """
     value = float(cell if mark == "." and _PLAIN.fullmatch(cell) else cell_to_decimal(cell, mark))
     return value if math.isfinite(value) else math.nan
@@ -79,8 +79,8 @@ class PrintedNumber:
 def detect_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """Return the decimal mark of the cells' unambiguous numbers, or None if they disagree.
 
-    If no number shows the mark, return "." unless a comma in a cell or the column `separator` ";"
-    leaves room for doubt, and then None.
+    If no number shows the mark, return ".". But then return None if some cell has a comma, or if
+    the column `separator` is ";", which is usual in files with decimal commas.
     """
     cells = set(cells)
     marks = {next(iter(reading)) for reading in map(_readings, cells) if len(reading) == 1}
@@ -92,8 +92,9 @@ def detect_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
     """Return the finite number that the text spells, or raise ValueError with advice.
 
-    A text such as "1,234" has two readings. `mark` decides between them if it occurs in the text.
-    With `grouped` it decides in any case, and the other mark is taken to group thousands.
+    A text such as "1,234" is ambiguous. If `mark` is ",", it means 1.234. If `mark` is ".", it
+    means 1234, but only with `grouped`, which allows for grouped thousands. Otherwise it is
+    refused.
     """
     readings = _readings(text)
     if len(set(readings.values())) > 1:

@@ -1,6 +1,6 @@
 """Infer how the numbers in a file of imported results were rounded when it was written.
 
-`analysis/rounding.py` rounds both sides of a comparison alike, so that rounding decides no winner.
+Other results can then be rounded alike, so that rounding does not decide a comparison with them.
 """
 
 import math
@@ -15,7 +15,7 @@ from swarmstudy.tabular.numbers import cell_to_decimal, is_number
 _FULL_DIGITS = 16  # the significant digits of a float that was not rounded
 # Nobody rounds to more decimals than this. A number with more is merely small.
 _MAX_ROUNDED_DECIMALS = 12
-# With fewer numbers, or fewer digits, than this, the numbers may be short by chance.
+# With fewer numbers than this, or fewer digits in the longest, they may be short by chance.
 _MIN_EVIDENCE = 5
 _MIN_USUAL_DIGITS = 3  # people rarely round to fewer significant digits
 _FLOAT32_DIGITS = 6  # the significant digits that single precision always preserves
@@ -44,9 +44,11 @@ class Rounding:
     # Programs drop trailing zeros, so a file may fit both rules. This is the lowest precision that
     # is consistent with the file.
     at_worst: Precision = Precision()
-    # An error is a result's distance from the optimum. Errors up to this count as 0.
+    # Callers set the two fields below. In them, an error is a result's distance from the optimum.
+    # Errors up to `floor` count as 0.
     floor: float = 0.0
-    # For a file of objective values, not errors: what was added to an error before rounding.
+    # If the file has values and the study compares errors, or the reverse: what must be added to a
+    # compared result to get the number that the file rounded.
     origin: float = 0.0
 
 
@@ -56,10 +58,10 @@ NO_ROUNDING = Rounding()
 def infer_rounding(cells: Iterable[str], mark: str | None) -> Rounding:
     """Infer the rounding from the cells' numbers. `mark` is the file's decimal mark.
 
-    The rule is either a number of significant digits or a number of decimals. Only the longest
-    numbers reveal it, and the rule whose maximum more numbers reach is taken as the likely one. So
-    pass all cells that were written alike, such as one algorithm's results. Results that are all 0
-    or 0.0 count as exact.
+    The rule is either a number of significant digits or a number of decimals. If at least as many
+    numbers have the most digits seen as have the most decimals seen, the first is the likely rule.
+    So pass all cells that were written alike, such as one algorithm's results. Results that are all
+    0 or 0.0 count as exact.
     """
     written = {cell: cell_to_decimal(cell, mark) for cell in set(cells) if is_number(cell)}
     written = {text: number for text, number in written.items() if number.is_finite()}
@@ -86,20 +88,18 @@ def infer_rounding(cells: Iterable[str], mark: str | None) -> Rounding:
     digits, decimals = list(map(_digits, numbers)), list(map(_decimals, numbers))
     by_digits = Precision(digits=max(digits) if max(digits) < _FULL_DIGITS else None)
     if all(has_exponent) and any(abs(number) >= 1e-4 or not number for number in written.values()):
-        # A program that rounds to decimals would write such numbers without an exponent.
+        # The format is scientific, which fixes the digits. Other formats use an exponent only for
+        # extreme numbers, such as those below 1e-4.
         return Rounding(by_digits, by_digits)
     at_worst = Precision(
         _FLOAT32_DIGITS if _are_float32(numbers) else by_digits.digits,
         max(decimals) if max(decimals) <= _MAX_ROUNDED_DECIMALS else None,
     )
-    if (
-        not (any(decimals) or any(has_exponent))
-        and by_digits.digits
-        and len(numbers) < _MIN_EVIDENCE
-    ):
-        # A few whole numbers are exact, unless they are long enough to have been cut short.
+    are_whole = not (any(decimals) or any(has_exponent))
+    if are_whole and by_digits.digits and len(numbers) < _MIN_EVIDENCE:
+        # So few numbers may be whole by chance, so assume only a limit on the significant digits.
         at_worst = Precision(digits=max(*digits, _MIN_USUAL_DIGITS))
-    if by_digits.digits is None or not (any(decimals) or any(has_exponent)):
+    if by_digits.digits is None or are_whole:
         return Rounding(at_worst=at_worst)  # full precision, or whole numbers that may be exact
     digits_fit_better = digits.count(max(digits)) >= decimals.count(max(decimals))
     # With two digits at most and no exponents, as in 3 and 0.5, the numbers may simply be short.
@@ -140,8 +140,8 @@ def _shows_fixed_decimals(numbers: Collection[Decimal]) -> bool:
 def _drop_spurious_digits(numbers: list[Decimal]) -> list[Decimal]:
     """Remove the spurious digits from numbers that were rounded and later printed at full length.
 
-    For example, NumPy's savetxt writes 110.091 as 1.100909999999999940e+02. Other numbers are
-    returned unchanged.
+    For example, NumPy's savetxt writes 110.091 as 1.100909999999999940e+02. The list is returned
+    unchanged if the shortest spellings are too short to show rounding, or too long to be rounded.
     """
     if max(map(_digits, numbers)) <= _FULL_DIGITS:
         return numbers

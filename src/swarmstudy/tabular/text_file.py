@@ -49,7 +49,7 @@ def split_into_cells(file: TableFile, lines: list[str], headings: Sequence[str] 
     else:
         if re.fullmatch(r'"?sep=."?\W*', lines[0], re.IGNORECASE):  # a hint for Excel
             lines = ["", *lines[1:]]
-        # NumPy writes its header as a comment.
+        # Remove a comment mark before a word, since NumPy writes the header as a comment.
         lines = [re.sub(r"^[#%] +(?=[^\W\d])", "", line) for line in lines]
         is_markdown = any("|" in line and _RULE.fullmatch(line) for line in lines)
         lines = ["" if _RULE.fullmatch(line) else line for line in lines]
@@ -81,6 +81,7 @@ def _parse_rows(file: TableFile, lines: list[str], separator: str) -> list[FileR
     cell_count, line = 0, 1
     try:
         for record in reader:
+            # An unclosed quote makes one cell of the rows after it, along with their separators.
             has_swallowed_rows = any(
                 separator in cell.partition("\n")[2] and not _is_array(cell) for cell in record
             )
@@ -131,11 +132,14 @@ def _sample_lines(lines: list[str]) -> list[str]:
 
 
 def _are_aligned(lines: list[str]) -> bool:
-    """Return whether runs of spaces separate the cells, while some cells contain single spaces."""
+    """Return whether the cells are separated by two or more spaces, and some contain one space.
+
+    Such lines, as in "Algorithm A 1.5 2.5", must not be split at every space.
+    """
     rows = [_GAP.split(line.strip()) for line in lines if "\t" not in line]
     widths = [len(cells) for cells in rows if len(cells) > 1 and any(map(is_number, cells[1:]))]
     if 2 * len(widths) <= sum(bool(re.search("[0-9]", line)) for line in lines):
-        return False
+        return False  # most lines with digits must have a number after such a gap
     cells = [cell for row in rows if len(row) in widths for cell in row]
     # An empty cell would be lost in a gap, so the numbers must be in the same columns in all rows.
     number_columns = {
@@ -172,6 +176,7 @@ def _detect_separator(lines: list[str]) -> str:
     for separator in SEPARATORS:
         if is_majority([separator in line for line in with_digits]):
             cells = (cell for line in plain for cell in line.split(separator))
+            # Skip a tab or comma that would leave several numbers in one cell, as in "1,5 2,5".
             if not (is_spaced and separator in "\t," and any(map(_NUMBERS.fullmatch, cells))):
                 return separator
     # Names may fill several columns before the numbers, so also try only the last word of a line.

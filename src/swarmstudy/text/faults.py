@@ -113,5 +113,5 @@ def closest_name(found: str, names: Iterable[str]) -> str | None:
     by_lower_case = {name.casefold(): name for name in names}
     typed = found[:100].casefold()
     matches = difflib.get_close_matches(typed, by_lower_case, n=5)
-    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # prefer swapped letters
+    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # anagrams of it go first
     return by_lower_case[matches[0]] if matches else None

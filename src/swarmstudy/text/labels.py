@@ -43,10 +43,9 @@ def normalise_label(label: str) -> str:
 
 
 def find_label(text: str, labels: Iterable[str]) -> str | None:
-    """Return the label that equals the text, or else the only one that does after
-    `normalise_label`.
+    """Return the label that matches the text, or None.
 
-    Return None if there is no such label.
+    That is the label equal to it, or else the only one that is equal after `normalise_label`.
     """
     labels = list(labels)
     if text in labels:

@@ -43,7 +43,7 @@ def short_list(names: Iterable[str]) -> str:
 
 
 def _too_many(items: list[str], limit: int | None) -> bool:
-    """Return whether to cut the list. One extra name stays, being as short as "and 1 more"."""
+    """Return whether the list is over `limit` by two or more, since "and 1 more" saves nothing."""
     return limit is not None and len(items) > limit + 1
 
 

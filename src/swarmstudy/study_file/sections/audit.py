@@ -22,7 +22,7 @@ def moved_copy(original: ExpandedProblem) -> ExpandedProblem | None:
     """Return a copy of the problem with its optimum moved off centre, or None if it is unsuitable.
 
     The problem must be continuous and unconstrained. Its optimum must be known, lie at the centre,
-    and still be known after the move.
+    and still be the best value within the bounds after the move.
     """
     problem, settings = original.problem, original.problem.settings
     if not problem.optimum_known or original.optimum_x is None:
@@ -34,8 +34,8 @@ def moved_copy(original: ExpandedProblem) -> ExpandedProblem | None:
     sides = zip(add_offset(original.optimum_x, settings.offset), box.lower, box.upper, strict=True)
     if any(abs(x - (low + high) / 2) > NEAR_CENTRE * (high - low) for x, low, high in sides):
         return None
-    # Move each coordinate by a different amount. Equal shifts, as in Kudela's study of centre bias,
-    # would leave the optimum on the box's diagonal.
+    # Move each coordinate by a different amount. Equal shifts would leave the optimum on the box's
+    # diagonal, which an algorithm may favour too.
     offset = add_offset(
         box.fractions_of_width(scattered_shift(settings.dimensions)), settings.offset
     )

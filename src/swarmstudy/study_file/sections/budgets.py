@@ -48,7 +48,7 @@ def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[
 
 
 def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
-    """Return a warning, in a list, if some problem has the same stop rules at several budgets.
+    """Return a list of one warning if a problem's stop rules are the same at two budgets, or [].
 
     `studies` has one study for each listed budget.
     """
@@ -66,7 +66,10 @@ def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
 
 
 def check_shares(study: Study, faults: Faults) -> None:
-    """Report an error unless every algorithm has exact results at each share in `comparison.at`."""
+    """Report an error unless every algorithm has exact results at each share in `comparison.at`.
+
+    Do nothing if `faults` already has errors.
+    """
     where = ("comparison", "at")
     if not study.comparison.at or faults:
         return

@@ -55,15 +55,14 @@ def read_names(
         a.entry: user_names[a.entry] for a in algorithms if a.grid_point and a.entry in user_names
     }
 
-    suites = {suite_title(p.problem) for p in problems if _label_without_size(p) != p.entry} - {
-        None
-    }
+    suite_members = [p for p in problems if _label_without_size(p) != p.entry]
+    suites = {suite_title(p.problem) for p in suite_members} - {None}
     short_names = {p.problem.label: _problem_name(p, user_names, len(suites) > 1) for p in problems}
     sizes = {p.problem.label: p.problem.settings.dimensions for p in problems}
     _resolve_clashes(short_names, sizes, user_names, faults)
     name_counts = Counter(short_names.values())
-    # Add the size to names that would otherwise repeat. If one function of a suite needs it, so do
-    # the others of that size, even one that the suite has in that size alone.
+    # Add the size to names that would otherwise repeat. If one function of a suite gets its size
+    # added, so do all the suite's functions of that size.
     families = {p.problem.label: suite_title(p.problem) or p.problem.label for p in problems}
     groups = {label: (families[label], size) for label, size in sizes.items()}
     needs_size = {groups[label] for label, name in short_names.items() if name_counts[name] > 1}
@@ -95,7 +94,7 @@ def _read_user_names(
 def _algorithm_name(algorithm: Contestant, user_names: Mapping[str, str]) -> str:
     """Return an algorithm's default name, which is its label unless it is a point of a grid.
 
-    Those are named like "DE (F=0.5)", "DE (0.5, 0.9)" or, for booleans, "DE (+archive)".
+    A grid's points are named like "DE (F=0.5)", "DE (0.5, 0.9)" or, for booleans, "DE (+archive)".
     """
     if not algorithm.grid_point:
         return algorithm.label
@@ -113,7 +112,8 @@ def _problem_name(
 ) -> str:
     """Return a problem's name without its size: the user's, or else a default such as "F1".
 
-    The suite's name is put in front if the user gave one, or if the study has several suites.
+    A default starts with the suite's name if the user named the suite, or if the study has several
+    suites. Engineering problems, such as "Spring", never get that prefix.
     """
     stem = _label_without_size(expanded)
     if name := user_names.get(expanded.problem.label) or user_names.get(stem):

@@ -29,7 +29,7 @@ from swarmstudy.trial.settings import Recording
 class Exports:
     """The exports that a study asks for."""
 
-    # For each format of runs, the labels of the problems that it can hold.
+    # For each format that the runs are exported in, the labels of the problems that it can hold.
     problems: dict[str, tuple[str, ...]] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)  # warnings for the user
     documents: tuple[str, ...] = ()  # the formats of the report, such as Word
@@ -98,10 +98,11 @@ def read_figures(
     `problem_names` are the labels of the problems, and of the entries that they were expanded from.
     """
     section = parse_section(schema.FiguresSection, data, ("figures",), faults)
-    budgets = [expanded.problem.stop.iterations or math.inf for expanded in problems]
+    # `boxes_at` lists, for each panel of box plots, the iterations that it shows.
+    iteration_limits = [expanded.problem.stop.iterations or math.inf for expanded in problems]
     latest = max((max(panel) for panel in section.boxes_at or ()), default=0)
-    if budgets and latest > max(budgets) and not faults.any_within(("problems",)):
-        allowed = f"iterations up to {max(budgets)}, where the trials stop"
+    if iteration_limits and latest > max(iteration_limits) and not faults.any_within(("problems",)):
+        allowed = f"iterations up to {max(iteration_limits)}, where the trials stop"
         faults.refuse(("figures", "boxes_at"), latest, allowed)
     left_out = []
     for index, typed in enumerate(section.mean_error_without or ()):
@@ -143,9 +144,10 @@ def _selected_algorithms(
 def required_recording(
     figures: FigureOptions, exports: Exports, shares: Sequence[float], problem: StudyProblem
 ) -> Recording:
-    """Return what a problem's trials must record for these figures, exports and budget fractions.
+    """Return what a problem's trials must record for these figures, exports and `shares`.
 
-    A moved copy of a problem, made for the centre-bias audit, needs only the fractions.
+    `shares` are the fractions of the budget at which algorithms are compared. Only they apply to a
+    copy of a problem whose optimum was moved off centre, to test for a bias towards the centre.
     """
     budget = problem.stop.evaluations
     interim_counts = tuple(evaluations_at_share(budget, share) for share in shares if budget)

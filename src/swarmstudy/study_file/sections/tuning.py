@@ -68,7 +68,7 @@ class TuningReader:
         labels = [*dict.fromkeys([*entries, *(variant.label for variant in variants)])]
         for typed in (self._section and self._section.ranges) or ():
             where, label = ("tuning", "ranges", typed), find_label(typed, labels)
-            # The label of an entry with a grid selects all of the grid's points.
+            # `v.where[-1]` is the label of the variant's entry, which selects all points of a grid.
             selected = [v for v in variants if label in (v.label, v.where[-1])]
             if label is None:
                 self._faults.add_unknown_name(where, "algorithm", typed, labels)
@@ -141,7 +141,7 @@ class TuningReader:
             untuned = _distinct_values(ranges, tuning_cells)
             tuning = Tuning(
                 ranges,
-                tuple(sorted(map(_tunable, tuning_cells), key=_sort_key)),
+                tuple(sorted(map(_tuning_problem, tuning_cells), key=_sort_key)),
                 allowance,
                 {name: values[0] for name, values in untuned.items() if len(values) == 1},
             )
@@ -150,7 +150,7 @@ class TuningReader:
                 tuning=tuning,
                 key=tuning_key(tuning),
                 problems=tuple(problem.problem for problem in tuned_on),
-                given={label: _tunable(cell).given for label, cell in study_cells.items()},
+                given={label: _tuning_problem(cell).given for label, cell in study_cells.items()},
                 defaults=_distinct_values(ranges, list(study_cells.values())),
             )
         return tunings
@@ -174,6 +174,7 @@ class TuningReader:
                     name, typed, untuned, variant.checker, place, self._faults
                 ):
                     ranges[name] = parameter_range
+        # Problems with the same dimensions and the same given values need only one check.
         distinct = {(settings.problem.dimensions, repr(given)): given for settings, given in cells}
         for (dimensions, _), given in distinct.items():
             if not self._faults.any_within(where):
@@ -191,18 +192,18 @@ def _distinct_values(names: Collection[str], cells: list[TuningCell]) -> dict[st
     }
 
 
-def _tunable(cell: TuningCell) -> TuningProblem:
-    """Return the settings without any extra recording, and the values that the entry sets."""
+def _tuning_problem(cell: TuningCell) -> TuningProblem:
+    """Return a cell as a problem to tune on, whose trials record nothing for figures or exports."""
     settings, given = cell
     values = {name: parameter.value for name, parameter in sorted(given.items())}
     return TuningProblem(replace(settings, recording=Recording()), values)
 
 
-def _sort_key(tunable: TuningProblem) -> str:
+def _sort_key(problem: TuningProblem) -> str:
     """Return a sort key. It has no absolute paths, so that moving a project keeps the order."""
-    settings = tunable.settings
+    settings = problem.settings
     without_paths = replace(settings.problem, function="", constraints=None, equalities=None)
-    return repr([*map(name_of, settings.codes), without_paths, settings.stop, tunable.given])
+    return repr([*map(name_of, settings.codes), without_paths, settings.stop, problem.given])
 
 
 def shared_instance_notices(
@@ -241,7 +242,7 @@ def read_range(
 ) -> ParameterRange | None:
     """Return the range that `typed` gives for the parameter `name`, or None if it is invalid.
 
-    Two bare numbers are always the ends of an interval. Numbers are choices only under `choices`.
+    See `FORMS` for the syntax. A plain list with no numbers in it is also a list of choices.
     `untuned` has the parameter's values without tuning, as far as they are known.
     """
     form, items = "", typed
@@ -319,7 +320,8 @@ def _interval(
 def untuned_values(algorithm: AlgorithmSettings, names: Iterable[str]) -> dict[str, Any]:
     """Return the algorithm's parameter values without tuning, including defaults, by name.
 
-    For those of `names` that are variables in the user's code, a numeric literal there counts too.
+    Some of `names` may be variables in the user's code, and not arguments. The default of such a
+    variable is the number that the code assigns to it.
     """
     kind = kind_of(algorithm.type)
     defaults = {n: v for n, v in kind.defaults().items() if isinstance(v, int | float | str | None)}
@@ -337,11 +339,11 @@ def check_corners(
     dimensions: int,
     where: KeyPath,
 ) -> None:
-    """Check the combinations of the ranges' ends and choices, along with the fixed values `given`.
+    """Report any invalid combination of the ranges' ends and choices with the fixed values `given`.
 
-    Values that are allowed alone may not go together, such as more parents than members.
+    Values that are allowed alone may not go together, such as more parents than the population has.
     """
-    # Report any error at the ranges, even if the check blames one of the fixed values.
+    # Give the fixed values the ranges' key path, so that every error is reported there.
     fixed = {name: replace(value, where=where) for name, value in given.items()}
     for corner in _corners(ranges):
         varied = {name: GivenValue(value, str(value), where) for name, value in corner.items()}

@@ -79,6 +79,7 @@ _BOUND_CONVERTERS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matri
     "column": (lambda bound: bound[:, None], np.copy),
     "two rows": (np.copy, np.transpose),
     "number": (lambda bound: bound.item(0), lambda pairs: pairs[0]),
+    # The code is given the unit cube, and its points are then scaled to the real bounds.
     "scaled": (lambda bound: bound.item(0), lambda pairs: pairs[0]),
 }
 
@@ -155,20 +156,20 @@ def fill_arguments(
     ]:
         raise ArgumentError(unknown_name_message("value", unknown[0], allowed))
     for name, value in flattened(given).items():
-        # Refuse a misspelt or nested `fit_budget`. It would be passed on as text, and MATLAB would
-        # take the character code of its first letter for the count.
+        # Refuse a misspelt or nested `fit_budget`. That keyword stands for the iteration count
+        # that spends the budget, but here it would reach the code as text.
         for text in _strings_in(value):
             if value != FIT_BUDGET and match_name(text, [FIT_BUDGET]):
                 raise ArgumentError(
                     f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of a "
                     "key or of a field"
                 )
-    # Where the entry has said which of two likely arguments is meant, the other is not guessed.
+    # If the entry says `lb: problem.lower`, do not also guess that placeholder for a `low`.
     not_to_guess = {
         placeholder for name in given if given[name] == (placeholder := placeholder_for_name(name))
     }
     not_to_guess |= {FUNCTION} if gets_function(given) else set()
-    # Beside `bounds`, a `low` that has a default more likely bounds some other parameter.
+    # If `bounds` is required, an optional `low` or `high` probably limits something else.
     required = {placeholder_for_name(name) for name in declared if declared[name]}
     not_to_guess |= set(BOUNDS) - required if BOUND_PAIRS in required else set()
     parameters = dict(given)
@@ -219,9 +220,9 @@ def takes_bounds(parameters: Values) -> bool:
 
 
 def why_problem_unsuitable(settings: TrialSettings, parameters: Values) -> str | None:
-    """Return why code that is called by name cannot run fairly on this problem, or None.
+    """Return why code whose arguments are filled by name cannot run on this problem, or None.
 
-    Such code sees only its arguments. The text continues a sentence that starts "the problem".
+    The text continues a sentence that starts "the problem".
     """
     problem = settings.problem
     if settings.stop.evaluations is None or settings.stop.iterations is not None:
@@ -230,6 +231,7 @@ def why_problem_unsuitable(settings: TrialSettings, parameters: Values) -> str |
         return None
     if not all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have finite bounds"
+    # `start` is a narrower range within the bounds, in which the search must begin.
     has_start = (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper)
     if has_start and START not in placeholders_in(parameters):
         return "must have no `start`, since such code starts anywhere within the bounds"
@@ -241,7 +243,7 @@ def _quoted_list(names: list[str]) -> str:
 
 
 def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
-    """Return the forms of the bounds (array, list, number...) that the dummy run should try.
+    """Return the forms of the bounds (array, list, number...) to test, to find one that works.
 
     `usual` lists the forms that are common in the code's language. If the code takes neither bounds
     nor a starting point, one form is enough.

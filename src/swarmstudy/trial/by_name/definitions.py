@@ -80,9 +80,11 @@ class Definition:
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
 
     def as_reassignment(self) -> list["Definition"]:
-        """Return a list of this definition with the role "later", or an empty list.
+        """Return `[self]` with the role "later", if it assigns a constant to a variable, or else
+        [].
 
-        Only a constant assigned to a variable is returned, since that could undo an override.
+        A parser calls this for an assignment that is not the name's first. Such a constant could
+        undo an override.
         """
         return [replace(self, role="later")] if self.role == "variable" and self.is_constant else []
 
@@ -156,8 +158,9 @@ class CodeNames:
         `takes_function` is whether the key's value is the objective function.
         """
         name, matches = key, self._best_definitions(key, takes_function)
+        # A field such as `options.size` that is used but never defined is set where `options` is.
         while not matches and "." in name and f".{key.rpartition('.')[2]}" in self.uses:
-            name = name.rpartition(".")[0]  # the field is set where its owner is defined
+            name = name.rpartition(".")[0]
             matches = self._best_definitions(name, takes_function=False)
         # A key `n` that matches only a local variable is more likely a misspelling of an argument
         # or top-level setting `N`.
@@ -178,7 +181,8 @@ class CodeNames:
     def _best_definitions(self, name: str, takes_function: bool) -> list[Definition]:
         """Return the definitions of a name in its lowest scope, and its declarations as a global.
 
-        Functions and modules count only if `takes_function`: only the objective may replace them.
+        Functions and modules count only if `takes_function`, which means that the name is to be set
+        to the objective function.
         """
         named = [d for d in self.definitions if d.name == name]
         declarations = [d for d in named if d.role == "global"]

@@ -44,12 +44,12 @@ from swarmstudy.trial.settings import (
 )
 
 EVALUATIONS = 1500  # the limit for each attempt
-SHORT_COUNT, LONG_COUNT = 20, 2000  # iteration counts that take the place of `fit_budget`
+SHORT_COUNT, LONG_COUNT = 20, 2000  # iteration counts for short and long runs
 FIRST_POINTS = 20  # how many points are examined
 NEARLY_ALL = 0.9  # if this fraction of them is clipped or on the diagonal, the bounds were misread
 UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)  # numbers of dimensions
 SHIFT = 10.0  # the offset from one coordinate's range to the next, if the bounds are to differ
-SAME_POINTS = 200  # two forms of the bounds are equivalent if this many values agree
+SAME_POINTS = 200  # two conventions are equivalent if this many of their first points agree
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,11 @@ def try_convention(
 
 
 def _run_attempt(settings: TrialSettings, count: int) -> CallAttempt:
-    """Make one dummy run with `count` in place of any `fit_budget`, and return the outcome.
+    """Make one dummy run, and return the outcome.
 
-    If the code passes a matrix of points and the form has no orientation yet, set that and retry.
+    `count` replaces any parameter value `fit_budget`, which stands for the iteration count that
+    spends the budget. If the code turns out to pass a matrix of points, record in the form whether
+    they are rows or columns, and retry.
     """
     convention, name = settings.algorithm, parameter_to_fit(settings)
     first_points: list[Vector] = []
@@ -145,14 +147,18 @@ def _find_convention(settings: TrialSettings) -> AlgorithmSettings:
 
 
 def _working_convention(settings: TrialSettings) -> AlgorithmSettings:
-    """Return the plain call `f(problem, rng)` if it runs, or else one that fills by name."""
+    """Return the plain call `f(problem, rng)` if it runs, or else one that fills by name.
+
+    The plain call has no `Form`. Even if it fails, it is returned when there is no other candidate.
+    """
     conventions = _candidate_conventions(settings)
     plain_attempts = [
         try_convention(convention, settings, is_short=False)
         for convention in conventions
         if not convention.form
     ]
-    if plain_attempts and not (plain_attempts[0].error and conventions[-1].form):
+    can_fill_by_name = conventions[-1].form is not None
+    if plain_attempts and not (plain_attempts[0].error and can_fill_by_name):
         return plain_attempts[0].convention
     try:
         check_objective(settings)
@@ -186,11 +192,11 @@ def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
         return scaled
     if convention:
         return convention
-    # Only a working convention is cached, so repeat the attempts here to get their errors.
+    # No convention was sound. The attempts are not cached, so repeat them to get their outcomes.
     tried = list(_try_conventions(at_unusual_size))
-    # The code may need a size that is a multiple of something, or the entry may suit only the real
-    # size, as with a given starting point. The real size comes last, since a matrix of the wrong
-    # shape might pass there.
+    # While all attempts fail, try other sizes. First try a multiple of the real size, as the code
+    # may need an even one, say. Then try the real size, which a starting point in the entry needs.
+    # That comes last, since a matrix of the wrong shape might pass there.
     multiples = [k * settings.problem.dimensions for k in (2, 3, 5)]
     for other in (_with_dummy_bounds(settings, multiples, _is_cube(settings)), settings):
         if all(
@@ -202,7 +208,8 @@ def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
     if best.error:
         raise best.error
     # In code with a hard-coded size, a column of bounds can pass by accident, because broadcasting
-    # turns one point into a matrix.
+    # turns one point into a matrix. So report the first error, if the code is "adapted": a script,
+    # a class, or code whose variables the entry overrides.
     is_suspect = best.convention.form == Form("column", "columns") and not best.is_sound
     if (
         is_suspect
@@ -269,10 +276,12 @@ def _is_written_for_numbers(settings: TrialSettings) -> bool:
 def _scaled_convention(
     settings: TrialSettings, with_vectors: AlgorithmSettings | None
 ) -> AlgorithmSettings | None:
-    """Return a convention on the unit cube if the code needs one number for each bound, or None.
+    """Return a convention for code that needs one number for each bound, or None for other code.
 
-    `with_vectors` is the convention that worked with vectors of bounds, if any. Code that was
-    written for numbers may run with vectors too, but compute something else.
+    Such code is given the bounds 0 and 1, and its points are scaled to the real bounds. Raise the
+    code's error if it fails that way. `with_vectors` is the convention that worked with vectors of
+    bounds, if any. Code that was written for numbers may run with vectors too, but compute
+    something else.
     """
     if with_vectors and not _is_written_for_numbers(settings):
         return None
@@ -302,7 +311,7 @@ def _are_equivalent(settings: TrialSettings, *conventions: AlgorithmSettings) ->
         for convention in conventions
     )
     try:
-        return have_same_start(*(first_values(run, 0, SAME_POINTS) for run in runs))
+        return have_same_start(*(first_values(run, seed=0, max_values=SAME_POINTS) for run in runs))
     except Exception:
         return False
 

@@ -2,7 +2,8 @@
 
 The entry is the algorithm's block in the study file, which must replace the code's objective,
 bounds and number of runs. Most checks run the code on a dummy objective. "Adapted" code is a
-script, a class, or code whose variables the entry overrides. The box is the problem's bounds.
+script, a class, or code whose variables the entry overrides. The box is the problem's bounds. A
+parameter set to `fit_budget` is an iteration count, which `with_provisional_count` fills in.
 """
 
 from dataclasses import replace
@@ -35,7 +36,8 @@ from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count, with_p
 from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
 FIRST_POINTS, SEEDS = 10, 20  # how many points of each run are examined, and how many runs
-# The chance that none of n uniform numbers in [0, 1] is within GAP / n of an end is about 1e-6.
+# n numbers fill [0, 1] if they come within GAP / n of both ends. Uniform random numbers fail that
+# test with a chance of about 1e-6.
 GAP = 14
 MAX_CLIPPED_FRACTION = 0.05  # the share of coordinates that may have been clipped
 # The iteration count and the evaluation limit of the runs that show whether the code searches.
@@ -68,9 +70,10 @@ def check_objective(settings: TrialSettings) -> None:
 def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
     """Check that the code uses the problem's objective and bounds, and return its settings.
 
-    If its first points neither follow the bounds nor fill them, `form.misses_box` is set in the
-    result. Adapted code raises ArgumentError instead if the entry does not pass it those bounds, or
-    if another check fails. Other code is never refused, since release 0.3.0 ran it.
+    If its first points neither move with the bounds nor fill them, `form.misses_box` is set in the
+    result. For adapted code, raise ArgumentError instead if the entry does not pass the ignored
+    bounds, and also if the main loop does not call the objective or the whole search is repeated.
+    Other code is never refused, so that studies written for release 0.3.0 still run.
     """
     algorithm = settings.algorithm
     assert algorithm.form
@@ -94,9 +97,10 @@ def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
 
 
 def check_constructor_searches(settings: TrialSettings) -> None:
-    """Raise ArgumentError if a class's constructor does not search, but an unused method might.
+    """Raise ArgumentError if a class is only constructed, and the search seems to be in a method.
 
-    A constructor that only draws a population ends early, and ignores the objective's values.
+    The sign is a constructor that ends early and ignores the objective's values, as one that only
+    draws a population does. Code with no other method that could be run is not checked.
     """
     kind = kind_of(settings.algorithm.type)
     is_script = isinstance(kind.code, Plugin) and plugins.is_script(kind.code)
@@ -104,7 +108,7 @@ def check_constructor_searches(settings: TrialSettings) -> None:
         return
 
     def points_for(sign: int) -> list[list[float]] | None:
-        """Return the points tried on a bowl (sign 1) or a hill (-1). None if the run goes on."""
+        """Return the points tried on a bowl (sign 1) or hill (-1), or None if the run is long."""
         seen: list[list[float]] = []
         run = run_on_dummy(
             with_provisional_count(settings),
@@ -152,11 +156,11 @@ def _check_single_search(settings: TrialSettings) -> None:
 
 
 def _is_only_cut_short(settings: TrialSettings, changed: TrialSettings) -> bool:
-    """Return whether the run with `changed` is a shorter prefix of the run with `settings`."""
+    """Return whether the run with `changed` matches the run with `settings`, but ends earlier."""
     try:
-        part = first_values(changed, 0, LONGEST_SEARCH)
-        whole = first_values(settings, 0, min(len(part) + 1, LONGEST_SEARCH))
-    except Exception:  # setting the variable to 1 broke the code, so it is no count of runs
+        part = first_values(changed, seed=0, max_values=LONGEST_SEARCH)
+        whole = first_values(settings, seed=0, max_values=min(len(part) + 1, LONGEST_SEARCH))
+    except Exception:  # the change broke the code, and did not just shorten its run
         return False
     return len(whole) > len(part) and have_same_start(part, whole)
 
@@ -169,7 +173,8 @@ def _is_bound_passed(bound: str, parameters: Values) -> bool:
 def _ignored_bounds(settings: TrialSettings) -> list[str]:
     """Return which of LOWER and UPPER can be moved outwards without changing the first points."""
     algorithm = settings.algorithm
-    # Scaled points follow the bounds whatever the code does, so test it without the scaling.
+    # In the form "scaled", we map the code's points from the unit cube to the bounds, so they would
+    # always follow the bounds. Test the code without that.
     if algorithm.form and algorithm.form.bounds == "scaled":
         unscaled = replace(algorithm, form=replace(algorithm.form, bounds="number"))
         settings = with_standard_bounds(replace(settings, algorithm=unscaled))
@@ -178,7 +183,7 @@ def _ignored_bounds(settings: TrialSettings) -> list[str]:
     def first_points(low: Vector, high: Vector) -> Matrix:
         """Return the first points of a run with these bounds, clipped to the real ones."""
         moved = with_bounds(settings, tuple(low.tolist()), tuple(high.tolist()))
-        return _first_points(moved, 0, lower, upper).clip(lower, upper)
+        return _first_points(moved, seed=0, lower=lower, upper=upper).clip(lower, upper)
 
     baseline = first_points(lower, upper)
     if not baseline.size:
@@ -207,7 +212,7 @@ def _describe_poor_coverage(settings: TrialSettings) -> str | None:
     if (clipped := np.mean((fractions <= 0) | (fractions >= 1))) > MAX_CLIPPED_FRACTION:
         return f"{clipped:.0%} of their coordinates are not within the problem's bounds"
     is_cube = len(set(zip(lower, upper, strict=True))) == 1
-    if is_cube:
+    if is_cube:  # all coordinates have the same bounds, so pool them
         points, fractions = points.reshape(-1, 1), fractions.reshape(-1, 1)
     gaps = np.maximum(fractions.min(axis=0), 1 - fractions.max(axis=0))
     if gaps[worst := gaps.argmax()] < min(GAP / len(fractions), 0.25):

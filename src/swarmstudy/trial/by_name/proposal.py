@@ -43,7 +43,7 @@ _LOOSE_NAMES = {
     BUDGET: r"max(n?fes?|eval(uation)?s?|nfev)(num)?|(n?fes?|evals?)(max|limit)",
     FIT_BUDGET: r"(iter|gen)(ation)?s?(max|limit|no|num)|(max|num|no)(of)?(iter|gen)\w*",
 }
-# The likeliest names of an objective come first.
+# Patterns for the name of an objective, the likeliest first. The first has benchmark functions.
 _OBJECTIVES = (
     r"^cec_?\d|sphere|rastrigin|rosenbrock|ackley|griewank|schwefel",
     r"obj(?!ect$)|cost",
@@ -78,6 +78,7 @@ def propose_entry(
     changes = {d.name: value for d, value in guesses.items()}
     arguments: dict[str, Any] = dict.fromkeys(unfilled, UNKNOWN)
     if FIT_BUDGET not in [*flattened(entry).values(), *changes.values()]:
+        # FIT_BUDGET means "as many iterations as the budget allows". Only one name may have it.
         arguments |= dict.fromkeys(islice(filter(is_count_name, unfilled), 1), FIT_BUDGET)
     proposed = with_changes({**entry, **arguments}, changes)
     in_order = sorted(guesses, key=lambda d: (d.scope, d.file, d.line))
@@ -92,7 +93,11 @@ def propose_entry(
 
 
 def _guess_values(code_names: CodeNames, filled: Values) -> _Guesses:
-    """Return a value to propose for each definition that `filled` does not set but should."""
+    """Return a value to propose for each definition that `filled` does not set but should.
+
+    Besides placeholders, the values are 1 for a number of runs, `NEVER_REACHED` for a target value,
+    and `UNKNOWN`.
+    """
     set_values = flattened(filled)
     in_order = sorted(code_names.definitions, key=lambda d: d.scope)
     unset = [d for d in in_order if set_values.keys().isdisjoint(prefixes(d.name))]
@@ -141,7 +146,8 @@ def _guess_values(code_names: CodeNames, filled: Values) -> _Guesses:
         guess(FIT_BUDGET)
     guesses |= {d: NEVER_REACHED for d in variables if _OPTIMA.fullmatch(_normalised(d))}
     guesses |= dict.fromkeys(repeat_variables(code_names, filled), 1)
-    # Globals and struct fields that are still unset need a value from the user.
+    # Globals and struct fields that are still unset need a value from the user. Reversing keeps the
+    # first definition of each name.
     taken = {d.name for d in guesses}
     needed = {d.name: d for d in reversed(variables) if d.role in ("global", "field")}
     return guesses | {d: UNKNOWN for name, d in reversed(needed.items()) if name not in taken}
@@ -157,6 +163,7 @@ def _may_be_a_setting(definition: Definition, code_names: CodeNames) -> bool:
         return not any(definition.name in prefixes(name) for name in assigned)
     if definition.scope in (Scope.MAIN, Scope.HELPER_FILE):
         return definition.role in ("variable", "loop")
+    # Within a function, only a value that is written out counts, and 0 merely starts a counter.
     is_written_out = _LITERAL.match(definition.value) or _HANDLE.match(definition.value)
     return definition.role == "variable" and bool(is_written_out) and definition.number != 0
 
@@ -202,6 +209,7 @@ def _objective_candidates(
             yield d
     handles = [d for d in variables if _HANDLE.match(d.value)]
     for pattern in _OBJECTIVES:
+        # A function from outside the user's files counts only if it has a benchmark's name.
         roles = ("function", "external", "free") if pattern == _OBJECTIVES[0] else ("function",)
         for d in unset:
             if d.role in roles and re.search(pattern, d.name, re.IGNORECASE):
@@ -231,7 +239,8 @@ def _repeats_search(definition: Definition, given: Values) -> bool:
     if _FUNCTION_NUMBERS.fullmatch(name):
         is_range = re.fullmatch(r"\[?\d+:\d+\]?", definition.value)
         return is_loop or bool(definition.role == "variable" and is_range)
-    if is_loop:  # if the loop's limit is set already or has a name like `runs`, leave the loop
+    if is_loop:
+        # Skip `for run = 1:runs`, or a loop whose limit is in `given`: the limit is what to set.
         limit_matches = (
             word in given or _RUNS.fullmatch(normalised_name(word.split(".")[-1])) for word in words
         )

@@ -89,9 +89,10 @@ def _is_standard_signature(signature: inspect.Signature) -> bool:
 def should_fill_by_name(signature: inspect.Signature, given: Values) -> bool:
     """Return whether the arguments should be filled by name, instead of as `f(problem, rng)`.
 
-    Signs of that are argument names such as `lb` or `x0`, and an entry that sets one of the first
-    two arguments or has a placeholder such as `problem.lower`.
+    Signs of that are a missing second argument, argument names such as `lb` or `x0`, and an entry
+    that sets one of the first two arguments or has a placeholder such as `problem.lower`.
     """
+    # FUNCTION is "problem". `placeholder_for_name` gives what a name usually means, or None.
     first, second, *_ = *first_two_names(signature), "", ""
     second_is_rng = second == GENERATOR or (
         first == FUNCTION and placeholder_for_name(second) == SEED
@@ -99,7 +100,8 @@ def should_fill_by_name(signature: inspect.Signature, given: Values) -> bool:
     call_matches = accepts_problem_and_rng(signature, split_keys(signature, given)[0])
     if _is_standard_signature(signature) or (second_is_rng and call_matches):
         return False
-    if not (second or call_matches) or is_start_name(second):
+    lacks_rng_argument = not second and not call_matches
+    if lacks_rng_argument or is_start_name(second):
         return True
     placeholders = [placeholder_for_name(p.name) for p in named_parameters(signature)]
     has_usual_names = any(placeholders[1:]) or placeholder_for_name(first) not in (None, FUNCTION)

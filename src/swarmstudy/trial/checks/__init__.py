@@ -18,7 +18,8 @@ class Checks:
     """The faults that the checks found in a study's algorithms and functions."""
 
     noise: dict[str, Noise] = field(default_factory=dict)  # by problem label
-    cut_off: dict[LabelPair, CutOff] = field(default_factory=dict)  # schedules beyond the budget
+    # Iteration counts that are far more than the budget allows.
+    cut_off: dict[LabelPair, CutOff] = field(default_factory=dict)
     ignores_seed: list[LabelPair] = field(default_factory=list)  # two seeds give the same search
     # The number of points that two seeds share at the start, where that is suspiciously many.
     same_start: dict[LabelPair, int] = field(default_factory=dict)

@@ -20,7 +20,7 @@ from swarmstudy.trial.settings import (
 )
 
 EVALUATIONS = 300  # enough for the first generations, at the usual population sizes
-# Arbitrary values for an iteration count that is still to be fitted, and for the budget.
+# Arbitrary values for an iteration count given as FIT_BUDGET (to suit the budget), and the budget.
 DUMMY_COUNT, DUMMY_BUDGET = 100, 10_000
 
 
@@ -34,13 +34,12 @@ def parameter_complaint(rival: Rival, parameters: dict[str, Any], dimensions: in
     box = (-1.0,) * dimensions, (2.0,) * dimensions
     settings = TrialSettings(
         AlgorithmSettings(replace(rival, restarts=False), values),
-        ProblemSettings("sphere", dimensions, *box, *box),
+        ProblemSettings("sphere", dimensions, *box, *box),  # the bounds, and the start range
         Stop(DUMMY_BUDGET),
     )
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        with redirect_output(
-            log := Path(folder, "output")
-        ):  # a C++ library may only print its complaint
+        log = Path(folder, "output")
+        with redirect_output(log):  # a C++ library may only print its complaint
             error = run_on_dummy(settings, evaluations=EVALUATIONS).error
         lines = log.read_text(errors="replace").splitlines()
     if error:

@@ -49,7 +49,8 @@ class Noise(NamedTuple):
 
 def values_at(point: BestPoint) -> PointValues:
     """Evaluate the problem at the point again, and return its value and constraint values."""
-    # Give a vectorised function several copies of the point, but never a square matrix.
+    # Give a vectorised function several copies of the point. Avoid a square matrix, in which rows
+    # and columns could be confused.
     rows = 1
     if point.problem.vectorized:
         rows = 3 if point.problem.dimensions == 2 else 2
@@ -82,7 +83,7 @@ def noise_at(point: BestPoint) -> Noise:
 
     for code in point.problem.codes:
         if isinstance(code, Plugin):
-            loading.load(code)  # first, as Numba's generators are seeded only if it is imported
+            loading.load(code)  # before seeding: Numba is seeded only once the code has imported it
     # Avoid the trial's seed, whose first draw may be the very noise in the stored value.
     seed = point.seed + 1
     with seeded_globals(seed):

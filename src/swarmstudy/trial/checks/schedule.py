@@ -51,7 +51,7 @@ def _count_affects_search(settings: TrialSettings, name: str, given: int, fittin
         max(1, (settings.stop.evaluations or EVALUATIONS_TO_EXTRAPOLATE) * 9 // 10),
     )
     given_run, fitting_run, repeated_run = (
-        first_values(with_count(settings, name, count), 0, max_evaluations)
+        first_values(with_count(settings, name, count), seed=0, max_values=max_evaluations)
         for count in (given, fitting, fitting)
     )
     # If two runs with the same count differ, the search is not repeatable, and shows nothing.

@@ -25,10 +25,11 @@ def draws_from(settings: TrialSettings, generators: list[str]) -> bool:
 
     It does if its search changes when they are seeded again after every evaluation.
     """
+    seed = 0
 
     def reseed() -> None:
         for name in generators:
-            global_generators.seed_generator(name, 0)
+            global_generators.seed_generator(name, seed)
 
-    disturbed = first_values(settings, 0, EVALUATIONS, SECONDS, after_each=reseed)
-    return not have_same_start(disturbed, *first_values_by_seed(settings, [0]))
+    disturbed = first_values(settings, seed, EVALUATIONS, SECONDS, after_each=reseed)
+    return not have_same_start(disturbed, *first_values_by_seed(settings, [seed]))

@@ -47,7 +47,8 @@ class Channel:
         self._shared_core = ExitStack()  # closing it undoes any pinning to one core
         self._deadline = math.inf
         self._buffer = bytearray(PIPE_BYTES)
-        # The last message's header, size in bytes and numbers. Most have the shape of the last one.
+        # The last message's header, size in bytes and numbers (a view of the buffer). They are
+        # reused if the next message has the same shape, as most do.
         self._header, self._size, self._numbers = b"", -1, np.empty((0, 0))
         self._message_count, self._timing_start = 0, 0.0  # for measuring the message rate
 
@@ -82,7 +83,7 @@ class Channel:
         size = self._transport.read_into(self._buffer)
         if size == self._size and self._buffer.startswith(self._header):
             return self._numbers
-        return self._read_message(size or 0, False)
+        return self._read_message(size or 0, detect_idle=False)
 
     def answer_point(self, value_of: Callable[[Vector], float]) -> Matrix | None:
         """Answer the last message, which was one point, with its value. Return the next message.
@@ -97,7 +98,7 @@ class Channel:
         read, write, pack = self._transport.read_into, self._transport.write, NUMBER.pack
         while (bytes_read := read(buffer)) == size and buffer.startswith(header):
             write(pack(value_of(point)))
-        return self._read_message(bytes_read or 0, False)
+        return self._read_message(bytes_read or 0, detect_idle=False)
 
     def send(self, content: bytes) -> None:
         """Send all of the bytes to the child, waiting if necessary."""
@@ -122,7 +123,7 @@ class Channel:
 
         Waking a process on another core can cost much more than the exchange itself.
         """
-        if self._message_count == 3:  # skip the messages that set up the exchange
+        if self._message_count == 3:  # skip the first two, which set up the exchange
             self._timing_start = time.monotonic()
         elif self._message_count == QUICK_MESSAGES:
             is_quick = time.monotonic() < self._timing_start + QUICK_SECONDS
@@ -143,7 +144,7 @@ class Channel:
         message_size = HEADER.size + 8 * count * length
         if message_size >= len(self._buffer):
             self._buffer = self._buffer[:size] + bytes(message_size + PIPE_BYTES - size)
-        if self._read_at_least(message_size, size, True) > message_size:
+        if self._read_at_least(message_size, size, detect_idle=True) > message_size:
             raise self._process.error(
                 f"sent more than the {count} × {length} numbers that it announced, "
                 "or did not wait for the answer"

@@ -1,4 +1,4 @@
-"""Talk to Octave or MATLAB through ordinary files, where it cannot use named pipes.
+"""Talk to a child process, Octave or MATLAB, through ordinary files if named pipes fail.
 
 Each side appends to its own stream, and polls the other's. A stream is a series of numbered files
 of a fixed size, which are removed once read. matlab/bridge/swarmstudy_stream.m is the other side.
@@ -76,7 +76,8 @@ class FileTransport:
         """Wait briefly for data, read it into the buffer, and return the number of bytes read."""
         if not self.wait_to_read(READ_WAIT_SECONDS):
             return 0
-        # The child writes only after reading all that we wrote, so our full files can go too.
+        # The child writes only after reading all that we wrote, so the files that we have filled
+        # can be deleted, like those that we have read.
         self._writer.remove_finished()
         self._reader.remove_finished()
         return self._reader.transfer(buffer)

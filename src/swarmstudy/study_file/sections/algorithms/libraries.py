@@ -42,7 +42,8 @@ def find_rival(library: str, given: str, where: KeyPath, faults: Faults) -> Riva
     ]
     if len(matches) == 1:
         return Rival(library, matches[0])
-    last = typed.rpartition(".")[2]  # mealpy's own examples write HHO.OriginalHHO
+    # Guess what was meant. mealpy's examples write HHO.OriginalHHO, and users may write just HHO.
+    last = typed.rpartition(".")[2]
     guess = (
         match_name(last, names) or match_name(f"Original{last}", names) or closest_name(last, names)
     )
@@ -64,10 +65,10 @@ def is_real(rival: Rival, name: str) -> bool:
 
 
 def checked_value(rival: Rival, name: str, value: Any) -> Any:
-    """Return a parameter's value in canonical form, so that equal values give equal trial keys.
+    """Return a parameter's value in canonical form, so that 1 and 1.0 are the same setting.
 
-    1.0 becomes 1 unless the default is a float. Raise ValueError if the value's type does not match
-    the default's.
+    A number becomes a float if the default is one, and otherwise 1.0 becomes 1. Raise ValueError if
+    the value does not suit the default's type, or is an invalid iteration count.
     """
     adapter = rivals.adapter(rival.library)
     default = adapter.defaults(rival.name)[name]

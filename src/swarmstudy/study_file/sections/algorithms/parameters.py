@@ -77,7 +77,8 @@ class ParameterChecker:
     ) -> str | None:
         """Return `key` if the algorithm accepts it, or else report it and return None.
 
-        `also_allowed` are further keys for the error message to list.
+        It may name an argument, or a variable in the user's code. `also_allowed` are further keys
+        for the error message to list.
         """
         key, code_names = str(key), kind_of(self.code).code_names
         parts = key.split(".") if self.takes_fields else [key]
@@ -104,9 +105,10 @@ class ParameterChecker:
         self, given: Mapping[str, GivenValue], dimensions: int, where: KeyPath
     ) -> AlgorithmSettings:
         """Check the parameters together, and return the settings for this number of dimensions."""
-        values = with_changes({}, _values(given))
+        values = with_changes({}, _values(given))  # turns dotted keys into nested dicts
         if not self.faults.any_within(where) and (fault := self._argument_error(values)):
             self.faults.add(where, fault)
+        # FIT_BUDGET stands for the value that spends the budget. Only one parameter may have it.
         fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
             message = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
@@ -117,7 +119,7 @@ class ParameterChecker:
         """Return an error message if `values` cannot fill the algorithm's arguments, or None."""
         try:
             if kind_of(self.code).filled_arguments(values):
-                return None
+                return None  # it is called by argument name, and every argument has a value
         except ArgumentError as error:
             return str(error)
         required = [name for name, needed in (self.names or {}).items() if needed]
@@ -217,7 +219,7 @@ def _as_json(typed: Any) -> Any:
     if isinstance(typed, Unquoted):
         value = parse_boolean(parse_number(typed))
         if isinstance(value, bool) and typed.lower() not in ("true", "false"):
-            # As the text "no" it would be true in the user's `if`.
+            # YAML 1.2 reads `no` as text, which an `if` in the user's code would take as true.
             raise ValueError(
                 f"found {format_input(typed)}; write true or false, or add quotes for text"
             )

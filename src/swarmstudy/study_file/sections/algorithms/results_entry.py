@@ -73,18 +73,20 @@ class ResultsEntryReader:
         """Return the message for an ambiguous file, with suggested entries that do read it."""
 
         def try_entry(entry: Mapping[str, Any]) -> list[ImportedAlgorithm]:
-            """Read the files with a candidate entry. Raise StudyError if they do not fit."""
+            """Return the algorithms that a candidate entry reads. Raise StudyError if it fails."""
             faults = Faults()
             if (keys := self._validate_keys(label, dict(entry), faults)) is None:
                 raise faults.error()
             contestants = self._read_files(label, keys)
             names = [list(map(problem_name, each.samples)) for each in contestants]
             all_have_dimensions = all(name.dimensions for each in names for name in each)
+            # Tell problems apart by their dimensions too, if all of them state those.
             problem_sets = [
                 {(n.key, all_have_dimensions and n.dimensions) for n in each} for each in names
             ]
             if not set.intersection(*problem_sets):
                 raise StudyError("no problem has results of every algorithm")
+            # These calls raise StudyError if the results cannot be from the study's problems.
             for contestant in contestants if self.problems else ():
                 matched = match_samples(contestant, self.problems)
                 for problem in self.problems:

@@ -50,19 +50,22 @@ class Variant:
 
     @property
     def ignores_preset(self) -> bool:
-        """Return whether the algorithm has a `preset` parameter, but the entry sets nothing."""
+        """Return whether the algorithm offers a `preset` of parameters, but runs on its defaults.
+
+        That is so if the entry sets no parameter at all, and this is not a tuned copy.
+        """
         sets_something = self.parameters or any(self.per_problem.values()) or self.tuned_from
         return PRESET.name in self.checker.fields and not sets_something
 
     def given_parameters(self, problem_keys: tuple[str, ...]) -> dict[str, GivenValue]:
-        """Return the entry's parameters, updated with these keys of `per_problem` in order."""
+        """Return the entry's parameters, overridden by `per_problem[key]` for each key in turn."""
         parameters = dict(self.parameters)
         for name in problem_keys:
             parameters.update(self.per_problem[name])
         return parameters
 
     def settings(self, problem_keys: tuple[str, ...], dimensions: int) -> AlgorithmSettings:
-        """Return the checked settings for a problem, with these keys of `per_problem` applied."""
+        """Return the checked settings that `given_parameters(problem_keys)` leads to."""
         if (problem_keys, dimensions) not in self._resolved:
             settings = self.checker.resolve(
                 self.given_parameters(problem_keys), dimensions, self.where
@@ -78,7 +81,7 @@ def expand_algorithm(
     if not isinstance(data, dict):
         faults.refuse(where, data, "a type and its parameters, such as {type: de, F: 0.5}")
         return []
-    # Beside `type`, `command` is a parameter like any other.
+    # In an entry that has `type`, a key named `command` is just one of the algorithm's parameters.
     section = CommandSection if "command" in data and "type" not in data else TypeSection
     reserved = {key: value for key, value in data.items() if key in section.model_fields}
     entry: AlgorithmSection = parse_section(section, reserved, where, faults)

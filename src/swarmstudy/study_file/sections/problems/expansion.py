@@ -70,7 +70,7 @@ class ProblemReader:
         entry_stop = parse_section(StopSection, entry.stop, (*where, "stop"), self.faults)
         seeds = tuple(entry.seeds or self.seeds)
         timeout = entry.timeout if "timeout" in entry.model_fields_set else self.timeout
-        # A list of one size is named like a longer list, so that adding a size renames nothing.
+        # Any list of sizes, even of one, puts the size in the label, so adding one renames nothing.
         label_has_size = isinstance(data, dict) and isinstance(data.get("dimensions"), list)
         data_files = read_data(entry.data, self.context.directory, (*where, "data"), self.faults)
         context = replace(self.context, data=self.context.data + data_files)
@@ -131,10 +131,10 @@ class ProblemReader:
         if suite is None:
             self.faults.add_unknown_name((*where, "suite"), "suite", typed_suite, functions.SUITES)
             return {}
-        # Members are named like f5, g05 or spring. The `functions` key calls those 5, 5 and spring.
+        # The `functions` key selects a member such as f5 or g05 by its number, and others by name.
         members = {name.rpartition(".")[2]: name for name in functions.SUITES[suite]}
         by_short_name = {re.sub(r"^[fg]0*(?=\d+$)", "", member): member for member in members}
-        # Only words may be spelled freely. Without its hyphen, the range 1-5 would be 15.
+        # Numbers must match exactly: `match_name` ignores hyphens, so it would take 1-5 for 15.
         words = [name for name in by_short_name if not name.isdecimal()]
         chosen = [
             by_short_name.get(match_name(str(n), words) or str(n))
@@ -184,6 +184,7 @@ class ProblemReader:
         if not sizes and not self.faults.any_within((*where, "bounds")):
             self.faults.add(place, f"missing; required: {describe_sizes(possible)}")
         for size in sizes:
+            # If a whole suite is asked for, `expand` skips a member that lacks this size.
             suite_skips_size = function and size in function.missing_sizes and entry.suite
             if size not in possible and not (suite_skips_size and not entry.functions):
                 self.faults.refuse(place, size, _allowed_sizes(entry, function, size, possible))
@@ -209,8 +210,9 @@ class ProblemReader:
     ) -> tuple[ProblemSettings | None, bool]:
         """Return a problem's settings (None for invalid bounds), and whether its optimum is known.
 
-        A built-in's own optimum holds only while the entry cannot have changed the best value, by
-        its bounds, offset, direction, steps or tolerance. A stated `optimum` always holds.
+        An `optimum` in the entry is always used. Otherwise a built-in function's own is used,
+        unless the entry's bounds, offset, direction, steps or tolerance may have changed the best
+        value.
         """
         function = functions.lookup(code) if isinstance(code, str) else None
         boxes = space.read_boxes(entry, function, size, where, self.faults)
@@ -237,9 +239,10 @@ class ProblemReader:
                 space.optimum_location(function, size), step
             )
         if function and function.constraint_counts[1] and tolerance != TOLERANCE:
-            optimum_holds = False
+            optimum_holds = False  # it has equality constraints, whose tolerance moves the optimum
         if function and optimum_holds and not optimum_known:
             optimum = function.optimum(size) if function.optimum else None
+            # Each instance of a BBOB function has its own known optimum.
             optimum_known = optimum is not None or function.has_instances
         settings = ProblemSettings(
             function=code,
@@ -289,9 +292,10 @@ class ProblemReader:
 
 
 def _classic_sizes(entry: ProblemSection, sizes: list[int], possible: Sequence[int]) -> list[int]:
-    """Return the sizes for a function of the classic suite, which `possible` lists as possible.
+    """Return the sizes for a function of the classic suite, given those that the entry asks for.
 
-    A size given for the whole suite applies to f1 to f13. The rest keep their own fixed sizes.
+    f1 to f13 are scalable, and get `sizes` or else the usual size. The others have one `possible`
+    size, which replaces `sizes` if the entry also selects scalable functions.
     """
     includes_scalable = (
         entry.suite and min(map(int, entry.functions or [1])) <= classic.LAST_SCALABLE

@@ -60,17 +60,13 @@ def problems_from_results(
         )
         faults.add(("algorithms",), message)
     lacking = {
-        contestant.label: absent
-        for contestant in contestants
-        if (
-            absent := [
-                str(names[key]) for key in by_problem if contestant.label not in by_problem[key]
-            ]
-        )
+        c.label: [str(names[key]) for key in by_problem if c.label not in by_problem[key]]
+        for c in contestants
     }
     notices = [
         f"Left out for all algorithms, since {label} has no runs there: {short_list(absent)}."
         for label, absent in lacking.items()
+        if absent
     ]
 
     # Label each problem by the first spelling of its name, plus its size if it has several.
@@ -154,11 +150,12 @@ def _read_details(
 
 
 def _infer_values_or_errors(samples: dict[str, Sample]) -> Holds | None:
-    """Infer whether a paper's table that says only "Mean" holds values or errors, or return None.
+    """Guess whether the samples of a problem that do not say so hold values or errors.
 
-    It is taken to hold the same as the other samples of the problem. Values differ from errors by
-    the optimum, which in the usual suites is 0, negative, or at least 100. So this is safe only if
-    all results lie between 0 and 100.
+    They are taken to hold the same as the other samples. Return None unless those others agree, the
+    unclear samples are all summaries (a paper's table that says only "Mean"), and all results are
+    from 0 to under 100. A mix of values and errors is unlikely in that range, since they differ by
+    the optimum, which in the usual suites is 0, negative, or at least 100.
     """
     kinds = {sample.holds for sample in samples.values()}
     if len(kinds) != 2 or None not in kinds:
@@ -175,7 +172,7 @@ def _check_comparable(
     section: FileProblemSection,
     label: str,
 ) -> None:
-    """Raise StudyError if a problem's samples mix values and errors, and no optimum is known."""
+    """Raise StudyError if a problem's samples may mix values and errors, with no known optimum."""
     if section.optimum is not None or any(
         sample.optimum is not None for sample in samples.values()
     ):

@@ -148,7 +148,8 @@ def keeps_optimum(function: Function, bounds: SearchBox, offset: Coordinates | N
     dimensions = len(bounds.lower)
     default = default_box(function, dimensions).translated(offset)
     if function.better_outside and not default.contains(bounds):
-        return False
+        return False  # outside its default bounds, the function has values better than its optimum
+    # The bounds must contain the optimum or, if its position is unknown, all the default bounds.
     location = optimum_location(function, dimensions)
     return bounds.contains(
         SearchBox(location, location).translated(offset) if location else default

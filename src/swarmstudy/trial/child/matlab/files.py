@@ -46,8 +46,8 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
         }:
             added_folder = Path(os.path.normpath(folder / as_path(added)))
             if os.path.isdir(added_folder):  # noqa: PTH112 (Path's may raise)
-                # A string such as '/' or '..' is only a fragment of a path. It names a parent
-                # folder, which is too large to search recursively.
+                # Search subfolders too, except in an ancestor of `folder`, which may be huge. The
+                # code may name one by a mere fragment of a path, such as '/' or '..'.
                 files += added_folder.glob("*.m" if added_folder in folder.parents else "**/*.m")
     yield from (file for file in files if file.stem in names and file.is_file())
     for package_or_class in folder.glob("[+@]*"):

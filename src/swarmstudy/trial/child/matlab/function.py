@@ -53,7 +53,8 @@ class _FileCaller:
     ) -> None:
         self._file, self._roles, self._vectorized = file, roles, problem.vectorized
         output_count = len(roles)
-        # Ask for every declared output, so that none of fmincon-style [c, ceq] is silently dropped.
+        # Ask a file with constraints for all its outputs, so that none is silently dropped. As for
+        # MATLAB's fmincon, it may return [c, ceq]: inequalities and equalities.
         if roles[-1] != "function":
             declared = source.header_of_function(file).outputs
             output_count = max(output_count, sum(name != "varargout" for name in declared))
@@ -104,8 +105,8 @@ class _FileCaller:
     def _checked_rows(self, output: Matrix, rows: int, role: str) -> Any:
         """Return an output of a vectorised call, with a value or a row for each point.
 
-        A single non-finite number, which marks a failed simulation, is returned as it is. Raise
-        UnusableValueError for any other shape.
+        A single non-finite number, which marks a failed evaluation, is returned as it is, and an
+        empty output means no constraints. Raise UnusableValueError for any other shape.
         """
         if role != "function" and not output.size:
             return np.empty((rows, 0))

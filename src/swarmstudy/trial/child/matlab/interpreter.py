@@ -38,7 +38,7 @@ _OPTIONS = {
     "octave": ("--norc", "--no-history", "--no-window-system", "--quiet", "--eval"),
     "matlab": (*(["-wait"] if portable.IS_WINDOWS else []), "-singleCompThread", "-batch"),
 }
-# A user's startup.m may leave the folder that the interpreter was started in.
+# The `cd` is needed because a user's startup.m may change the working directory.
 _STARTUP_STATEMENT = "cd(getenv('SWARMSTUDY_BRIDGE')); swarmstudy_main"
 _INSTALL_ADVICE = {
     "octave": (
@@ -65,7 +65,8 @@ class RunningInterpreter:
         self._interpreter = interpreter
         with ExitStack() as stack:
             self.process = stack.enter_context(closing(ChildProcess(NAMES[interpreter])))
-            self.channel = stack.enter_context(closing(Channel(self.process, False, uses_files)))
+            channel = Channel(self.process, must_be_prompt=False, uses_files=uses_files)
+            self.channel = stack.enter_context(closing(channel))
             for name in "bridge", "toolbox":
                 shutil.copytree(Path(__file__).with_name(name), self.process.folder / name)
             bridge = self.process.folder / "bridge"
@@ -106,7 +107,10 @@ class RunningInterpreter:
         return dict(line.split(" ", 1) for line in lines)
 
     def stop_session(self, awaited_count: int) -> bool:
-        """Send STOP for each of the numbers it awaits, and return whether it reports READY."""
+        """End the session, and return whether the interpreter then reports that it is READY.
+
+        The interpreter is waiting for `awaited_count` numbers, and gets STOP in place of each.
+        """
         with suppress(ChildError), self.channel.time_limit(SECONDS_TO_RESET[self._interpreter]):
             self.channel.send(np.full(awaited_count, STOP).tobytes())
             return is_notice(self.channel.receive(), READY)
