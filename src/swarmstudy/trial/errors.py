@@ -43,7 +43,7 @@ class PointsInMatrixError(WrongShapeError):
 
     def __init__(self, message: str, points: PointsIn | None = None) -> None:
         super().__init__(message)
-        # "rows" or "columns", as the matrix's shape implies. None if the matrix is square.
+        # Whether the shape implies that the points are its "rows" or "columns". None if unknown.
         self.points = points
 
 

@@ -1,7 +1,8 @@
 """Work out a stored trial's result after fewer evaluations than it used in total.
 
 This lets a study compare runs at a fraction of the budget. The result comes from the trial's
-`interim` list, or from its `trace`, a list of (evaluations, best value so far).
+`interim` list of (evaluations, best value, violation), or else from its `trace`, a list of
+(evaluations, best value so far).
 """
 
 import math
@@ -28,8 +29,8 @@ def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
     for count, value, violation in trial.get("interim", ()):
         if count == evaluations:
             return InterimResult(value, violation)
-    # The trace has only feasible points, and may omit improvements between checkpoints. So it is
-    # exact only at a checkpoint, or after its last entry.
+    # The trace has only feasible points. It omits some improvements, so it is exact only at the
+    # fixed evaluation counts in CHECKPOINTS, or after its last entry.
     values = [value for count, value in trial["trace"] if count <= evaluations]
     is_exact = evaluations in CHECKPOINTS or len(values) == len(trial["trace"])
     return InterimResult(values[-1], 0.0) if values and is_exact else None
@@ -41,8 +42,8 @@ def truncate_trial(
     """Return a copy of the trial as if it had stopped after `evaluations`.
 
     The copy has no best point, timings or other data that describe only the whole run. `sign` is -1
-    for a maximised problem and otherwise 1, and `target` is the error at which a trial stops. Raise
-    ValueError if the result at that count is not stored.
+    for a maximised problem and otherwise 1, and `target` is the distance from the optimum at which
+    a trial stops. Raise ValueError if the result at that count is not stored.
     """
     truncated: dict[str, Any] = {key: trial[key] for key in trial if key not in _WHOLE_RUN_FIELDS}
     truncated |= {"best_x": None, "seconds": None, "cpu_seconds": None}
@@ -72,5 +73,5 @@ def truncate_trial(
 
 
 def _has_ended(trial: StoredTrial, evaluations: int) -> bool:
-    """Return whether the trial had ended by then. A failed trial counts as ended throughout."""
+    """Return whether the trial had ended after `evaluations`. This is always true if it failed."""
     return "failure" in trial or trial["evaluations"] <= evaluations

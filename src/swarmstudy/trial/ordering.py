@@ -1,9 +1,10 @@
-"""Define which of two runs is better, for tests, ranks, scores, tuning and replication.
+"""Define which of two runs is better, wherever runs are compared.
 
-A run's *loss* is its result as a number where lower is better: its error, or its value times the
-problem's `sign` (-1 if maximised). `rank_key` combines the loss and the run's feasibility into a
-sort key. Within a trial, `search.evaluator` orders points by the same rules in compiled code, so a
-change to the rules must be made there too.
+A run's *error* is how far its best value is from the known optimum. Its *loss* is its result as a
+number where lower is better: its error, or its value times the problem's `sign` (-1 if maximised).
+`rank_key` combines the loss and the run's feasibility into a sort key. Within a trial,
+`search.evaluator` orders points by the same rules in compiled code, so a change to the rules must
+be made there too.
 """
 
 import math
@@ -44,9 +45,10 @@ def rank_key(
 ) -> RankKey:
     """Return a run's rank key: feasible runs go first by loss, then the others by violation.
 
-    Without the last two arguments, a run that reached the error target simply has the lowest loss.
-    `solved_after` is the number of evaluations that such a run needed, and makes quicker runs
-    better. `beat_optimum` marks a run that clearly beat the stated optimum, which is better still.
+    Last come runs with an infinite violation, and feasible runs with no finite loss. Two optional
+    arguments put a run ahead of the other feasible ones. `solved_after` is the number of
+    evaluations in which it reached the error target, where fewer is better. `beat_optimum` marks a
+    run that clearly beat the stated optimum, which is better still.
     """
     if 0 < violation < math.inf:
         return RankKey(INFEASIBLE, violation)
@@ -61,6 +63,7 @@ def trial_rank_key(trial: Mapping[str, Any], sign: float) -> RankKey:
     """Return the rank key of one stored trial, without reference to other trials.
 
     The loss is the value times `sign`, not the error, since a later run may disprove the optimum.
+    A trial that has an optimum but no error has clearly beaten that optimum.
     """
     value, violation = trial["best_value"], trial["violation"]
     return rank_key(

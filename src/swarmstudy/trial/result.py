@@ -42,7 +42,7 @@ class Helper(TypedDict):
     """A user's file that a trial ran, but that cannot be found from the import statements."""
 
     path: str  # relative to the study file
-    absolute: NotRequired[str]  # only for a file outside the study's folder, as that may be moved
+    absolute: NotRequired[str]  # for a file outside the study's folder, in case the study is moved
     digest: str  # the file's checksum
 
 
@@ -72,8 +72,8 @@ class Result(TypedDict):
     seconds: float  # of wall time
     stop_reason: StopReason
     clipped: int  # points of a user's algorithm that were moved into the bounds
-    # (evaluations, best value) for the last improvement, and for the improvements that are needed
-    # to make the trace exact at the checkpoints and targets of `search.grid`.
+    # (evaluations, best value) for the last improvement, and for enough earlier ones to be exact at
+    # the fixed evaluation counts and error levels that `search.grid` lists.
     trace: list[tuple[int, float]]  # with constraints, of feasible points only
     # Files of release 0.1.0, which had no constraints, lack `feasible` and `violation`.
     feasible: NotRequired[bool]

@@ -99,9 +99,7 @@ class MatlabFile:
     reference: str  # as written in the study file
     path: str  # absolute
     interpreter: Interpreter
-    sources: tuple[MatlabSource, ...] = field(
-        repr=False
-    )  # the file itself, then the files it calls
+    sources: tuple[MatlabSource, ...] = field(repr=False)  # the file, then the files it calls
     data: tuple[DataFile, ...] = ()  # the other files that it may read
 
     def __str__(self) -> str:
@@ -143,7 +141,7 @@ class Stop:
 
 
 # The formats in which bounds can be passed to a user's algorithm.
-# Code with "scaled" bounds gets the numbers 0 and 1, and its points are mapped into the box.
+# Code with "scaled" bounds gets the numbers 0 and 1, and its points are mapped to the real bounds.
 BoundsAs = Literal["array", "list", "row", "column", "two rows", "number", "scaled"]
 PointsIn = Literal["rows", "columns"]
 
@@ -158,7 +156,8 @@ class Form:
 
     bounds: BoundsAs
     points: PointsIn | None  # the layout of a matrix of points; None if it passes one at a time
-    # Whether it seems to ignore the bounds: its first points neither move with them nor span them.
+    # Whether the algorithm seems to ignore the bounds: its first points do not depend on the
+    # bounds, and do not cover the range between them.
     misses_box: bool = False
 
 
@@ -167,7 +166,7 @@ class AlgorithmSettings:
     """An algorithm's code and its parameter values."""
 
     type: Code
-    parameters: Values = field(default_factory=dict)  # checked, defaults filled in
+    parameters: Values = field(default_factory=dict)  # validated, with defaults filled in
     # Found by a short run on a dummy objective, just before the trials. It follows from the other
     # settings, so it is not part of the key.
     form: Form | None = None
@@ -185,7 +184,8 @@ class ProblemSettings:
     start_upper: Coordinates
     offset: Coordinates | None = None  # the function is evaluated at x - offset
     maximize: bool = False
-    # The function's best value. None if unknown, and for BBOB, where each instance has its own.
+    # The function's best value. None if unknown, and for the BBOB benchmark suite, in which each
+    # instance (a numbered variant of a function) has its own.
     optimum: float | None = None
     optimum_of_instance: bool = False  # BBOB only: whether to use the instance's optimum
     instance: int | None = None  # BBOB only; None means seed + 1
@@ -245,15 +245,15 @@ class ProblemSettings:
 class Recording:
     """What a trial records beyond its trace (its best value against evaluations)."""
 
-    history: bool = False  # best, generation mean and generation best, by iteration
+    history: bool = False  # for each iteration: the best value so far, and its own mean and best
     iterations: tuple[int, ...] = ()  # iterations that the history must include
     coordinates: bool = False  # the history also holds the best point
     samples_seed: int | None = None  # this seed's trial keeps the points it tried (2-D only)
     # Extra evaluation counts at which the trace must be exact.
     checkpoints: tuple[int, ...] = field(default=(), metadata=ADDED)
     diversity: bool = field(default=False, metadata=ADDED)  # the spread of the points tried
-    # The evaluation counts at which the study compares the runs. They are not part of the key,
-    # since `trial.interim` can check whether a stored trial has its result at each count.
+    # Evaluation counts short of the budget at which the study compares the runs. They are not part
+    # of the key, since a stored trial can be reused whenever it has its result at each count.
     interim_counts: tuple[int, ...] = field(default=(), metadata=ADDED)
 
 

@@ -126,14 +126,14 @@ def _forward_log(error_log: Path) -> None:
 def _kill_tree_after_exit(program: subprocess.Popen[bytes], tree: ProcessTree) -> None:
     """Wait for the program to end, and then kill any processes that it left behind.
 
-    They would hold the pipes open, and we would wait for ever.
+    They would keep the program's pipes to us open, so that a read from one would never end.
     """
     program.wait()
     tree.kill()
 
 
 def _limit_log_size(error_log: Path, waiter: threading.Thread) -> None:
-    """Limit the size of the log file for as long as the program runs."""
+    """Limit the size of the log file until `waiter`, the thread that awaits the program, ends."""
     while waiter.is_alive():
         waiter.join(POLL_SECONDS)
         shorten_log(error_log)

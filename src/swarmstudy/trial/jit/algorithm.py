@@ -73,7 +73,8 @@ def _to_numba_value(name: str, value: Any) -> Any:
 def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
     """Raise CannotCompileError if the algorithm has `nogil`, or calls the objective unsafely.
 
-    `problem_name` is the name of the argument that holds the objective.
+    The jitted functions that it uses are checked for such calls too. `problem_name` is the name of
+    the argument that holds the objective.
     """
     function = algorithm.py_func
     if algorithm.targetoptions.get("nogil"):
@@ -81,10 +82,10 @@ def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
         raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
     for helper in filter(numba_cache.is_jitted, reachable_objects(algorithm)):
         with suppress(OSError, SyntaxError):  # skip a function without readable source
-            _check_calls(helper.py_func, problem_name)
+            _check_objective_calls(helper.py_func, problem_name)
 
 
-def _check_calls(function: Any, problem_name: str) -> None:
+def _check_objective_calls(function: Any, problem_name: str) -> None:
     """Raise CannotCompileError if the objective is used in a `try` block or a `prange` loop."""
     lines, first_line = inspect.getsourcelines(function)
     for block in ast.walk(ast.parse(textwrap.dedent("".join(lines)))):

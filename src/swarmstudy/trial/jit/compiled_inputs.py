@@ -44,8 +44,9 @@ def compilation_key(jitted: Any, imported: Sequence[Path]) -> str | None:
         description = repr(describer.describe(jitted))
     except _UnknownValueError:
         return None
-    # Hash the source files too: they hold things that the objects do not, such as decorator types.
+    # Hash the source files too, for what the objects lack, such as a signature given to `njit`.
     files = (sources[path].hex() for path in describer.files if path in sources)
+    # Our own Numba support is compiled in too. The built-in benchmark functions are skipped.
     our_fingerprint = fingerprint(
         ["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name
     )

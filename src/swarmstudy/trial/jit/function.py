@@ -41,8 +41,9 @@ def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
 def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
     """Write each point's constraint values into `rows`, and return the number per point.
 
-    Stop at the first point whose number of values does not fit `rows`, and return that number
-    instead. `row[0]` holds the index of the current point, as in `_fill_values`.
+    A single NaN or inf marks a failed evaluation, and fills its whole row. At any other point whose
+    number of values does not fit `rows`, stop and return that number instead. `row[0]` holds the
+    index of the current point, as in `_fill_values`.
     """
     width = rows.shape[1]
     for i in range(len(points)):
@@ -51,7 +52,7 @@ def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
         if len(values) == width:
             for k in range(width):
                 rows[i, k] = values[k]
-        elif width and len(values) == 1 and not values[0] < np.inf:  # a failed simulation
+        elif width and len(values) == 1 and not values[0] < np.inf:
             for k in range(width):
                 rows[i, k] = values[0]
         else:
@@ -82,7 +83,8 @@ def _return_type(jitted: Any) -> Any:
 def objective(jitted: Any) -> Objective:
     """Return an Objective, which evaluates blocks of points, for a jitted function of a point.
 
-    Raise an error if the function does not return one real number.
+    Its `bind(buffers)` returns `fill(n)`, which evaluates the first `n` points in the buffers.
+    Raise an error if the jitted function does not return one real number.
     """
     return_type = _return_type(jitted)
     if not isinstance(return_type, REAL | numba.types.Boolean | numba.types.Optional):
@@ -133,8 +135,8 @@ def constraints(jitted: Any) -> Constraints:
 
     def constraint_rows(points: Matrix) -> Matrix:
         nonlocal width
-        # The number of constraints comes from the first point. If that point failed and returned a
-        # single value, a later point gives the real number. Either way, the loop is run again.
+        # `width`, the number of constraints, starts at 0, and the loop is rerun whenever it grows.
+        # The first point sets it. A width of 1 may grow again, as that point may have failed.
         while True:
             rows = np.empty((len(points), width))
             try:

@@ -3,6 +3,7 @@
 Numba's own cache notices neither an edited helper nor a changed constant, though it builds both
 into the code. So each version of the code, with everything that goes into it, gets its own cache
 folder. Code that refers to a value which `compiled_inputs` cannot hash is compiled in every job.
+A job is a process that runs trials, and a run is one execution of the whole study.
 """
 
 import os
@@ -27,16 +28,16 @@ _forced_run: str | None = None  # the name of this run of the study, if it must 
 
 
 def enable_cache(imported: Sequence[Path]) -> None:
-    """Turn the cache on. `imported` is the live list of the user's files that this job ran.
+    """Turn the cache on. `imported` is the growing list of the user's files that this job imports.
 
-    The cache stays off in a user's own Python process, which could hold two versions of a function.
+    Do not call this in a user's own Python process, which could hold two versions of a function.
     """
     global _imported_files
     _imported_files = imported
 
 
 def force_recompilation(this_run: str) -> None:
-    """Ignore code that was cached before the run of the study named `this_run`.
+    """Ignore code that was cached before the current run, whose unique name is `this_run`.
 
     The first job of this run to need a function compiles it again, and replaces the cached copy.
     """
@@ -67,8 +68,9 @@ def is_jitted(function: Any) -> bool:
 def compiled(jitted: Any, types: tuple[Any, ...], check: bool = False) -> Callable[..., Any]:
     """Compile the jitted function for these argument types if needed, and return it.
 
-    With `check`, bounds checking is turned on in all of the user's code that does not set it
-    itself. Raise CannotCompileError if Numba fails.
+    With `check`, array bounds are checked in each of the user's functions that does not set
+    `boundscheck` itself. `checks_indices()` forces that on in all. Raise CannotCompileError if
+    Numba fails.
     """
     from numba.core import errors
 

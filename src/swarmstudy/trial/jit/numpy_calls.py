@@ -15,8 +15,8 @@ from numba.np.random import generator_methods
 
 from swarmstudy.native.hooks import require
 
-# To sample without replacement, NumPy uses Floyd's method, unless both the population and the
-# sample are large by these limits. Then it shuffles the end of the population.
+# To sample without replacement, NumPy uses Floyd's method. But for more than 1/50 of a population
+# of over 10,000, it shuffles the end of the population instead.
 LARGE_POPULATION, LARGE_SAMPLE_DIVISOR = 10_000, 50
 
 

@@ -41,8 +41,8 @@ class TrialAddresses:
     """
 
     state: int  # the trial's `Problem` structure
-    rows: int  # the entry point in `search.entry_points` that evaluates points
-    generation: int  # the entry point that begins an iteration
+    rows: int  # the compiled function in `search.entry_points` that evaluates points
+    generation: int  # the compiled function there that begins an iteration
     lower: Vector  # copies of the bounds, which the algorithm may modify
     upper: Vector
     start_lower: Vector
@@ -88,9 +88,8 @@ unbox(ProblemType)(_unbox)
 
 def _cast_to_addresses(_: Any, problem: Any) -> Any:
     """Define the intrinsic that casts `problem` to its `TrialAddresses`."""
-    return StructureType(TrialAddresses)(
-        problem
-    ), lambda context, builder, signature, arguments: arguments[0]
+    cast_signature = StructureType(TrialAddresses)(problem)
+    return cast_signature, lambda context, builder, signature, arguments: arguments[0]
 
 
 def _cast_to_state(_: Any, address: Any) -> Any:
@@ -133,7 +132,7 @@ def _state(problem: Any) -> Any:
 def _evaluate(problem: Any, points: int, values: int, count: int, begins: int, ends: int) -> None:
     """Evaluate `count` points at the address `points`, and write to the address `values`.
 
-    A large call of `problem` may be made in parts: `begins` marks the first, and `ends` the last.
+    A large matrix may be evaluated in parts: `begins` is 1 for the first, and `ends` for the last.
     Raise an exception if the trial has ended.
     """
     addresses = addresses_of(problem)
@@ -150,7 +149,7 @@ def _value_of_point(problem: Any, x: Any) -> Any:
     buffer = array_at(state.point, d + 1, np.float64)  # the point, followed by its value
     for j in range(d):
         buffer[j] = x[j]
-    _evaluate(problem, state.point, state.point + 8 * d, 1, 1, 1)
+    _evaluate(problem, state.point, state.point + 8 * d, 1, 1, 1)  # one point, in one part
     return buffer[d]
 
 
@@ -174,7 +173,7 @@ def _evaluate_rows(problem: Any, points: Any, begins: int, ends: int) -> Any:
     """Return the values of a contiguous matrix of points. See `_evaluate` for the two flags."""
     values = np.empty(len(points))
     _evaluate(problem, address_of(points), address_of(values), len(points), begins, ends)
-    # Numba frees an array after its last mention, and an address does not count as one.
+    # Mention `points` again to keep it alive during the call: Numba frees it after its last use.
     return values[: len(points)]
 
 
@@ -210,7 +209,8 @@ def _rows_with_constraints(problem: Any, x: Any) -> Any:
         block = _evaluate_rows(problem, points[first : first + size], begins, ends)
         rows = _last_values_and_violations(problem, block)
         if begins or violations.shape[1] != rows.shape[1] - 1:
-            # The number of constraints can change until they are evaluated without failure.
+            # The number of constraints is known only once the constraint function has succeeded.
+            # Any earlier points failed, and get infinite violations.
             violations = np.full((len(points), rows.shape[1] - 1), np.inf)
         for i in range(len(rows)):
             values[first + i] = rows[i, 0]
@@ -259,7 +259,7 @@ def _budget(problem: Any) -> Any:
 
 
 def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Emit the code for `problem(x)`. Numba takes only its types from the `__call__` overload."""
+    """Emit the code for `problem(x)`, since Numba uses the `__call__` overload only for typing."""
     problem_type, point_type = signature.args
     if point_type != types.float64[::1]:
         return context.compile_internal(builder, lambda p, x: p.__call__(x), signature, arguments)

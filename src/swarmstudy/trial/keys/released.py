@@ -1,8 +1,9 @@
 """Give each component of our own code the identity under which it enters a trial's key (hash).
 
-A component is an algorithm, a function, a library's adapter, the code that runs trials, the code
-that drives a child process, or the search that tunes parameters. Its identity is normally its
-*logic fingerprint*: a hash of its source that ignores comments, annotations and error messages.
+A component is an algorithm, a benchmark function, the adapter for another library (a *rival*), the
+code that runs trials (the *runner*), the code that drives a child process, or the search that tunes
+parameters. Its identity is normally its *logic fingerprint*: a hash of its source that ignores
+comments, annotations and error messages.
 
 `released.json` lists source that is known to give the same results as an earlier release, and such
 source keeps the earlier identity. So an upgrade recomputes nothing, while an edit in a checkout
@@ -41,7 +42,7 @@ _BOOKKEEPING = (
     "swarmstudy.trial.own.loading",
     "swarmstudy.trial.own.plugins",
 )
-# The runner (the code that runs a trial) imports these, but they are separate components.
+# The runner imports these, but they are separate components.
 _OTHER_COMPONENTS = (
     *("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals"),
     *("swarmstudy.trial.child", "swarmstudy.trial.kinds.matlab", "swarmstudy.trial.kinds.program"),
@@ -52,14 +53,14 @@ _CHILD_MODULES = {
     "command": ("swarmstudy.trial.kinds.program",),
     "matlab": ("swarmstudy.trial.kinds.matlab", "swarmstudy.trial.child.matlab.function"),
 }
-# The runner needs these only for an algorithm that is not built in.
+# These count in the runner "own", but not in "built_in", which runs only built-in algorithms.
 _NON_BUILT_IN_MODULES = (
     "swarmstudy.trial.by_name",
     "swarmstudy.trial.kinds.from_library",
     "swarmstudy.trial.kinds.own_python",
     "swarmstudy.trial.own.fit_budget",
 )
-# Left out of the tuning component: a tuning's runs are trials, whose keys go into its key anyway.
+# Left out of the tuning component, since a tuning's key already includes the keys of its trials.
 _TRIAL_MODULES = (
     "swarmstudy.functions",
     "swarmstudy.trial.kinds",
@@ -82,7 +83,7 @@ def source_fingerprint(
 ) -> str:
     """Return a component's logic fingerprint, computed from its current source.
 
-    With `code_fingerprints` as the reader of statements, annotations and error messages count too.
+    If `read_statements` is `code_fingerprints`, annotations and error messages count too.
     """
     fingerprint_of = partial(_modules_fingerprint, read_statements)
     if kind == "runner":
@@ -99,9 +100,9 @@ def source_fingerprint(
     if kind == "rival":
         return fingerprint_of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
     function = functions.lookup(name)
-    if function.kernel is None:
+    if function.kernel is None:  # the kernel is the Python function that computes its values
         return fingerprint_of(function.sources)
-    # Several functions share one module. Leave out the others, so that editing one reruns only it.
+    # Several kernels share a module. Leave out the others, so that edits to them do not count.
     kernel_module = function.kernel.__module__
     function_names = [*functions.names(), *functions.SUITES["engineering"]]
     others = frozenset((kernel_module, other) for other in function_names if other != name)

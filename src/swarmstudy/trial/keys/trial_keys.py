@@ -1,8 +1,8 @@
 """Compute a trial's key: a hash of the code that it runs, its settings and its seed.
 
 A stored trial is reused for as long as its key is unchanged, so keys are computed exactly as in
-release 0.1.0. A setting added since then counts only where it is used, and `released.identity`
-gives unchanged built-in code the same string as in earlier releases.
+release 0.1.0. A setting added since then is hashed only if it differs from its default, and
+`released.identity` gives unchanged built-in code the same string as in earlier releases.
 """
 
 import json
@@ -73,7 +73,11 @@ def is_built_in(problem: ProblemSettings) -> bool:
 
 
 def algorithm_data_files(settings: TrialSettings) -> tuple[DataFile, ...]:
-    """Return the data files that only the algorithm, and not the problem, can have read."""
+    """Return the data files that only the algorithm, and not the problem, can have read.
+
+    A built-in problem reads none of them. A user's problem may read any, except those on the
+    command line of an algorithm that is an external program.
+    """
     if is_built_in(settings.problem):
         return settings.data
     return settings.algorithm.type.files if isinstance(settings.algorithm.type, Command) else ()
@@ -94,7 +98,10 @@ def problem_key(settings: TrialSettings) -> str:
 
 
 def _settings_text(settings: TrialSettings, algorithm_name: str, parameters: Values) -> str:
-    """Return the settings as JSON for hashing, with this algorithm name and these parameters."""
+    """Return the settings as JSON for hashing, with this algorithm name and these parameters.
+
+    `samples_seed` is left to `_with_seed`, and `interim_counts` is not part of the key.
+    """
     parts = [
         algorithm_name,
         parameters,
@@ -137,7 +144,7 @@ def key_of_other_version(settings: TrialSettings, trial: StoredTrial, parameters
 
 
 def _with_seed(settings_hash: str, settings: TrialSettings, seed: int) -> str:
-    """Return a trial's key from its settings' hash, its seed and whether it records samples."""
+    """Return a trial's key from its settings' hash, its seed and whether it stores its points."""
     return checksum_of_strings(
         settings_hash, str(seed), str(seed == settings.recording.samples_seed)
     )

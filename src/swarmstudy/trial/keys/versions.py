@@ -1,4 +1,4 @@
-"""Find the versions of Python and of the installed packages that a trial used, for its file.
+"""Find the versions of Python and of the packages that a trial used, to store with its result.
 
 A distribution is an installed package, under the name that pip uses for it.
 """
@@ -38,6 +38,7 @@ def installed_version(distribution: str) -> str:
 def versions_for(problem: ProblemSettings) -> dict[str, str]:
     """Return, by name, the versions of Python, our core libraries and what the problem needs."""
     distributions = list(_ALWAYS_RECORDED)
+    # A built-in function's `extra` names the optional package that it comes from, if any.
     if problem.built_in and problem.built_in.extra and uses_package(problem.built_in):
         _, distribution = PACKAGES[problem.built_in.extra]
         distributions.append(distribution)
@@ -88,8 +89,8 @@ def _third_party_names(modules: Iterable[str]) -> set[str]:
 def _may_be_installed(module: object) -> bool:
     """Return whether a module is in site-packages or dist-packages, or is a namespace package.
 
-    Unlike `python_files.is_installed`, this is false for files in the standard library's folder,
-    such as `_sysconfigdata`. They belong to no distribution, and would cause a slow search for one.
+    Files in the standard library's folder, such as `_sysconfigdata`, do not count. They belong to
+    no distribution, and would cause a slow search for one.
     """
     if file := loading.file_of(module):
         return any(folder in file.parts for folder in INSTALL_FOLDERS)
@@ -100,8 +101,7 @@ def _may_be_installed(module: object) -> bool:
 def _distribution_index() -> tuple[dict[str, list[str]], list[str]]:
     """Return the distributions that provide each module, and those that swarmstudy depends on.
 
-    Finding these takes longer than most jobs, so the result is cached on disk until a package is
-    installed or removed.
+    Finding these is slow, so the result is cached on disk until a package is installed or removed.
     """
 
     def compute() -> bytes:

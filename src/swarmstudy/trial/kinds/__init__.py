@@ -25,5 +25,5 @@ _KINDS: dict[type, Callable[[Any], Kind]] = {
 
 
 def kind_of(code: Code) -> Kind:
-    """Return the Kind that wraps an algorithm's code. Any other type is taken as a callable."""
+    """Return the Kind that wraps an algorithm's code. Code of an unlisted type is a callable."""
     return _KINDS.get(type(code), OwnCallable)(code)

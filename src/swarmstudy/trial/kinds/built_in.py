@@ -47,9 +47,10 @@ class BuiltIn(Kind):
     def parameters_with(
         self, changes: Values, from_entry: Values, current: Values, dimensions: int
     ) -> Values:
-        """Return the values set in the study file, with these changes and defaults for the rest.
+        """Return all parameter values: `changes`, then those in `from_entry`, then the defaults.
 
-        The defaults are computed again, since they may depend on a value that has changed.
+        `from_entry` holds the values that the study file sets. `current` is ignored, since its
+        defaults may depend on a value that has changed.
         """
         resolved: Values = self._parameter_class.resolve({**from_entry, **changes}, dimensions)
         return resolved
@@ -99,7 +100,7 @@ def _evaluator_address() -> int:
 def _compiled_search(name: str) -> Callable[..., int]:
     """Load the algorithm's compiled code, and return its `search` function.
 
-    That takes the addresses of the problem's state, the random generator and the parameters. It
-    returns non-zero if it raised an exception, which is also how a stop rule ends it.
+    `search` takes three addresses: of the problem's state, the random generator and the parameters.
+    It returns non-zero if it raised an exception, which is also how a stop rule ends it.
     """
     return library.load(algorithm_source(algorithms.load(name))).function("search", 3)

@@ -32,7 +32,8 @@ class FromLibrary(Kind):
         self._distribution = self._adapter.LIBRARY.distribution
         self.restarts = rival.restarts
         self.bibliography_keywords = f"algorithm:{rival}", f"library:{rival.library}"
-        # Restarts are off only if the study sets the algorithm's iteration count to a number.
+        # The name of the iteration-count parameter, if the study sets that to a fixed number. Only
+        # then is the algorithm not restarted when it ends with budget left.
         self.fixed_schedule = None if rival.restarts else self._adapter.LIBRARY.schedule_parameter
 
     def accepted_parameters(self) -> dict[str, bool]:
@@ -43,7 +44,7 @@ class FromLibrary(Kind):
         return dict(self._adapter.defaults(self._rival.name))
 
     def stated_defaults(self) -> dict[str, Any]:
-        """Return the defaults, with the adapter's wording for those that need it in a paper."""
+        """Return the defaults to print in a paper, some of which the adapter puts into words."""
         return self.defaults() | self._adapter.LIBRARY.reported_defaults(self._rival.name)
 
     def fingerprint(self) -> str:
@@ -55,7 +56,7 @@ class FromLibrary(Kind):
         return {self._distribution: installed_version(self._distribution)}
 
     def origin(self, versions: Mapping[str, str]) -> str:
-        """Return its name with its library and version, as implementations differ."""
+        """Return a phrase for a paper that names the algorithm, its library and the version."""
         return f"{self._rival.name} of {self._distribution} {versions[self._distribution]}"
 
     def units(self) -> Mapping[str, str]:
@@ -84,7 +85,8 @@ class FromLibrary(Kind):
             except MemoryError:
                 raise  # a retry of the job may get more memory
             except Exception as error:
-                # This is the library's error: `problem` keeps the objective's errors for later.
+                # The library is at fault, since an error in the objective is not raised here but
+                # by `run_algorithm`, once the search has ended.
                 explained = LibraryError(self._crash_message(error, settings.problem.constrained))
                 raise explained.with_traceback(error.__traceback__) from error
 

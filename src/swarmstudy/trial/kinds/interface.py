@@ -26,19 +26,18 @@ Search = Callable[[], None]  # runs one trial's search to its end
 class Kind:
     """An algorithm's code, with methods to describe it, fingerprint it and run it.
 
-    The defaults suit an algorithm that evaluates points by calling `problem`, as a user's does.
+    The base implementations suit an algorithm that evaluates points by calling `problem`, the
+    object that wraps the objective function, as a user's algorithm does.
     """
 
-    runner = "own"  # the name, in `keys.released`, of the part of our code that runs it
+    runner = "own"  # which fingerprint of our trial-running code is in its key: this or "built_in"
     # If False, it is compiled code that calls the evaluator directly and counts its own iterations.
     calls_problem = True
     restarts = False  # whether it is restarted if it ends with budget left
     has_known_defaults = True  # whether `defaults` covers all of its parameters
     is_from_library = False
-    starts_slowly = False  # whether its interpreter takes many seconds, and perhaps a licence
-    bibliography_keywords: tuple[
-        str, ...
-    ] = ()  # the keywords under which bibliography.bib has its papers
+    starts_slowly = False  # whether its interpreter is slow to start, and may need a licence
+    bibliography_keywords: tuple[str, ...] = ()  # those of its papers in bibliography.bib
     # What to advise the user if its runs end with budget left.
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
     # The name of its iteration-count parameter, if the study sets that to a number instead of
@@ -46,7 +45,7 @@ class Kind:
     fixed_schedule: str | None = None
     # The budget, in evaluations per dimension, for which its authors chose its defaults, if known.
     designed_budget: int | None = None
-    is_blind = False  # whether it learns nothing between iterations, like random search
+    is_blind = False  # whether it ignores the values that it has seen, like random search
 
     def __init__(self, code: Code) -> None:
         self.code = code
@@ -69,7 +68,7 @@ class Kind:
         return []
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it needs more than a plain call: as a script, class or with overrides."""
+        """Return whether it is a Python script or class, or has overrides."""
         return False
 
     def filled_arguments(self, parameters: Values) -> Values | None:
@@ -89,11 +88,11 @@ class Kind:
         return self.filled_arguments(parameters) is not None
 
     def defaults(self) -> dict[str, Any]:
-        """Return the known defaults of those parameters that its settings do not fill in."""
+        """Return the known defaults of parameters, which apply if a trial's settings omit them."""
         return {}
 
     def stated_defaults(self) -> dict[str, Any]:
-        """Return the defaults for a paper: those with an effect, in words where a rule applies."""
+        """Return the defaults to print in a paper, with any computed ones described in words."""
         return self.defaults()
 
     def declared_parameters(self) -> Mapping[str, Parameter]:
@@ -103,7 +102,7 @@ class Kind:
     def parameters_with(
         self, changes: Values, from_entry: Values, current: Values, dimensions: int
     ) -> Values:
-        """Return all of its parameter values after applying `changes`, as in a tuning.
+        """Return all of its parameter values after applying `changes`, such as a tuner's choices.
 
         `current` holds all values before the changes, and `from_entry` only those that the entry
         set.
@@ -117,7 +116,7 @@ class Kind:
         raise NotImplementedError
 
     def sources(self) -> dict[str, bytes]:
-        """Return the contents of the user's source files, by relative paths without ".."."""
+        """Return the contents of the user's source files, keyed by relative paths with no ".."."""
         return {}
 
     def parameters_for_key(self, parameters: Values) -> dict[str, Any]:
@@ -152,7 +151,7 @@ class Kind:
         return name_of(self.code)
 
     def remarks(self, parameters: Values) -> list[str]:
-        """Return sentences for the user on any other changes made to get its code to run."""
+        """Return sentences for the user on changes, besides overrides, made to run its code."""
         return []
 
     def ignored_seeding(self, parameters: Values) -> list[str]:

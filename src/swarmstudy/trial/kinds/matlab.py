@@ -51,7 +51,7 @@ class InMatlab(Kind):
         super().__init__(file)
         self._file, self._header = file, source.header(file.sources[0].text)
         self._inputs = self._header.inputs if self._header else ()
-        self.has_known_defaults = bool(self._inputs)  # a script's settings are in its text
+        self.has_known_defaults = bool(self._inputs)  # or else its settings are hard-coded
         self.starts_slowly = file.interpreter == "matlab"
 
     def accepted_parameters(self) -> dict[str, bool]:
@@ -92,8 +92,9 @@ class InMatlab(Kind):
     def _required_arguments(self, parameters: Values) -> arguments.DeclaredArguments:
         """Return, for each argument in order, whether it is required.
 
-        Arguments are positional, so only the last ones can be left out: `varargin`, and any that
-        have no value if the code checks how many it was given.
+        Arguments are positional, so only the last ones can be left out. `varargin` is always
+        optional. If the code checks how many arguments it got, so is every argument after the last
+        that we can fill.
         """
         inputs = list(self.accepted_parameters())
         required_count = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
@@ -128,7 +129,7 @@ class InMatlab(Kind):
         return f"the MATLAB code {self._file}, run in {name} {versions[name]}{seeding}"
 
     def remarks(self, parameters: Values) -> list[str]:
-        """Return a note on each replaced objective from which the code takes several outputs."""
+        """Return a note on each function that our objective replaces, if it has several outputs."""
         return [
             f"The first output of {name} is the value, and any others are 0."
             for name in sorted(names.replaced_functions(self.overrides(parameters)))
@@ -147,11 +148,12 @@ class InMatlab(Kind):
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
         """Return the settings to try on a dummy objective, one for each format of the bounds."""
         parameters = self.filled_arguments(settings.algorithm.parameters)
-        orientation = next(
+        # A placeholder such as "problem.rows" says how the code lays out a matrix of points.
+        rows_or_columns = next(
             filter(None, map(MATRIX_FUNCTIONS.get, arguments.placeholders_in(parameters))), None
         )
         return [
-            replace(settings.algorithm, parameters=parameters, form=Form(bounds, orientation))
+            replace(settings.algorithm, parameters=parameters, form=Form(bounds, rows_or_columns))
             for bounds in arguments.forms_to_try(parameters, _BOUNDS_FORMATS)
         ]
 
@@ -164,7 +166,8 @@ class InMatlab(Kind):
         form, overrides = algorithm.form, self.overrides(algorithm.parameters)
         assert form
         if self._file.interpreter == "matlab":
-            # MATLAB takes no larger seed. A tuning's seeds still end up far from the usual ones.
+            # MATLAB takes only 32-bit seeds. Larger ones are used only in parameter tuning, and
+            # are chosen so that their remainders are far from a study's usual seeds.
             seed %= 2**32
         values = arguments.substitute_placeholders(
             algorithm.parameters, form, problem, seed, ObjectivePlaceholder()

@@ -3,8 +3,9 @@
 The code is called in one of two ways. A call as `f(problem, rng, ...)` is preferred if the
 signature allows it, whatever the arguments are named. Otherwise it is called *by name*: arguments
 such as `fobj`, `lb` and `ub` are recognised by their names. A parameter in the study file that is
-not an argument is an *override*, which sets a variable inside the code. The base class,
-`interface.Kind`, documents the public methods.
+not an argument is an *override*, which sets a variable inside the code. Code is *adapted* if it is
+a script, a class whose method we call, or has overrides. The base class, `interface.Kind`,
+documents the public methods.
 """
 
 import copy
@@ -77,7 +78,7 @@ class _OwnPython(Kind):
 
     @property
     def has_known_defaults(self) -> bool:  # type: ignore[override]
-        """Return whether its signature shows all settings, unlike a script's or a wrapper's."""
+        """Return whether its signature is known, and has parameters but no `**kwargs`."""
         signature = self._known_signature()
         return signature is not None and bool(signature.parameters) and not takes_kwargs(signature)
 
@@ -106,7 +107,7 @@ class _OwnPython(Kind):
     def _signature_to_call(self, parameters: Values) -> inspect.Signature | None:
         """Return the signature of the imported function, which may differ from the source's.
 
-        Code that `is_adapted` is imported afresh by each trial, so `_signature` is used for it.
+        For adapted code, prefer the source's signature, since only a trial should import such code.
         """
         if self.is_adapted(parameters):
             return self._signature()
@@ -122,7 +123,7 @@ class _OwnPython(Kind):
         return loaded if isinstance(loaded, ClassRun) else None
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it needs more than a plain call: a method is run, or it has overrides."""
+        """Return whether it is a class whose method we call, or has overrides."""
         run = self._class_run()
         if run and run.method:
             return True
@@ -130,7 +131,7 @@ class _OwnPython(Kind):
         return bool(non_arguments)
 
     def _may_get_problem_and_rng(self, signature: inspect.Signature, parameters: Values) -> bool:
-        """Return whether to try `f(problem, rng, ...)` first, as earlier releases called it."""
+        """Return whether the code can be called as `f(problem, rng, ...)`, the preferred way."""
         return not self.is_adapted(parameters) and accepts_problem_and_rng(signature, parameters)
 
     def filled_arguments(self, parameters: Values) -> Values | None:
@@ -185,7 +186,11 @@ class _OwnPython(Kind):
         problem_handle.calls_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        """Return the calling conventions to try on a dummy objective, if any is in doubt."""
+        """Return the calling conventions to try on a dummy objective, or [] if none is in doubt.
+
+        The unchanged settings stand for `f(problem, rng, ...)`. They are tried alone if that is the
+        only convention, but the user may have meant another function or method of the code.
+        """
         unchanged = settings.algorithm
         if (signature := self._signature_to_call(unchanged.parameters)) is None:
             return []
@@ -278,10 +283,11 @@ class OwnFile(_OwnPython):
         return plugins.signature_from_source(self._plugin)
 
     def _class_run(self) -> ClassRun | None:
+        """Return a class's wrapper, or None. Skip the import if the source shows it is no class."""
         return None if self._written_signature else super()._class_run()
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it needs more than a plain call: as a script, class or with overrides."""
+        """Return whether it is a script or a class whose method we call, or has overrides."""
         return plugins.is_script(self._plugin) or super().is_adapted(parameters)
 
     def _location(self) -> str:
@@ -290,6 +296,7 @@ class OwnFile(_OwnPython):
         return f"{source}, line {definition.lineno}" if definition else str(self._plugin)
 
     def _load_callable(self) -> Callable[..., Any]:
+        """Return the callable to inspect. For a class, skip any example code in its file."""
         if plugins.names_class(self._plugin):
             return as_function(import_for_inspection(self._plugin, self.fingerprint()))
         return super()._load_callable()

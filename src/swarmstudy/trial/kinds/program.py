@@ -25,7 +25,7 @@ from swarmstudy.trial.own.problem_handle import ProblemHandle
 from swarmstudy.trial.runner.host import Host
 from swarmstudy.trial.settings import Command, TrialSettings, Values
 
-_LARGEST_SOURCE = 200_000  # bytes; a larger file is a compiled program, or data
+_LARGEST_SOURCE = 200_000  # bytes; a larger file is taken to be a compiled program, or data
 
 
 class Program(Kind):
@@ -62,7 +62,10 @@ class Program(Kind):
         problem_handle.calls_library()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Return a function that runs the program once, or raise ChildError if it is missing."""
+        """Return a function that runs the program once.
+
+        Raise ChildError if the program cannot be found.
+        """
         problem = problem_handle.ProblemHandle(host, settings)
         variables = _parameter_variables(self._command, settings.algorithm.parameters)
         program = find_program(self._command.words[0], self._command.directory)

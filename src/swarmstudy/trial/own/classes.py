@@ -19,8 +19,8 @@ from swarmstudy.trial.own.plugins import PluginError
 from swarmstudy.trial.own.used_names import nested_code
 
 CONSTRUCTOR = "__init__"
-# A method with one of these names runs the whole search. One with another name from the list below
-# may be only a step of it.
+# A method named in SEARCH_METHODS runs the whole search. The further names in USUAL_METHODS may
+# mean the whole search or only a step of it.
 SEARCH_METHODS = ("run", "optimize", "optimise", "solve", "minimize", "minimise")
 USUAL_METHODS = (
     *SEARCH_METHODS,
@@ -53,8 +53,8 @@ class ClassRun:
         self.method = None if method == CONSTRUCTOR else method
         self._constructor_parameters = list(inspect.signature(cls).parameters.values())
         self._method_parameters = _parameters(getattr(cls, self.method)) if self.method else []
-        # If no method was chosen, fall back on one with a usual name that needs no arguments. The
-        # constructor refers to it, so `__call__` runs it only if the constructor did not.
+        # `_choose_search_method` skips methods that the constructor mentions, but may never call.
+        # So if it chose none, fall back on any with a usual name that needs no arguments.
         fallbacks = (
             name
             for name in USUAL_METHODS
@@ -66,7 +66,7 @@ class ClassRun:
         )
 
     def candidate_methods(self) -> list[str]:
-        """Return the methods that could run the search, if none was named or chosen by its name."""
+        """Return the methods that could run the search, or [] if one was named or chosen."""
         if self._is_named or self._method_to_call:
             return []
         others = (
@@ -99,7 +99,10 @@ class ClassRun:
 
 @contextmanager
 def _record_calls(cls: type, method: str | None) -> Iterator[list[None]]:
-    """Patch a method for the block, and yield a list that gains one item for each call of it."""
+    """Patch a method for the block, and yield a list that gains one item for each call of it.
+
+    If `method` is None, the list stays empty.
+    """
     calls: list[None] = []
     if method is None:
         yield calls
@@ -172,8 +175,9 @@ def _choose_search_method(cls: type) -> str | None:
     candidates = [name for name in candidates if not _is_alias(name, methods[name])] or candidates
     if not candidates:
         return None
+    # Another candidate is no alternative if the first uses it, as it is then only a step.
     alternatives = [name for name in candidates[1:] if name not in _names_used(cls, candidates[0])]
-    if candidates[0] not in SEARCH_METHODS:  # `start` may be a step of `main_loop`
+    if candidates[0] not in SEARCH_METHODS:  # it may itself be a step of another method
         alternatives += [n for n in uncalled_methods(cls) if candidates[0] in _names_used(cls, n)]
     if alternatives:
         raise PluginError(
@@ -190,7 +194,8 @@ def _required_arguments(method: FunctionType) -> list[str]:
 def _can_fill_arguments(method: FunctionType) -> bool:
     """Return whether we can fill all of a method's required arguments, judging by their names.
 
-    A method that requires a point, for example, cannot be the one that runs the search.
+    We can supply the problem's details (such as `lb`), an iteration count and a random generator.
+    A method that requires anything else, such as a point, cannot be the one that runs the search.
     """
     return all(
         placeholder_for_name(n) or is_count_name(n) or n == GENERATOR

@@ -105,7 +105,7 @@ def _with_objective(settings: TrialSettings, objective: Any) -> TrialSettings:
 
 
 def with_bounds(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
-    """Return the settings with other bounds, which the problem's real function may not accept."""
+    """Return the settings with other bounds, for use only on the dummy objective."""
     bounds = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
     problem = replace(settings.problem, dimensions=len(lower), **bounds)  # type: ignore[arg-type]
     return replace(settings, problem=problem)
@@ -120,7 +120,8 @@ def with_standard_bounds(settings: TrialSettings) -> TrialSettings:
 
 
 def dummy_key(settings: TrialSettings) -> str:
-    """Return a key that is equal for all settings whose runs on the dummy objective are equal."""
+    """Return a hash of the settings that leaves out whatever cannot affect a dummy run."""
+    # Any fixed function would do in place of the objective, since only its name is hashed.
     return settings_key(_with_objective(settings, run_on_dummy))
 
 
@@ -164,7 +165,8 @@ def first_values(
     """Run the algorithm on the dummy objective, and return the first `max_values` objective values.
 
     There are fewer if the run ends or `seconds` pass first. `after_each` is called after each
-    batch, and the algorithm's errors are raised. Two runs with equal values tried the same points.
+    batch, and the algorithm's errors are raised. The values serve to tell whether two runs tried
+    the same points.
     """
     all_values: list[float] = []
 

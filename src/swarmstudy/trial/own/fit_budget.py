@@ -29,7 +29,7 @@ USUAL_COUNT = 100  # a typical count, for runs that need no fitted one
 LARGEST_COUNT_WITHOUT_EFFECT = 100_000  # beyond this, a cost that does not grow is an error
 # A run with a count of 1 that goes on for this many evaluations is assumed to ignore its count.
 ENDLESS_EVALUATIONS = 1_000_000
-NEARLY_ALL = 0.9  # of the budget
+NEARLY_ALL = 0.9  # a run that spends this fraction of the budget has nearly spent it all
 LOOSE_TOLERANCE, TIGHT_TOLERANCE = 0.1, 1e-9  # relative tolerances for the cost of an iteration
 
 
@@ -72,9 +72,10 @@ class _CostMeter:
         return next(filter(None, map(self._cached_cost, range(count, count + NEIGHBOURS))), None)
 
     def working_count_near(self, guess: int) -> int:
-        """Return `guess`, or the next count that runs if `guess` crashes.
+        """Return `guess`, or a slightly larger count that runs if `guess` crashes.
 
-        The guess is tested only if some other count has crashed already.
+        The guess is tested only if some other count has crashed already. It is also returned if no
+        count near it runs.
         """
         spent = self.cost_near(guess) if self._crashes else None
         return spent.count if spent else guess
@@ -158,8 +159,9 @@ def fit_count(settings: TrialSettings, name: str) -> FittedCount:
 def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int:
     """Return the smallest count that spends the budget.
 
-    Ever larger counts are tried, until their costs can be extrapolated or one of them is enough, in
-    which case the answer is found by bisection.
+    Ever larger counts are tried, until their costs can be extrapolated. If one spends the budget
+    before that, the answer is found by bisection. `reads_budget` is whether the algorithm's code
+    may look at the budget.
     """
     tried: list[RunCost] = []
     count = FIRST_COUNT
@@ -168,8 +170,8 @@ def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int
             # If the code looks at the budget, short runs do not predict a long one.
             if not reads_budget and tried[-1].evaluations >= EVALUATIONS_TO_EXTRAPOLATE:
                 return runs.working_count_near(guess)
-            # Checking the guess takes two full-length runs, so put it off while shorter runs may
-            # still settle the answer.
+            # Checking the guess takes two full-length runs. That is worthwhile only if short runs
+            # cannot be trusted, or if the next run would be of full length anyway.
             needs_whole_runs = reads_budget or guess <= count
             if (
                 needs_whole_runs
@@ -180,9 +182,8 @@ def _find_smallest_count(runs: _CostMeter, name: str, reads_budget: bool) -> int
         if spent := runs.cost_near(count):
             tried.append(spent)
             _check_cost_grows(tried, name)
-        elif (
-            guess
-        ):  # the dummy objective may have caused the crash; if not, the trials will show it
+        elif guess:
+            # The dummy objective may have caused the crash. If not, the trials will crash too.
             return guess
         elif tried or count > MAX_CRASHING_COUNT:
             raise runs.most_relevant_error()
@@ -197,8 +198,8 @@ def _has_levelled_off(tried: list[RunCost]) -> bool:
     """
     first, last = tried[0].share, tried[-1].share
     has_stopped_growing = len(tried) > 2 and last == tried[-2].share > first
-    # With a small budget, the code may stop below NEARLY_ALL because a few more iterations (the
-    # cost of the first run) would not fit.
+    # With a small budget, the code may stop below NEARLY_ALL because a few more iterations would
+    # not fit. The first run had only a few, so `first` is their cost.
     return has_stopped_growing and (last >= NEARLY_ALL or last + first >= 1)
 
 
@@ -288,12 +289,12 @@ def _count_for_problem(settings: TrialSettings, name: str) -> int:
     """Return the fitted count, reusing the one for standard bounds if it suits this problem.
 
     Few algorithms' costs depend on the bounds, so problems with the same number of dimensions can
-    share a count. To share that of whichever problem came first would make a trial depend on the
-    order of jobs.
+    share a count. It is fitted on fixed, standard bounds, so that it does not depend on which
+    problem runs first. It suits this problem if one run costs the same with either bounds.
     """
     standard = with_standard_bounds(settings)
     if standard.problem != settings.problem:
-        # The code may work only within the problem's bounds. Any other error recurs below.
+        # The code may crash outside the problem's own bounds. Any other error recurs below.
         with suppress(Exception):
             standard_fit = cached_call(fit_count, standard, name)
             run = standard_fit.longest_short_run

@@ -30,8 +30,8 @@ def freshly_imported(
 ) -> Iterator[Callable[..., Any]]:
     """Import the plug-in with its overrides applied, and yield its function or class.
 
-    The new modules last only for the block. A script runs during the import, and a function that
-    does nothing is yielded.
+    `values` are the study file's values, by parameter name. The new modules last only for the
+    block. A script runs during the import, and a function that does nothing is yielded.
     """
     changed = {override.definition.file for override in overrides}
     files = {
@@ -49,7 +49,7 @@ def freshly_imported(
 
 @cache
 def import_for_inspection(plugin: Plugin, fingerprint: str) -> Callable[..., Any]:
-    """Return the plug-in's function or class, without running any example at the end of its file.
+    """Return the plug-in's function or class, skipping any top-level code that calls it.
 
     `fingerprint` is only a cache key, so that edited code is imported again.
     """
@@ -62,8 +62,8 @@ def import_for_inspection(plugin: Plugin, fingerprint: str) -> Callable[..., Any
 def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[None]:
     """Run the block in a temporary working directory that has copies of the study's data files.
 
-    This keeps trials and dummy runs from overwriting the user's own results. The directory stays
-    unchanged if the plug-in is not a script and the problem also runs the user's Python.
+    This keeps the plug-in from overwriting the user's own results. The working directory is left
+    alone if the problem is also the user's Python code, unless the plug-in is a script.
     """
     is_script = plugins.is_script(plugin)
     if not is_script and any(isinstance(code, Plugin) for code in settings.problem.codes):
@@ -121,7 +121,11 @@ def _overrides_on_import(
     original_exec, main_file = SourceFileLoader.exec_module, plugins.find_file(plugin).resolve()
 
     def value_of(key: str, name: str = "", owner: Any = None) -> Any:
-        """Return a copy of the key's value or, given a `name`, `owner` with that field set."""
+        """Return a copy of the study file's value for `key`. The rewritten code calls this.
+
+        If `key` is a field of a variable, as in `options.size`, then `name` and `owner` are that
+        variable's name and value. The field is set, and `owner` is returned instead.
+        """
         value = copy.deepcopy(values[key])
         return _set_field(owner, key.removeprefix(f"{name}."), value) if name else value
 

@@ -1,8 +1,9 @@
 """Import the user's Python code, and keep track of the files that it brings in.
 
 A plug-in is the function, class or script that a study file names. Its helpers are the other files
-of the user's that it imports. Those that its fingerprint (a hash of its source) misses are stored
-with each trial, so that an edit to them is noticed too.
+of the user's that it imports. A plug-in's fingerprint (a hash of its source) covers the helpers
+that its import statements reveal. Any others are hashed and listed in each trial's result, so that
+an edit to them is noticed too.
 """
 
 import importlib
@@ -107,7 +108,7 @@ def _prepare_for(plugin: Plugin) -> None:
 
 
 def import_libraries(plugin: Plugin) -> None:
-    """Import the installed modules that the plug-in needs, so that no trial is timed for that."""
+    """Import the installed modules that the plug-in needs, before any trial's clock starts."""
     _prepare_for(plugin)
     for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried_libraries:
         _tried_libraries.add(name)
@@ -176,7 +177,7 @@ def script_environment(plugin: Plugin) -> Iterator[None]:
     if package_parent != folders[0] and str(package_parent) not in sys.path:
         sys.path.append(str(package_parent))
     importlib.invalidate_caches()
-    # Unload another plug-in's helper of the same name, such as `utils`, so that ours is imported.
+    # Unload another plug-in's helper of the same name, such as `utils`, to make way for this one's.
     for name, path in plugins.top_level_helpers(plugin).items():
         loaded_file = file_of(sys.modules.get(name))
         if (
@@ -218,7 +219,7 @@ def _import_module(plugin: Plugin) -> ModuleType:
     spec = None if path.stem in sys.modules else importlib.machinery.PathFinder.find_spec(path.stem)
     name_finds_file = spec is not None and spec.origin == str(path) and "." not in path.stem
     name = path.stem if name_finds_file else f"swarmstudy_plugin_{checksum_of_strings(str(path))}"
-    for candidate in (path.stem, name):
+    for candidate in (path.stem, name):  # it may be imported already
         if getattr(sys.modules.get(candidate), "__file__", None) == str(path):
             return sys.modules[candidate]
     return _module_from_file(name, path)
@@ -268,10 +269,10 @@ def folders_on_path() -> list[Path]:
 
 
 def unlisted_helpers(used: Sequence[Plugin], extra_files: Iterable[Path] = ()) -> list[Helper]:
-    """Return a record of each user file that has run but is in no fingerprint of `used`.
+    """Return a record of each user file that has run but is not a known source of `used`.
 
     Such a file may have been imported through a changed `sys.path`. `extra_files` adds files that
-    ran elsewhere.
+    ran in another process.
     """
     if not used:
         return []

@@ -31,7 +31,7 @@ from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
 
 # The name of the function that rewritten code calls to fetch a value of the entry. It takes the
-# entry's key and, if that sets a field, also the name and the value of the field's owner.
+# entry's key. For a key such as `options.size`, it also takes "options" and that variable's value.
 VALUE_GETTER = "__swarmstudy_value__"
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _DEFS_AND_IMPORTS = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
@@ -54,10 +54,10 @@ def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
     """Compute `code_names` from the files' contents, which also serve as the cache key."""
     definitions: list[Definition] = []
     uses = defaultdict(list)
-    main, entry = plugins.find_file(plugin).resolve(), plugins.top_level_name(plugin)
+    main, target = plugins.find_file(plugin).resolve(), plugins.top_level_name(plugin)
     for (file, path), source in zip(sources_by_path(plugin).items(), sources, strict=True):
         tree = ast.parse(source)
-        definitions += _DefinitionFinder(tree, file, entry if path == main else None).definitions()
+        definitions += _DefinitionFinder(tree, file, target if path == main else None).definitions()
         for node in ast.walk(tree):
             for word in _identifiers_used(node):
                 uses[word].append(f"{file}, line {node.lineno}")  # type: ignore[attr-defined]
@@ -65,9 +65,9 @@ def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
 
 
 def _identifiers_used(node: ast.AST) -> list[str]:
-    """Return the identifier that a node uses, if any, as a list.
+    """Return the words under which a node is listed among the uses of names.
 
-    An attribute or a string `x` may be a field, and gives both `x` and `.x`.
+    A name `x` gives `x`. An attribute or a string `x` may be a field, and gives both `x` and `.x`.
     """
     if isinstance(node, ast.Name):
         return [node.id]
@@ -78,19 +78,20 @@ def _identifiers_used(node: ast.AST) -> list[str]:
 class _DefinitionFinder:
     """Lists the definitions in one file.
 
-    `entry` is the function or class that the study names in the file. It is "" for a script, and
-    None for a module that is only imported.
+    `target` is the function or class that the study names in the file. It is "" for a script, and
+    None for a module that is only imported. A definition's role is "variable", "loop", "function",
+    "external" (a module), or "free" (a name that is imported from a module, or is never bound).
     """
 
-    def __init__(self, tree: ast.Module, file: str, entry: str | None) -> None:
-        self._tree, self._file, self._entry = tree, file, entry
+    def __init__(self, tree: ast.Module, file: str, target: str | None) -> None:
+        self._tree, self._file, self._target = tree, file, target
         self._positions = {node: n for n, node in enumerate(python_files.walk_statements(tree))}
 
     def definitions(self) -> Iterator[Definition]:
         """Yield the file's definitions, then one for each global that it reads but never binds."""
-        top_scope = Scope.HELPER_FILE if self._entry is None else Scope.MAIN
+        top_scope = Scope.HELPER_FILE if self._target is None else Scope.MAIN
         body = self._tree.body
-        skipped = [] if self._entry == "" else list(filter(_is_main_guard, body))
+        skipped = [] if self._target == "" else list(filter(_is_main_guard, body))
         executed = [node for node in body if node not in skipped]
         yield from self._definitions_in(executed, top_scope)
         # The `__main__` block does not run on import. Its definitions count only for globals that
@@ -130,11 +131,11 @@ class _DefinitionFinder:
                     name, role, scope, self._file, node.lineno, value, owner, position
                 )
                 root = name.partition(".")[0]
-                if role in ("free", "external"):  # imported, so prefer its original definition
+                if role in ("free", "external"):  # imported: rank it below its real definition
                     yield replace(definition, scope=Scope.OUTSIDE, owner="")
                 elif root not in arguments:
                     local_names.add(name)
-                    # A function that sets a field of a global modifies it, and does not define it.
+                    # In a function, `options.size = 5` is a definition only if `options` is local.
                     is_first = mentions.add(name, branch) and (root in local_names or not owner)
                     yield from [definition] if is_first else []
                     yield from (
@@ -149,8 +150,12 @@ class _DefinitionFinder:
                 )
 
     def _scope_of(self, node: ast.stmt, name: str) -> Scope:
-        """Return the `Scope` of the names defined inside the function or class `name`."""
-        if name.removesuffix(".__init__") == self._entry:
+        """Return the `Scope` of the names defined inside the function or class `name`.
+
+        Scopes rank definitions of the same name. The target's own names are ENTRY, and the
+        attributes of any other class rank with the top level of an imported file.
+        """
+        if name.removesuffix(".__init__") == self._target:
             return Scope.ENTRY
         has_attributes = isinstance(node, ast.ClassDef) or name.endswith(".__init__")
         return Scope.HELPER_FILE if has_attributes else Scope.HELPER_FUNCTION
@@ -302,8 +307,8 @@ def compile_with_overrides(
 ) -> CodeType:
     """Compile a file, with each overridden definition rewritten to fetch the entry's value.
 
-    Calls that seed the global generators are removed. So is any top-level example that calls
-    `target`, the function or class that a trial calls.
+    Calls that seed the global generators are removed. So is any example at the top level that
+    calls `target`, the function or class that a trial calls.
     """
     tree = ast.parse(source)
     nodes, overrides_by_node = list(python_files.walk_statements(tree)), defaultdict(list)
@@ -337,9 +342,8 @@ def _without_example(body: list[ast.stmt], target: str) -> list[ast.stmt]:
     while new := {node.name for node in functions if _calls_any(node, callers)} - callers:
         callers |= new
     for index, node in enumerate(body):
-        if not (isinstance(node, _DEFS_AND_IMPORTS) or _is_main_guard(node)) and _calls_any(
-            node, callers
-        ):
+        may_be_example = not (isinstance(node, _DEFS_AND_IMPORTS) or _is_main_guard(node))
+        if may_be_example and _calls_any(node, callers):
             return body[:index] + [
                 each for each in body[index:] if isinstance(each, _DEFS_AND_IMPORTS)
             ]

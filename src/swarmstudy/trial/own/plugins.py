@@ -127,7 +127,7 @@ def top_level_statements(plugin: Plugin) -> list[ast.stmt]:
 
 
 def package_depth(plugin: Plugin) -> int:
-    """Return the most leading dots in the plug-in's relative imports, or 0 if it has none.
+    """Return the largest number of leading dots in the plug-in's relative imports, or 0.
 
     Imports within a top-level `try` are optional, and do not count.
     """
@@ -210,7 +210,7 @@ def _default_value(expression: ast.expr | None) -> Any:
 
 
 def import_roots(plugin: Plugin) -> list[Path]:
-    """Return the folders searched for helpers: a .py plug-in's own, and then the study's."""
+    """Return the folders to search for helpers: that of a `file.py` plug-in, then the study's."""
     source, _ = split_reference(plugin)
     own_folder = [find_file(plugin).parent] if is_python_file(source) else []
     return [*own_folder, Path(plugin.directory)]
@@ -231,13 +231,17 @@ def _files_run_by(roots: Sequence[Path], statement: Import) -> list[Path]:
 
 
 def follow_imports(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path]:
-    """Return the plug-in's file and its helpers' files, also searching `more_roots` for those."""
+    """Return the plug-in's file and its helpers' files.
+
+    Helpers are looked for in `import_roots`, and then in `more_roots`.
+    """
     roots, path, (source, _) = import_roots(plugin), find_file(plugin), split_reference(plugin)
     start = [path]
     if not is_python_file(source) and path.suffix == ".py":
         module = path.parent if path.name == "__init__.py" else path
         package_root = module.parents[source.count(".")]
-        # Follow a package under development too. An installed one is identified by its version.
+        # Look for helpers in the module's own package too, unless it is in site-packages or the
+        # like, where its version number stands for its code.
         if package_root.name not in python_files.INSTALL_FOLDERS:
             roots.append(package_root)
             start += _files_of_name([package_root], source)
@@ -296,7 +300,7 @@ def forget_edited() -> set[Path]:
 
 
 def imported_modules(plugin: Plugin) -> set[str]:
-    """Return the dotted names of the modules that the plug-in and its helpers import absolutely."""
+    """Return the modules that the plug-in and its helpers import, ignoring relative imports."""
     all_imports = (
         imported for path in source_files(plugin) for imported in python_files.outline(path).imports
     )
@@ -324,6 +328,7 @@ def check_no_clash(plugins: Sequence[Plugin], more_roots: Sequence[Path] = ()) -
     """Raise PluginError if two plug-ins import different local modules under the same name.
 
     A process has only one module of each name, so the plug-ins of one trial must agree.
+    `more_roots` are searched for a module that a plug-in's own `import_roots` lack.
     """
     for first, second in combinations(plugins, 2):
         for name in sorted(_imported_packages(first) & _imported_packages(second)):

@@ -49,7 +49,7 @@ NEVER_CALLED = (
 
 
 class TrialOver(BaseException):
-    """Raised to end a user's algorithm. It is no Exception, so `except Exception` lets it pass."""
+    """Raised to end a user's algorithm. As a BaseException, it gets past `except Exception`."""
 
 
 def calls_library() -> library.LoadedLibrary:
@@ -68,7 +68,7 @@ class ProblemHandle:
 
     def __init__(self, host: Host, settings: TrialSettings) -> None:
         problem = settings.problem
-        # Code that was written for a plain function often prints its name.
+        # An algorithm that expects a plain function often prints the function's `__name__`.
         self.__name__ = name_of(problem.function)
         self.dimensions = problem.dimensions
         self.budget = settings.stop.evaluations
@@ -84,10 +84,8 @@ class ProblemHandle:
         self._evaluate_point = as_builtin(calls_library().address("point"), host.address)
 
         self._lock = threading.Lock()  # the evaluator serves one thread at a time
-        self._accepts_calls = (
-            True  # until the trial ends or fails, or this is a copy in a forked process
-        )
-        self._closed = False
+        self._accepts_calls = True  # False once the trial ends or fails, and in a forked process
+        self._closed = False  # whether `run_algorithm` has finished with this object
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._calls_after_end = 0
         self._failure: BaseException | None = None
@@ -127,11 +125,11 @@ class ProblemHandle:
             return self._evaluate_if_open(self._values_of, x)
 
     def evaluate(self, x: ArrayLike) -> Any:
-        """Return the same as a call, for code that was written for opfunu's functions."""
+        """Return `problem(x)`, for code that expects the interface of the opfunu benchmarks."""
         return self(x)
 
     def with_constraints(self, x: ArrayLike) -> tuple[Any, Vector]:
-        """Return a point's true objective value, and its violation of each constraint.
+        """Return a point's objective value without any penalty, and each constraint's violation.
 
         For a matrix, return a vector of values and a matrix of violations, with a row for each
         point.
@@ -141,7 +139,11 @@ class ProblemHandle:
             return answer
 
     def _evaluate_if_open(self, evaluate: Callable[[Matrix, bool], Any], x: ArrayLike) -> Any:
-        """Return `evaluate`'s result for `x`, or end the algorithm if the trial ends or fails."""
+        """Return `evaluate(rows, is_single_point)` for `x`.
+
+        If the trial is over before or after that call, or the call fails, end the algorithm
+        instead.
+        """
         if not self._accepts_calls or self._host.state.stopped:
             self._end_algorithm()
         try:
@@ -217,15 +219,15 @@ class ProblemHandle:
         if self._calls_after_end > MAX_CALLS_AFTER_END:
             if threading.get_ident() == self._thread:
                 _raise_in_callers()
-            elif self._calls_after_end % MAX_CALLS_AFTER_END == 1:
+            elif self._calls_after_end % MAX_CALLS_AFTER_END == 1:  # now and then, not every time
                 _raise_in_thread(self._thread, TrialOver)
         raise TrialOver
 
     def _end_for_other_process(self) -> None:
         """End the trial with an error, because a forked process has called `problem`.
 
-        The exception in that process is not enough: it may be swallowed, or leave the algorithm
-        waiting.
+        This runs in the trial's own process, on the fork's `portable.alert`. The exception in the
+        fork is not enough: it may be swallowed, or leave the algorithm waiting.
         """
         if self._accepts_calls and os.getpid() == self._process:
             self._failure, self._accepts_calls = MisuseError(OTHER_PROCESS), False
@@ -334,7 +336,8 @@ def _raise_in_callers() -> None:
 def _raise_in_thread(thread: int, error_type: type[BaseException] | None) -> None:
     """Raise `error_type` in a thread. None cancels an exception that is still pending there.
 
-    This stops an algorithm that starts thread after thread, and never sees their exceptions.
+    This stops an algorithm that calls `problem` only from ever new threads, and so never sees the
+    TrialOver that is raised in them.
     """
     exception = None if error_type is None else ctypes.py_object(error_type)
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)

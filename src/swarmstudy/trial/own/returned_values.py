@@ -81,7 +81,7 @@ def as_constraint_rows(function: UserFunction, value: Any, points: Matrix) -> Ma
 
 
 def _is_failure(numbers: NDArray[Any]) -> bool:
-    """Return whether the array is a single NaN or +inf, which marks a failed simulation."""
+    """Return whether the array is a single NaN or +inf, which marks a failed evaluation."""
     return numbers.size == 1 and not numbers.item() < math.inf
 
 

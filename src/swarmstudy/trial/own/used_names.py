@@ -37,7 +37,7 @@ def is_user_module(module: ModuleType) -> bool:
 def reachable_objects(start: Any) -> list[Any]:
     """Return `start` and all that it refers to, directly or not, in a fixed order.
 
-    A library's function is listed, but its own references are not followed.
+    A library's function is listed, but its references are followed only if it is `start` or jitted.
     """
     by_id: dict[int, Any] = {}
     pending = [start]
@@ -98,7 +98,7 @@ def referenced_values(function: FunctionType) -> list[Any]:
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # the closure variable has no value yet
             values.append(cell.cell_contents)
-    # For `helpers.step`, add the attribute too. The loop also visits the values that it appends.
+    # If the code reads `module.name`, add that value too. The loop also visits what it appends.
     visited = set()
     for module in values:
         if isinstance(module, ModuleType) and id(module) not in visited:

@@ -1,6 +1,7 @@
 """Mirror the user's files in a temporary folder, so that their code can run there.
 
-Whatever the code saves then cannot overwrite the originals. `folder` is that temporary folder.
+Whatever the code saves then cannot overwrite the originals. In every function, the argument
+`folder` is that temporary folder.
 """
 
 import os

@@ -1,8 +1,9 @@
 """Publish what a trial is doing in a memory-mapped file, for the process that supervises it.
 
 The supervisor can read the file even after a crash or during a hang, to learn whether a search was
-running, at which points, and which of the user's files had run. The points for the user's function
-are kept in this same memory, so publishing them costs no copy.
+running, at which points, and which of the user's files had run. The points for the user's objective
+function are kept in this same memory, so publishing them costs no copy. A *position* is a pair of
+integers, [first row, number of rows], that says which of those points are being evaluated.
 """
 
 import mmap
@@ -17,7 +18,7 @@ import numpy as np
 from swarmstudy.native.language import Integers, Matrix, Vector
 
 NO_ROW = -1  # as a position's first row: the user's function is not running
-_HEADER_BYTES = 64  # a cache line, so that the points begin on one
+_HEADER_BYTES = 64  # one cache line, which keeps the points aligned
 _NAMES_BYTES = 2**16  # the space for file names, which lies between the header and the points
 # The indices of the header's integers.
 _NAMES_LENGTH, _SEARCHES, _IS_SEARCHING, _DIMENSIONS, _ROW, _ROW_COUNT = range(6)
@@ -27,7 +28,7 @@ _in_use = threading.Lock()
 
 
 def new_position() -> Integers:
-    """Return an idle position: [first row, number of rows] of the points being evaluated."""
+    """Return a position which says that no point is being evaluated."""
     return np.array([NO_ROW, 1], np.int64)
 
 

@@ -49,7 +49,7 @@ def next_draws() -> dict[str, float]:
 
 
 def seed_generator(name: str, number: int) -> None:
-    """Seed the generator that `next_draws` calls `name`. Numba's two are seeded together."""
+    """Seed one generator, by its name in `next_draws`. Numba's two are seeded together."""
     seeders: dict[str, Any] = {"random": random.seed, "numpy.random": np.random.seed}
     (seeders.get(name) or numba_seeder())(number)
 

@@ -2,7 +2,8 @@
 
 The evaluator, which counts evaluations and keeps the best point, is compiled code and cannot
 allocate. `Host` builds the C structure and the arrays that it works on, gives it callbacks into
-Python, and reads the result from them afterwards.
+Python, and reads the result from them afterwards. The *trace* lists improvements of the best value.
+An *interim count* is a number of evaluations at which the best result so far is recorded.
 """
 
 import ctypes
@@ -43,15 +44,18 @@ def _poll(_: int) -> int:
 
 @cache
 def _checkpoints(extra_counts: tuple[int, ...]) -> Vector:
-    """Return the sorted evaluation counts at which the trace is exact, ending with NEVER."""
+    """Return the sorted evaluation counts at which the trace must be exact, then NEVER.
+
+    NEVER is a count that no trial reaches, which marks the end for compiled code.
+    """
     return np.array([*sorted({*grid.CHECKPOINTS, *extra_counts}), shared.NEVER], float)
 
 
 @cache
 def _interim_counts(budget: int | None, extra_counts: tuple[int, ...]) -> Vector:
-    """Return the sorted evaluation counts at which to keep the best result, ending with NEVER.
+    """Return the sorted interim counts, then NEVER.
 
-    They are the fractions of the budget that the CEC competitions report, plus `extra_counts`.
+    They are at the fractions of the budget that the CEC competitions report, and at `extra_counts`.
     """
     counts = {*(fixed_checkpoints(budget) if budget else ()), *extra_counts}
     return np.array([*sorted(counts), shared.NEVER], float)
@@ -69,6 +73,11 @@ class Host:
         recording: Recording,
         activity: Activity | None,
     ) -> None:
+        """Allocate the trial's arrays, and fill in `state`.
+
+        `objective` is compiled code (a `Kernel`) or calls Python. `activity` is shared memory in
+        which a supervising process can see the points that are being evaluated.
+        """
         d = problem.dimensions
         if isinstance(objective, Kernel):
             block_size, work_length = objective.block_size, objective.work_length
@@ -81,6 +90,7 @@ class Host:
         self._interim_counts = _interim_counts(stop.evaluations, recording.interim_counts)
         self._interim = np.full((2, len(self._interim_counts)), np.nan)
         self.best_x = np.zeros(d)
+        # Rows for counts and values, with room for an entry at each checkpoint and error target.
         self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
         # A row for each point of the last block: its value, then its violation of each constraint.
         self.verdicts: Matrix = np.empty((0, 1))
@@ -152,7 +162,7 @@ class Host:
         """
         state, count = self.state, inequalities + equalities
         self.verdicts = np.zeros((state.block_size, 1 + count))
-        # If there is a best point already, its constraints failed, or their number would be known.
+        # NaN also suits any earlier best point, since the constraints must have failed there.
         self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
@@ -165,12 +175,12 @@ class Host:
         return span(array)
 
     def callback(self, function: Any) -> int:
-        """Keep the function alive for the trial, and return the id that compiled code calls."""
+        """Keep the function alive for the trial, and return its id for compiled code to call."""
         self._kept_alive.append(function)
         return id(function)
 
     def release(self) -> None:
-        """Free the trial's memory now. The callbacks form a cycle, which Python collects late."""
+        """Free the trial's memory now, by breaking the reference cycle through the callbacks."""
         self._kept_alive.clear()
         self.buffers = None
 
@@ -209,7 +219,7 @@ class Host:
         """Return (evaluations, best value, violation) at each interim count before the end."""
         results, best = [], (math.inf, math.inf if self.state.constrained else 0.0)
         for count, value, violation in np.vstack([self._interim_counts, self._interim]).T.tolist():
-            if not math.isnan(value):
+            if not math.isnan(value):  # NaN means no change since the previous count
                 best = self.sign * value, violation
             if count < self.state.evaluations:
                 results.append((int(count), *best))

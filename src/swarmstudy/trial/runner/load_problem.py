@@ -57,7 +57,8 @@ def _user_objective(
     unconstrained = _unconstrained_objective(function, problem, target)
     if not problem.constrained:
         return unconstrained
-    # Call uncompiled functions in turn at each point, since they often share one simulation of it.
+    # Unless all are compiled, call the function and its constraints on one point before the next,
+    # since they often share one cached simulation.
     one_at_a_time = not all(map(is_jitted, callables.values()))
     inequalities, equalities = (
         _wrap_constraints(user_function) if user_function else None
@@ -69,7 +70,11 @@ def _user_objective(
 def load_built_in(
     function: Function, problem: ProblemSettings, seed: int
 ) -> tuple[Kernel | Objective, float | None]:
-    """Return a built-in function's objective and optimum. The seed may pick a BBOB instance."""
+    """Return a built-in function's objective and optimum.
+
+    It is a compiled kernel, or comes from the CEC 2006 or the BBOB benchmark suite. For BBOB, the
+    seed picks the function's instance (variant), unless the problem names one.
+    """
     if function.kernel:
         return load_kernel(function, problem.dimensions), problem.optimum
     if function in cec2006.MEMBERS:

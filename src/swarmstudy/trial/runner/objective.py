@@ -37,7 +37,8 @@ def aligned_zeros(length: int) -> Vector:
 class Buffers:
     """The arrays for one block of points, their values and their constraint values.
 
-    The number of constraints is learnt from what the user's functions return.
+    The number of constraints is learnt from what the user's functions return. A point has *failed*
+    if a constraint function returned a single NaN or inf for it, in place of all its values.
     """
 
     def __init__(
@@ -91,14 +92,14 @@ class Buffers:
     def _infer_counts(self, *sides: Matrix) -> None:
         """Infer the numbers of constraints from these values, and resize the array to match.
 
-        `sides` are the inequality values and the equality values. A single NaN or inf means a
-        failed simulation, and stands for any number of constraints. Until a function has returned
-        something else, it is assumed to have one. Raise UnusableValueError if its number varies.
+        `sides` are the inequality values and the equality values. Failed points reveal no number,
+        so a function that has only failed is assumed to have one constraint. Raise
+        UnusableValueError if a function's number of values varies.
         """
         for side, (key, rows) in enumerate(zip(("constraints", "equalities"), sides, strict=True)):
             known_count, returned_count = self._known_counts[side], rows.shape[1]
             if returned_count == 1 and known_count != 0 and not (rows < np.inf).any():
-                continue
+                continue  # all of these points failed
             if known_count not in (None, returned_count):
                 raise UnusableValueError(
                     f"the function under `{key}` must return equally many values for every "
@@ -216,7 +217,7 @@ def constrained(
         fill_values, position = objective.bind(buffers), buffers.position.data
 
         def fill(n: int) -> int:
-            # A compiled objective may alter the buffer's points.
+            # Copy the points for the constraints, since a compiled objective may alter them.
             points = buffers.points[:n].copy()
             fill_values(n)
             position[0], position[1] = 0, n
@@ -259,8 +260,8 @@ def vectorised(
             """Yield the (start, end) row ranges in which to evaluate the first block of points.
 
             A function that confuses rows with columns would go unnoticed on a square matrix, so a
-            square block is split in two. Whether the matrix of constraint values is square shows
-            only after the block is evaluated. If it is, the last point is evaluated again alone.
+            square block is split in two. A constraint function's result may be square too, but that
+            shows only after the block is evaluated. Its last point is then evaluated again alone.
             """
             if n == buffers.points.shape[1]:
                 yield from ((0, n - 1), (n - 1, n))

@@ -19,7 +19,7 @@ MAX_WINDOWS = 400  # beyond this, only every second window is kept, then every f
 # Every iteration is recorded up to this one. After it, each recorded iteration is 2% later than the
 # one before.
 DENSE_UNTIL = 200
-MAX_SAMPLES = 5000  # beyond this, sampled points are thinned in the same way
+MAX_SAMPLES = 5000  # beyond this, only every second sampled point is kept, then every fourth...
 
 
 class DiversityRecorder:
@@ -95,7 +95,7 @@ class Recorder:
         self._host = host
         self._required_iterations = sorted([*recording.iterations, host.state.max_iterations])
         self._scheduled = 0  # the next iteration in the regular schedule
-        # Statistics of the usable values in the current iteration.
+        # Statistics of the finite values of feasible points in the current iteration.
         self._sum, self._count, self._minimum = 0.0, 0, math.inf
         self._seen, self._stride = 0, 1  # points seen for sampling, and the step between samples
         self.seconds = self.cpu_seconds = 0.0  # spent on recording, to subtract from the search
@@ -113,7 +113,10 @@ class Recorder:
         host.state.watched_iteration = 0
 
     def _next_recorded(self, iteration: int) -> int:
-        """Return the first iteration from this one on that is to be recorded."""
+        """Return the first iteration from this one on that is to be recorded.
+
+        Those are the iterations in the regular schedule (see DENSE_UNTIL), and the required ones.
+        """
         while self._scheduled < iteration:
             self._scheduled += 1 if self._scheduled < DENSE_UNTIL else self._scheduled // 50
         index = bisect.bisect_left(self._required_iterations, iteration)
@@ -126,8 +129,9 @@ class Recorder:
         """
         started, cpu_started, state = time.perf_counter(), time.process_time(), self._host.state
         next_recorded = self._next_recorded(state.iterations)
-        # The evaluator skips this callback until `watched_iteration`. Diversity needs every point,
-        # even after a first `next_iteration` resets the count, so then that field stays at 0.
+        # The evaluator skips this callback while `state.iterations` is below `watched_iteration`.
+        # Diversity needs every point, so for that the threshold is left at 0. The current iteration
+        # would not do, since `state.iterations` is reset if the algorithm starts to count its own.
         if not self.diversity:
             state.watched_iteration = state.iterations if self._always_sample else next_recorded
         if next_recorded == state.iterations:
@@ -145,7 +149,7 @@ class Recorder:
         return 0
 
     def _update_history(self, values: list[float]) -> None:
-        """Update the current iteration's row of the history with these usable values.
+        """Update the current iteration's row of the history with these objective values.
 
         An iteration may arrive in several blocks, so its statistics are accumulated.
         """

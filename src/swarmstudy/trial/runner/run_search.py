@@ -33,10 +33,10 @@ def run_search(settings: TrialSettings, seed: int) -> FinishedSearch:
     """Run one search, and return its final state.
 
     This also decides what counts as an iteration of an algorithm that is not built in. By default,
-    each call of `problem` (the objective) does. But an algorithm that calls
-    `problem.next_iteration` evaluates its initial population first, and a limit on iterations must
-    not end it there. So if its code mentions `next_iteration`, no iterations are counted until it
-    calls that. If it never does, the search is run again, counting calls.
+    each call of `problem` (the objective) does. But an algorithm may instead mark its iterations by
+    calling `problem.next_iteration`, and its evaluations before the first mark must not count as
+    iterations. So if its code mentions `next_iteration`, counting waits for that call. If the call
+    never comes, the search is run again, counting calls of `problem`.
     """
     records_iterations = settings.recording.history or seed == settings.recording.samples_seed
     iterations_matter = settings.stop.iterations is not None or records_iterations
@@ -81,10 +81,13 @@ def _search(
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
     needs_recorder = _needs_recorder(settings, seed)
-    is_called_by_name = settings.algorithm.form is not None
-    recorder = Recorder(host, settings, keep_samples, is_called_by_name) if needs_recorder else None
+    # Code that has a `form` is called like `f(fobj, lb, ub)`, and does not mark its iterations. So
+    # its points are sampled throughout, not only in the iterations that the history records.
+    always_sample = settings.algorithm.form is not None
+    recorder = Recorder(host, settings, keep_samples, always_sample) if needs_recorder else None
     kind = kind_of(settings.algorithm.type)
     all_built_in = not kind.calls_problem and problem.built_in
+    # Only `cpu_seconds` includes child processes, which the user's code may start.
     cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
     with host.cleanup:
         search = kind.load_search(settings, seed, host)

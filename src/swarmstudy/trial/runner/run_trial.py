@@ -23,8 +23,9 @@ from swarmstudy.trial.store import StoredTrial
 def resolve_settings(settings: TrialSettings) -> TrialSettings:
     """Return the settings with the calling convention and any `fit_budget` parameter resolved.
 
-    `fit_budget` stands for the iteration count that uses up the budget. Both are found by short
-    runs on a dummy objective.
+    The calling convention (the `form`) is the format in which a user's algorithm takes bounds and
+    passes points. `fit_budget` stands for the iteration count that uses up the budget. Both are
+    found by short runs on a dummy objective.
     """
     return with_fitted_count(with_calling_convention(settings))
 
@@ -53,7 +54,7 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "best_x": None if best is None else host.best_x.tolist(),
         "optimum": optimum,
         "error": error,
-        "success": host.stop_reason == "error",
+        "success": host.stop_reason == "error",  # the target error was reached
         "evaluations": host.state.evaluations,
         "iterations": host.state.iterations,
         "seconds": finished.seconds,
@@ -141,7 +142,7 @@ def _identifying_fields(
 
 
 def _adaptations(settings: TrialSettings) -> list[Adaptation]:
-    """Return the adaptations made to run the user's code that a paper's methods must mention."""
+    """Return the ways in which the user's code was adapted to run, for a paper to mention."""
     algorithm, adaptations = settings.algorithm, list[Adaptation]()
     if algorithm.form and algorithm.form.bounds == "scaled":
         adaptations.append("scaled_variables")

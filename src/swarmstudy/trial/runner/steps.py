@@ -37,7 +37,8 @@ def _greatest_multiple(bound: float, step: float) -> float:
         return bound
     exact_step = _exact_decimal(step)
     step_count = _exact_decimal(bound) / exact_step
-    # A number such as π/4 cannot be typed exactly, so four such steps can just overshoot π.
+    # A step such as π/4 cannot be typed exactly, so four steps can just overshoot a bound of π.
+    # The bound itself then counts as the multiple.
     is_nearly_reached = (
         0 < math.ceil(step_count) - step_count < min(DECIMAL_TOLERANCE * abs(step_count), 1e-6)
     )
@@ -70,7 +71,7 @@ class AllowedValues:
         if not self.steps.size:
             return points
         numerator, denominator, lowest, highest = self.steps
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"):  # a step may be 0; `+ 0.0` turns −0 into 0
             nearest = np.rint(points * denominator / numerator) * numerator / denominator + 0.0
         rounded = np.where(numerator > 0, np.clip(nearest, lowest, highest), points)
         for coordinate, start, end, value in self.choices:
@@ -84,6 +85,7 @@ def _step_table(problem: ProblemSettings) -> Matrix:
     columns, steps = [], problem.step or (0.0,) * (problem.dimensions if problem.choices else 0)
     for lower, upper, step in zip(problem.lower, problem.upper, steps, strict=False):
         exact_step = _exact_decimal(step)
+        # Use the exact fraction only if floats can hold its numerator and denominator exactly.
         ratio = (
             exact_step.as_integer_ratio()
             if max(exact_step.as_integer_ratio()) < 2**53

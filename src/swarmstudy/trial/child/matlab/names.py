@@ -3,7 +3,7 @@
 An *override* is a parameter in the study file that sets a variable inside the user's code, or
 replaces the code's own objective function. `code_names` lists the definitions that can be
 overridden, and `with_overrides` returns the edited code. The main file is the one that the study
-names, and helpers are the files that it calls.
+names, and helpers are the files that it calls. An *arm* is one branch of a block such as an `if`.
 """
 
 import re
@@ -28,7 +28,7 @@ from swarmstudy.trial.child.matlab import source
 from swarmstudy.trial.child.matlab.files import display_path
 from swarmstudy.trial.settings import MatlabFile
 
-# The keywords that open a block, begin its next arm (branch), and close it.
+# The keywords that open a block, begin its next arm, and close it.
 _OPENING = {"do", "for", "function", "if", "parfor", "switch", "try", "unwind_protect", "while"}
 _NEXT_ARM = {"case", "catch", "else", "elseif", "otherwise"}
 _CLOSING = r"until|end(?:for|function|if|parfor|switch|while|_try_catch|_unwind_protect)?"
@@ -87,7 +87,8 @@ class _Statement:
 def _statement_spans(masked: str) -> Iterator[tuple[int, int]]:
     """Yield the start and end offset of each statement, including the spaces around it.
 
-    `masked` is code whose strings and comments have been blanked out.
+    `masked` is code whose strings and comments have been blanked out. Outside brackets, a statement
+    ends at a separator, before a keyword, or where code follows a condition on the same line.
     """
     start, brackets = 0, list[str]()
     for token in _TOKEN.finditer(masked):
@@ -95,7 +96,7 @@ def _statement_spans(masked: str) -> Iterator[tuple[int, int]]:
             if not brackets and _CONDITION.match(masked, start, token.start()):
                 yield start, (start := token.end())
             continue
-        if token[0] == "\n" and brackets[-1:] == ["("]:  # only after a misread quote, so recover
+        if token[0] == "\n" and brackets[-1:] == ["("]:  # a misread string must have hidden the `)`
             brackets.clear()
         if token[0] in "([{":
             brackets.append(token[0])
@@ -127,16 +128,18 @@ def _statements(text: str) -> Iterator[_Statement]:
         yield _Statement(start, code, functions[-1], branch)
         if word in _OPENING:
             blocks.append(_OpenBlock(word, start))
-        elif word and word not in _NEXT_ARM and blocks and blocks.pop().keyword == "function":
-            functions.pop()
+        elif word and word not in _NEXT_ARM and blocks:  # a closing keyword
+            closed = blocks.pop()
+            if closed.keyword == "function":
+                functions.pop()
 
 
 @cache
 def code_names(file: MatlabFile) -> CodeNames:
     """Return the definitions of names in the file and its helpers, and where each word is used.
 
-    A name that is used but never defined is listed as "external", and also as "free" if it may be a
-    variable that a script expects to exist already.
+    A name that is used but never defined gets the role "external". If it may be a variable that a
+    script expects to exist already, it is listed again with the role "free".
     """
     definitions: list[Definition] = []
     uses = defaultdict(list)
@@ -166,7 +169,10 @@ def _words(code: str) -> list[str]:
 
 
 def _may_come_from_caller(name: str, text: str) -> bool:
-    """Return whether the name could be a variable that a script expects to exist already."""
+    """Return whether the name could be a variable that a script expects to exist already.
+
+    That requires a script that never calls `clear`, and that uses the name without `(` or `@`.
+    """
     if source.header(text) or {"clear", "clearvars"} & source.called_names(text):
         return False
     return bool(source.lines_with(rf"(?<![\w.@]){name}\b(?! *\()", text))
@@ -183,13 +189,14 @@ def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
         in_first_function = bool(header and first_header and header.name == first_header.name)
         scope = Scope.HELPER_FUNCTION if header else Scope.HELPER_FILE
         if is_main and (in_first_function or not header):
-            # A main function without arguments is treated like a script.
+            # ENTRY is the main function. One without arguments counts as a script, which is MAIN.
             scope = Scope.ENTRY if header and header.inputs else Scope.MAIN
         line = 1 + text.count("\n", 0, statement.start)
         owner = header.name if header else ""
         template = Definition("", "variable", scope, path, line, "", owner, statement.start)
         if header and re.match(r"function\b", code):
             if not (is_main and in_first_function):
+                # MATLAB knows a file's first function by the name of the file.
                 name = PurePosixPath(path).stem if in_first_function else header.name
                 yield replace(
                     template, name=name, role="function", scope=Scope.HELPER_FILE, owner=""
@@ -198,30 +205,35 @@ def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
             names = re.findall(source.NAME, code)[1:]
             yield from (replace(template, name=name, role="global") for name in names)
         elif not re.match(r"(clear(vars)?|persistent)\s", code):
-            for name, role, value in _first_mentions(statement, text):
-                if role == "later":
+            for name, role, value in _assignments_and_field_reads(statement, text):
+                if role == "later":  # listed only if it assigns a constant
                     yield from replace(template, name=name, value=value).as_reassignment()
                 elif role != "field" or scope == Scope.ENTRY:
                     yield replace(template, name=name, role=role, value=value)
 
 
-def _first_mentions(statement: _Statement, text: str) -> Iterator[tuple[str, Role, str]]:
-    """Yield (name, role, value as written) for each name that the statement assigns or needs.
+def _assignments_and_field_reads(
+    statement: _Statement, text: str
+) -> Iterator[tuple[str, Role, str]]:
+    """Yield (name, role, value as written) for what a statement assigns, and the fields it reads.
 
     The role is "variable" or "loop" for a first assignment, "later" for any other, and "field" for
-    the first read of a field of one of the function's arguments.
+    the first read of a field of one of the function's arguments. Assignments to arguments are
+    skipped. Every name is also recorded as mentioned in the statement's function.
     """
     code, header = statement.code, statement.function.header
-    is_first = partial(statement.function.mentions.add, branch=statement.branch)
+    record_is_first = partial(statement.function.mentions.add, branch=statement.branch)
     inputs, assignment = header.inputs if header else (), _ASSIGNMENT.match(code)
     for dotted in re.findall(_DOTTED, code[assignment.end() :] if assignment else code):
-        fields = [name for name in prefixes(dotted) if is_first(name) and name.count(".") == 1]
+        fields = [
+            name for name in prefixes(dotted) if record_is_first(name) and name.count(".") == 1
+        ]
         yield from ((name, "field", "") for name in fields if name.split(".")[0] in inputs)
     if assignment:
         is_whole = assignment["one"] and not assignment["index"]
         value = text[statement.start + assignment.end() : statement.end] if is_whole else ""
         for name in re.findall(_DOTTED, assignment["one"] or assignment["several"]):
-            *_, is_new = map(is_first, prefixes(name))  # records `a` and `a.b` before `a.b.c`
+            *_, is_new = map(record_is_first, prefixes(name))  # `a`, `a.b`, then `a.b.c`
             if name.split(".")[0] not in inputs:
                 role: Role = "loop" if assignment["loop"] else "variable"
                 yield name, role if is_new else "later", value
@@ -232,7 +244,8 @@ def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping
     """Return the text of each file, by name, edited to apply the overrides.
 
     The edited code gets the value of the nth override from `swarmstudy_value(n)`. A script is
-    wrapped in a function, and each replaced function gets a stub file. Line numbers are preserved.
+    wrapped in a function, and each replaced function gets a file that calls the study's objective.
+    Line numbers are preserved.
     """
     texts = {}
     for source_file in file.sources:
@@ -275,11 +288,11 @@ def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool)
     for number, (key, definition) in overrides.items():
         if definition.scope != Scope.OUTSIDE:
             changes[definition.position][number] = overrides[number]
-        if definition.role == "free":
+        if definition.role == "free":  # the script never sets it, so assign it at the very start
             insertions[min(statements)][number] = overrides[number]
         elif definition.role == "variable" and key == definition.name:
-            # Also assign it before the outermost enclosing block, in case no arm sets it, as when
-            # a `switch` on the number of dimensions has no case for this problem.
+            # Also assign the variable before the outermost enclosing block, in case no arm sets it,
+            # as when a `switch` on the number of dimensions has no case for this problem.
             for block, _ in statements[definition.position].branch[:1]:
                 insertions[block][number] = overrides[number]
     code |= {start: _override_statement(code[start], group) for start, group in changes.items()}
@@ -299,11 +312,12 @@ def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool)
 def _override_statement(statement: str, overrides: dict[int, Override]) -> str:
     """Return the code that replaces a statement in order to apply these numbered overrides.
 
-    A global is set only while it is empty, and a loop runs once with the new value. An assignment
-    is replaced if it sets just that name, and is otherwise followed by a new one.
+    A function is renamed, so that calls go to our file of its old name. A global is set only while
+    it is empty, and a loop runs once with the new value. An assignment is replaced if all that it
+    sets is the overridden name, and is otherwise followed by a new assignment.
     """
     key, definition = next(iter(overrides.values()))
-    if definition.role == "function":  # rename it, so that calls go to our file of that name
+    if definition.role == "function":
         return re.sub(rf"\b{definition.name}\b(?![^=]*=)", "swarmstudy_unused", statement, count=1)
     if definition.role == "global":
         for name in dict.fromkeys(override.definition.name for override in overrides.values()):

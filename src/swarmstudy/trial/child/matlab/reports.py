@@ -38,6 +38,7 @@ def error_message(report: str, file: MatlabFile, folder: Path) -> str:
     if match := _PARSE_ERROR.search(message):
         frames[:0] = _user_frames(f"{match[1]} {match[2]}", file, folder)
         message, advice = match[3] or "syntax error", _OCTAVE_SYNTAX_ADVICE
+    # Turn the copy's paths, and the name under which its main file runs, back into the user's.
     message = message.replace(str(folder / MIRROR_ROOT), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     innermost, *callers = frames or [str(file)]
@@ -88,7 +89,7 @@ def _advice(message: str, file: MatlabFile) -> str:
             return f"If `{name}` is a function, put {name}.m beside {file}."
         if candidates[0].parent != source_folder:
             return f"There is {_study_path(candidates[0], file)}. Copy it beside {file}."
-    else:
+    else:  # the message may name a data file that exists beside the original code
         words = [word.strip(".") for word in re.findall(r"[\w./-]+", as_path(message))]
         possible_paths = (
             source_folder / f"{word}{suffix}"
@@ -107,5 +108,5 @@ def _advice(message: str, file: MatlabFile) -> str:
 
 
 def _study_path(path: Path, file: MatlabFile) -> str:
-    """Return an absolute path as the study file would write it."""
+    """Return an absolute path rewritten as relative to the study file."""
     return display_path(file, relative_path(path, Path(file.path).parent))

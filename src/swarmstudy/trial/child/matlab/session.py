@@ -1,6 +1,7 @@
 """A session: one use of an Octave or MATLAB interpreter, which is then reset for the next.
 
-A session covers one run of a user's algorithm, or all calls of a user's function in one trial.
+A session covers one run of a user's algorithm, or one trial's calls of a user's objective or
+constraint function.
 """
 
 import secrets
@@ -42,7 +43,7 @@ class Session:
             staged = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
             report = {"report": str(self._folder / "report"), "width": self._width}
             self.send(encode_value({**job, **staged, **report}))
-            self.expect()  # the interpreter has parsed the file
+            self.expect()  # wait until the interpreter has parsed the file
         except ChildError:
             self.close()
             raise
@@ -55,10 +56,11 @@ class Session:
         self.send(bytes(8 * self._width))
 
     def receive(self, answer_with: Callable[[Vector], float] | None = None) -> Matrix | None:
-        """Return the next matrix that the code sends, transposed, or None if it has returned.
+        """Return the next matrix that the code sends, transposed, or None if the code has returned.
 
-        If the last message was one point, pass `answer_with` to reply with its value first, as in
-        `Channel.answer_point`. Raise ChildError if the code has failed.
+        If the last message was one point, pass `answer_with` to reply with its value first. Further
+        single points may then be answered too, without being returned. Raise ChildError if the code
+        has failed.
         """
         message = (
             self._channel.answer_point(answer_with) if answer_with else self._channel.receive()
@@ -90,10 +92,11 @@ class Session:
         return report.read_text("utf-8", "replace") if report.exists() else ""
 
     def _stop(self) -> None:
-        """Stop the code, unless that is done already, and record whether the reset succeeded."""
+        """Stop the code and reset the interpreter, at most once, and record whether that worked."""
         if self._is_reusable is None:
             self._is_reusable = False  # in case the stop is interrupted
-            # An algorithm is waiting for one value for each point of its last request.
+            # The stop signal must fill the read that the interpreter is blocked in. An algorithm
+            # is reading one value for each point of its last request.
             request = self._last_message
             coordinates = 0 if request is None or self._is_function else request.size
             awaited_count = max(self._width, coordinates // self._dimensions)

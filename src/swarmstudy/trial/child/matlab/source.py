@@ -14,7 +14,7 @@ from swarmstudy.trial.settings import MatlabFile
 # A string literal. A quote that directly follows a value is the transpose operator instead.
 _STRING = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
 _STRING_OR_COMMENT = re.compile(rf"(?P<text>{_STRING})|(?P<comment>[%#].*|(?<=\.\.\.).+)")
-# A quote that the pattern for strings may misread.
+# A quote that `_STRING` may misread: one after a value and a space, after a keyword, or escaped.
 _DOUBTFUL_QUOTE = re.compile(r"""[\w)\]}'] +'|\b(case|if|while)'|\\["]""")
 # Calls whose strings are only displayed, and so name no function, even if they look like one.
 _DISPLAY_CALL = re.compile(
@@ -141,7 +141,7 @@ def called_names(text: str) -> frozenset[str]:
 
 
 def _names_used_before_assignment(body: str) -> set[str]:
-    """Return the names that are used before anything is assigned to them."""
+    """Return the names that the code uses before assigning to them, or never assigns to."""
     first_use: dict[str, int] = {}
     for match in re.finditer(NAME, body):
         first_use.setdefault(match[0], match.start())
@@ -171,9 +171,7 @@ def masked_code(text: str) -> str:
 
 
 def lines_with(pattern: str, text: str) -> list[int]:
-    """Return the numbers, from 1, of the lines whose code (see `stripped_code`) matches the
-    pattern.
-    """
+    """Return the numbers, from 1, of the lines of `stripped_code(text)` that match the pattern."""
     lines = enumerate(stripped_code(text).split("\n"), 1)
     return [number for number, line in lines if re.search(pattern, line)]
 

@@ -2,7 +2,8 @@
 
 Running a copy ensures that the code is exactly what the trial's key (its hash) covers, that it
 finds no other algorithm's helpers, and that it overwrites none of the user's files. The edits
-disable plotting, parallel loops and seeding, and they preserve line numbers.
+disable plotting, parallel loops and seeding, and they preserve line numbers. The `swarmstudy_...`
+functions that edited code calls are .m files in bridge/.
 """
 
 import re
@@ -39,9 +40,9 @@ _DRAWING = """
 """
 _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
-_PARALLEL_POOLS = "gcp matlabpool parpool"  # workers cannot reach Python; a job has one core
+_PARALLEL_POOLS = "gcp matlabpool parpool"  # workers cannot reach Python; a trial has one core
 _PLOT_QUERIES = "axis caxis clim get xlim ylim zlim"
-# The function in bridge/ that replaces each MATLAB function.
+# The function that replaces each MATLAB function.
 _STUBS = {
     **dict.fromkeys(
         f"{_DRAWING} {_WAITING} {_EXPORTING} {_PARALLEL_POOLS}".split(), "swarmstudy_nothing"
@@ -105,8 +106,10 @@ def stage(
             _edit_for_trial(text, may_seed).encode()
         )
     compiled = {data for data in file.data if re.search(r"\.(mex\w*|oct)$", data.path)}
-    replaced = {d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)}
-    copy_data([data for data in file.data if data not in replaced], folder)
+    replaced_by_objective = {
+        d for d in compiled if Path(d.path).stem in names.replaced_functions(overrides)
+    }
+    copy_data([data for data in file.data if data not in replaced_by_objective], folder)
     for data in file.data:  # code written on Windows may open `tables\a.txt`
         windows_path = relative_path(data.path, source_folder).replace("/", "\\")
         if "\\" in windows_path and any(windows_path in text for text in texts.values()):
@@ -116,6 +119,7 @@ def stage(
         copy_folders(source_folder, folder)
     (folder / "stand_ins").mkdir()
     stubs = _STUBS | (_SCRIPT_STUBS if is_script else {})
+    # `fclose` is always replaced, since `fclose all` would close the connection to Python.
     for name in (called | {"fclose"}) & stubs.keys():
         (folder / "stand_ins" / f"{name}.m").write_text(
             f"function varargout = {name}(varargin)\n"
@@ -125,7 +129,7 @@ def stage(
         "folder": str(mirrored_path(source_folder, folder)),
         "stand_ins": str(folder / "stand_ins"),
         "copy": str(folder / MIRROR_ROOT),
-        "compiled": tuple(Path(data.path).stem for data in compiled - replaced),
+        "compiled": tuple(Path(data.path).stem for data in compiled - replaced_by_objective),
     }
 
 
@@ -136,9 +140,9 @@ def _called_names(file: MatlabFile) -> set[str]:
 
 @cache
 def _edit_for_trial(text: str, may_seed: bool) -> str:
-    """Return the code with `addpath` redirected, `parfor` made serial and seeding disabled.
+    """Return the code with `addpath` pointing into the copy, and `parfor` made serial.
 
-    Seeding is left in place if `may_seed` is set.
+    Seeding is disabled too, unless `may_seed` is set.
     """
     # The user's real folders must stay off the path, since their files are not in the trial's hash.
     text = source.replace_in_code(r"(?<![\w.])addpath\b", "swarmstudy_addpath", text)
@@ -161,8 +165,8 @@ def may_leave_state(file: MatlabFile) -> bool:
 def without_seeding(text: str) -> str:
     """Return the code with the calls that seed a random generator replaced or removed.
 
-    Such calls would make its runs all alike or unrepeatable. The calls are edited, since wrapping
-    `rand` itself would slow down every draw.
+    Such calls would make the code's runs all alike or unrepeatable. Replacing `rand` with a stub
+    that ignores seeds would work too, but would slow down every draw.
     """
     return "\n".join(map(_function_without_seeding, source.split_functions(text)))
 

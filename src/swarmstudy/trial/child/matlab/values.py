@@ -42,7 +42,7 @@ def _encoded_parts(value: Any) -> Iterator[Any]:
 
 
 def _as_matrix(value: Any) -> Any:
-    """Return the value as a 2-D numeric or boolean array, or None if it is not one.
+    """Return the value as a 2-D numeric or boolean array, or None if it must be a cell array.
 
     A list of numbers is a row, and a list of such lists a matrix. None and [] are empty matrices.
     """
