@@ -26,7 +26,10 @@ class EvaluatedPoints:
     equalities: Matrix
 
     def violations(self, tolerance: float) -> Vector:
-        """Return each point's total constraint violation. A NaN constraint counts as infinite."""
+        """Return each point's total constraint violation. A NaN constraint counts as infinite.
+
+        An inequality is met at or below 0, and an equality within `tolerance` of 0.
+        """
         excess = np.hstack([self.inequalities, np.abs(self.equalities) - tolerance])
         total: Vector = np.where(np.isnan(excess), np.inf, excess.clip(min=0)).sum(axis=1)
         return total
@@ -51,7 +54,8 @@ def _evaluate(function: Kernel | Objective, x: Matrix) -> EvaluatedPoints:
     for first in range(0, len(x), block_size):
         buffers.points[:] = x[first : first + block_size]
         fill(block_size)
-        # The number of constraints grows only if those of all earlier points failed, as NaN.
+        # The number of constraints is unknown until a point is evaluated without an error, so
+        # the rows of all earlier points are NaN and nothing is lost here.
         if constraints.shape[1] != sum(buffers.counts):
             constraints = np.full((len(x), sum(buffers.counts)), np.nan)
         values[first : first + block_size] = buffers.values
@@ -66,7 +70,7 @@ def robot_path(gains: ArrayLike) -> Matrix:
     """
     x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
     drive = library.load(library.LibrarySource(path_entries, line_follower.__name__)).function(
-        "path", 2
+        "path", arity=2
     )
     drive(x.ctypes.data, path.ctypes.data)
     return path

@@ -80,6 +80,6 @@ def read_if_intact(path: str | Path) -> StoredTrial | None:
 def helper_checksums(trial: StoredTrial) -> dict[str, str]:
     """Return the checksums, by path, of the user's files that the trial imported dynamically.
 
-    No import statement reveals these files, so the trial's key (its hash) does not cover them.
+    No import statement reveals these files, so the hash of the trial's code does not cover them.
     """
     return {helper["path"]: helper["digest"] for helper in trial.get("helpers", ())}

@@ -2,7 +2,7 @@
 
 A setting is one set of parameter values, which is run on every problem and seed of the tuning. The
 history file gets a line of JSON as each run ends, so a killed job loses at most one run. A run's
-rank key (stored as "standing") is its sort key, for which lower is better.
+rank key (stored as "standing") sorts it among other runs: lower is better.
 """
 
 import json
@@ -26,7 +26,7 @@ class RunOutcome(TypedDict, total=False):
     timeout: float | None  # the time limit, if the run failed by exceeding it
     standing: RankKey
     evaluations: int
-    helpers: list[Helper]  # the user's helper files that the run used, with their checksums
+    helpers: list[Helper]  # the user's files that the run imported dynamically, with checksums
 
 
 # One line of the file: a `RunOutcome` and its `position`, which is the number of earlier runs,
@@ -87,7 +87,10 @@ class TuningHistory:
         return [next(working_scores) if s.failure is None else None for s in self.settings]
 
     def merits(self) -> list[int]:
-        """Return the number of working settings that each setting beats, or -1 if it failed."""
+        """Return how many other settings each one beats, or -1 for a setting that failed.
+
+        Failed settings do not count as beaten.
+        """
         working_merits = iter(
             count_beaten_settings([s.rank_keys for s in self.settings if s.failure is None])
         )
@@ -112,7 +115,7 @@ def read_history(tuning: Tuning, file: Path) -> TuningHistory:
     """Return the history in the file, up to the first line that cannot be reused.
 
     That is a line that is damaged or out of sequence, or a run that timed out under a limit other
-    than the current one. The history is empty if one of the user's helper files has changed since.
+    than the current one. The history is empty if a file in a run's `helpers` has changed since.
     """
     history = TuningHistory(tuning)
     for line, length in _read_lines(file):
@@ -154,9 +157,8 @@ def score_settings(settings: Sequence[Sequence[RankKey]]) -> list[float]:
     """Return each setting's share of wins over the others' runs on the same problem and seed.
 
     `settings` has the rank keys of each setting's runs. The margin of a win does not count, so the
-    score does not depend on a problem's units or optimum. Runs that reach the error target tie, as
-    in a study's tests: if the quicker one won, speed on easy problems would outweigh failure on
-    hard ones.
+    score does not depend on a problem's units or optimum. Runs that reach the error target tie: if
+    the quicker one won, speed on easy problems would outweigh failure on hard ones.
     """
     return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])
 

@@ -18,10 +18,10 @@ from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values
 
 MAX_SETTINGS, MAX_SEEDS = 300, 4000
-# A tuning must not use the study's seeds. Those are below 2**32, so a tuning's seeds are above it.
-# But other libraries get a seed modulo 2**31, and BBOB's instance is the seed modulo
-# BBOB_INSTANCES. So a tuning's seeds also lie just below a multiple of both numbers. After either
-# modulo they are then far from a study's seeds, which usually count from 0.
+# A tuning must not use the study's seeds, which are below 2**32 and usually count from 0. But other
+# libraries get a seed modulo 2**31, and the BBOB benchmark takes it modulo BBOB_INSTANCES to choose
+# an instance. So a tuning's seeds lie above 2**32, just below a multiple of each modulus, where
+# their remainders are far from 0.
 FIRST_SEED = 3 * 2**31 // BBOB_INSTANCES * BBOB_INSTANCES - MAX_SEEDS
 
 
@@ -61,7 +61,7 @@ class TuningProblem:
     given: Values  # the parameters that the study file sets explicitly
 
     def with_values(self, values: Values) -> TrialSettings:
-        """Return the trial settings with these parameter values applied."""
+        """Return the trial settings, with `values` overriding the algorithm's parameters."""
         algorithm = self.settings.algorithm
         parameters = kind_of(algorithm.type).parameters_with(
             values, self.given, algorithm.parameters, self.settings.problem.dimensions
@@ -76,7 +76,7 @@ class Tuning:
     ranges: Mapping[str, ParameterRange]  # by parameter name
     problems: tuple[TuningProblem, ...]  # in an order that is independent of the study file's
     max_runs: int  # the most runs that the tuning may make
-    untuned_values: Values  # the untuned values, where known and the same on all problems
+    untuned_values: Values  # the values before tuning, if known and equal on all problems
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -92,7 +92,8 @@ class Tuning:
         """Return the seeds with which each setting is run on each problem.
 
         A larger `max_runs` is spent partly on more settings, and partly on more seeds, which make
-        it less likely that a setting wins by luck.
+        it less likely that a setting wins by luck. The aim is about 20 times as many settings as
+        seeds, but no more than `MAX_SETTINGS`.
         """
         runs_per_problem = self.max_runs // len(self.problems)
         count = max(
@@ -116,7 +117,7 @@ class Tuning:
 
 
 def tuning_key(tuning: Tuning) -> str:
-    """Return a hash of the tuning and its code, which changes when it must be done again."""
+    """Return a hash of the tuning and its code. If the hash changes, the tuning is repeated."""
     description = [
         {name: vars(value_range) for name, value_range in tuning.ranges.items()},
         [[settings_key(problem.settings), problem.given] for problem in tuning.problems],

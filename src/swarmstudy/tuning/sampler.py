@@ -19,13 +19,13 @@ from swarmstudy.tuning.history import TuningHistory
 from swarmstudy.tuning.model import ParameterRange
 
 OPTUNA_VERSION = optuna.__version__
-DIGITS = 3  # the digits that a sampled value keeps after the leading digit of its range's width
+DIGITS = 3  # a sampled value is rounded to about 10**-DIGITS times the width of its range
 
 
 def next_values(history: TuningHistory) -> Values:
     """Return the next setting to try, as values by parameter name.
 
-    The result depends only on the history, so a tuning that was killed continues as it would have.
+    The result depends only on the history, so an interrupted tuning resumes with the same choices.
     Optuna is given the whole history each time, since every new setting changes the others' scores.
     """
     tuning, ranges = history.tuning, dict(sorted(history.tuning.ranges.items()))

@@ -31,11 +31,13 @@ class CommandLine:
             for argument in arguments
             for word in (argument.split("=", 1) if argument[:2] == "--" else [argument])
         ]
-        self.paths = {Path(word).absolute() for word in self._words}  # includes the targets
+        # Every argument read as a path, for testing whether a file was named as a target.
+        self.paths = {Path(word).absolute() for word in self._words}
         self.forces_all = self._has_option(rf"--forceal?l?|{_SHORT_FLAGS}F.*")
         self.is_dry_run = self._has_option(rf"--dry-?r?u?n?|{_SHORT_FLAGS}n.*")
         # These options act on every output file, without running any job.
         self.lists_outputs = self._has_option(r"--delete-all.*|--(detailed-)?summary|-[SD]")
+        # These options describe the workflow's jobs or files instead of running it.
         self.shows_jobs = self.lists_outputs or self._has_option(
             r"--(\w*dag|\w+graph|report|list).*"
         )
@@ -76,11 +78,11 @@ def load_chosen_study(
     """Load the study that the command line selects, with any `output` that it overrides.
 
     The file is the one named by `swarmstudy run`, else the study among `config_files`, else
-    `default`. It is read again because Snakemake's `config` has neither the file's folder nor its
-    line numbers.
+    `default`. Snakemake's parsed `config` is not used in its place, since that has neither the
+    file's folder nor its line numbers.
 
-    `given_keys` are the keys set with --config. Of the study's keys, only `output` may be set
-    there, but a workflow that includes ours may have other keys.
+    `given_keys` are the keys set with --config. Any study key but `output` raises an error. Other
+    keys may belong to a workflow that includes ours, so only `swarmstudy run` refuses them.
     """
     # Imported late, because cluster jobs read the Snakefile too and have no need of pydantic.
     from swarmstudy.study.stages import with_output
@@ -88,7 +90,7 @@ def load_chosen_study(
     from swarmstudy.study_file.schema import StudySection
 
     files = list(dict.fromkeys(Path(file).absolute() for file in config_files))
-    if len(files) > 1:
+    if len(files) > 1:  # only a study file has the key `algorithms`
         files = [file for file in files if b"algorithms" in file.read_bytes()]
     if len(files) > 1:
         raise SwarmstudyError(f"A run takes one study file, but got {files[0]} and {files[1]}.")

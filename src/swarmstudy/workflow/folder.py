@@ -89,7 +89,7 @@ class OutputFolder:
 
     @property
     def checks(self) -> Path:
-        """Return the folder that caches the results of the checks of the user's code."""
+        """Return the folder that caches the checks of the user's code made before each run."""
         return self.state / "checks"
 
     @property
@@ -99,7 +99,7 @@ class OutputFolder:
 
     @property
     def replaced(self) -> Path:
-        """Return the folder of trials that an edit outdated, which are reused if it is undone."""
+        """Return the folder of trials that an edit outdated, kept in case the edit is undone."""
         return self.state / "replaced"
 
     @property
@@ -109,7 +109,7 @@ class OutputFolder:
 
     @property
     def retired(self) -> Path:
-        """Return the folder of trials that --forceall did not recompute and so made doubtful.
+        """Return the folder of old trials that --forceall set aside instead of recomputing.
 
         They are left for the user, and are never read again.
         """
@@ -150,8 +150,8 @@ class OutputFolder:
         except (FileNotFoundError, DamagedTrialError):
             remove(Path(path))
             return False
-        # Trials with the same key can differ in their helpers: the user's files that they imported
-        # but that the key does not cover.
+        # Trials with the same key can differ in their helpers (imported files of the user's that
+        # the key does not cover), so each such variant gets its own file name.
         variant = f"-{checksum_of_strings(repr(trial['helpers']))}" if "helpers" in trial else ""
         self.replaced.mkdir(parents=True, exist_ok=True)
         destination = self.replaced / f"{self.file_prefix_for_key(str(trial['key']))}{variant}.json"
@@ -163,7 +163,7 @@ class OutputFolder:
 
         `copies` maps each destination, a `TrialLocation`, to the path of the trial to copy.
         """
-        # All are read first, since two labels may have been swapped.
+        # Read all first: if the user swapped two labels, a source is also a destination.
         trials = {source: read_trial(source) for source in copies.values()}
         for location, source in copies.items():
             self.move_to_replaced(location.path)
@@ -176,7 +176,7 @@ class OutputFolder:
             prefix = Path(folder).as_posix()
             paths = (f"{prefix}/{name}" for name in sorted(names) if name.endswith(".json"))
             for path in (path for path in paths if path not in wanted):
-                # On a disk that ignores case, a folder keeps the spelling of an earlier label.
+                # On a disk that ignores case, this may be a wanted file in another spelling.
                 wanted_spelling = wanted_by_lower_case.get(path.lower())
                 try:
                     is_wanted = (

@@ -32,7 +32,8 @@ class Markers:
 
     def __init__(self, output: Path) -> None:
         self.folder = f"{STATE}/{checksum_of_strings(str(output))[:8]}"
-        # Snakemake runs a job again if its output is older than its script.
+        # Snakemake runs a job again if its output is older than its script, so markers are dated
+        # 2 seconds after the newest script.
         self._marker_date = 2 + max(script.stat().st_mtime for script in SCRIPTS.glob("*.py"))
 
     def marker(self, job: str) -> str:

@@ -63,8 +63,9 @@ class ResultFiles:
         A file has changed if it differs from the checksum that the rule recorded when it last ran.
         Internal files are not listed, so a rule's list may be empty.
 
-        `snapshot` is the serialised current study: if it differs from the saved one, every rule
-        must run. `checksums` holds, by path, the checksums of files that need not be read again.
+        Every rule must run if a file of `aggregate` has changed, or if `snapshot`, the serialised
+        current study, differs from the saved one. `checksums` holds, by path, the checksums of
+        files that need not be read again.
         """
         snapshot_file = OutputFolder(self.study.output).snapshot
         all_due = {rule: list[str]() for rule in RESULT_RULES}

@@ -30,7 +30,7 @@ class _FailedJob:
 
     description: str  # which job it was, such as "DE on sphere, seed 3"
     failure: Failure
-    job_file: Path | None = None  # the file no longer exists once a retry has succeeded
+    job_file: Path | None = None  # describes the job's work; removed if a retry succeeds
 
 
 class FailureReporter:
@@ -92,8 +92,9 @@ class FailureReporter:
     ) -> _FailedJob | None:
         """Return why a pack's job failed, or None if only single trials failed.
 
-        The reason comes from the job's failure file, or else from the executor's `message` and the
-        log. Failed trials have their own records, and leave the failure file empty.
+        The reason comes from the job's failure file or, if there is none, from the executor's
+        `message` and the log. An empty failure file means that only single trials failed: the
+        number of seeds that the job then skipped is recorded for `summary`.
         """
         pair = job.pack.algorithm, job.pack.problem
         unfinished_seeds = [
@@ -119,9 +120,9 @@ class FailureReporter:
         return _FailedJob(description, Failure("crash", summary, _log_tail(log)), job.file)
 
     def _print_once(self, description: str, failure: Failure) -> bool:
-        """Print the failure and return True, unless its signature or too many were printed before.
+        """Print the failure if its signature is new, and return whether it was printed.
 
-        A broken algorithm fails on every problem, and one traceback is enough.
+        At most `MAX_GROUPS` failures are printed in a run.
         """
         if failure.signature in self._printed or len(self._printed) >= MAX_GROUPS:
             return False

@@ -40,6 +40,7 @@ def opening_lines(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
         yield f"{plan.study.name}: all results are imported, so there are no trials to run."
     yield from _import_lines(plan)
     paths = {path for pack in packs for path in pack.paths}
+    # Identical entries of the study share a trial, which is run once and stored at several paths.
     if duplicate_count := len(paths) - trial_count:
         yield (
             f"They also stand for {format_count(duplicate_count, 'trial')} of entries that equal "
@@ -109,7 +110,7 @@ def due_trials_table(plan: Plan, packs: Sequence[Pack]) -> str:
 def cost_summary(forecast: Forecast, cores: int, figure_count: int) -> str:
     """Return a dry run's sentences on the expected evaluations and time.
 
-    The time includes that for the tables and for drawing `figure_count` figures, unless it is 0.
+    If `figure_count` is not 0, the time includes making the tables and that many figures.
     """
     qualifier = "at most" if forecast.has_budgets else "about"
     evaluations = f"That is {qualifier} {format_count(round(forecast.evaluations), 'evaluation')}"
@@ -181,20 +182,20 @@ def changed_data_lines(names: Sequence[str]) -> Iterator[str]:
 
 
 def changed_result_lines(paths: Sequence[str]) -> Iterator[str]:
-    """Yield a line that names the changed files for which results are remade, if there are any."""
+    """Yield a line naming the files, if any, whose changes cause the results to be remade."""
     if paths:
         yield f"The results are made again, as these files changed: {join_names(paths, MAX_NAMES)}."
 
 
 def copied_trials_line(plan: Plan) -> str:
-    """Return the line on the trials that are copied from equal stored trials."""
+    """Return the line that counts the trials copied from identical stored ones, and not run."""
     return (
         f"{format_count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
     )
 
 
 def retired_trials_line(number: int, folder: Path) -> str:
-    """Return the line on the trials that --forceall moved to `folder` instead of recomputing."""
+    """Return the line that counts the trials which --forceall moved to `folder`."""
     return (
         f"Moved to {folder}: {format_count(number, 'stored trial')} of seeds or labels that the "
         "study does not have now. --forceall did not renew them, so they will not be used again."

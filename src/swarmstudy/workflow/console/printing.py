@@ -9,7 +9,7 @@ from datetime import timedelta
 
 from tqdm import tqdm
 
-# In seconds. The first notice must come within 20 s of the command, which includes its start-up.
+# In seconds. Even with the program's start-up, the user should wait under 20 s for a first notice.
 FIRST_NOTICE, MAX_NOTICE_INTERVAL = 15.0, 1800.0
 TIMEOUT_ADVICE = " If it hangs, add a limit in seconds to the study, such as `timeout: 600`."
 
@@ -29,9 +29,10 @@ def format_duration(seconds: float) -> str:
 
 
 def next_notice_time(seconds: float) -> float:
-    """Return the waiting time at which to print the next notice, given that of the last one.
+    """Return the seconds of waiting after which the next notice is due.
 
-    The time doubles, but grows by at most `MAX_NOTICE_INTERVAL`.
+    `seconds` is the wait at the last notice. It doubles, but grows by at most
+    `MAX_NOTICE_INTERVAL`.
     """
     return seconds + min(seconds, MAX_NOTICE_INTERVAL)
 

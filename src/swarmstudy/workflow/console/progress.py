@@ -106,7 +106,7 @@ class Progress:
         self._trial_count = sum(len(pack.trials) for pack in packs)
         self._tunings, self._tuning_runs = tunings, sum(planned.tuning.runs for planned in tunings)
         self._tuning_runs_done = self._failed_count = 0
-        # The seconds that had elapsed, and that trials had taken, when the tunings ended.
+        # When the tunings ended: the elapsed seconds, and the sum of the packs' running times.
         self._tuning_elapsed = self._tuning_busy = 0.0
         self._start_time = self._shown_at = time.monotonic()
         self._bar = _new_bar(self._trial_count + self._tuning_runs)
@@ -146,10 +146,10 @@ class Progress:
     def _count_ended_trials(self) -> int:
         """Return the number of trials that have finished or failed, and record what is running.
 
-        A job is running if it has a file in `started_jobs`, which is removed if the job fails.
+        A job creates a file in `started_jobs` when it starts. The file is removed if the job fails.
         """
         started = {path.name for path in self._started_jobs.glob("*")}
-        running: dict[str, float | None] = {}  # the timeout of each, by its description
+        running: dict[str, float | None] = {}  # each running trial's timeout, by description
         if self._tuning_runs_done < self._tuning_runs:
             runs_done = [planned.read_runs_done() for planned in self._tunings]
             self._tuning_runs_done = sum(runs_done)
@@ -248,15 +248,14 @@ class Progress:
         if elapsed_since < SECONDS_BEFORE_ESTIMATE or busy_since <= 0:
             return None
         paces = [progress.pace for progress in self._packs.values()]
-        return self._time_left.seconds(
-            paces, cores=max(busy_since / elapsed_since, len(self._running))
-        )
+        cores_in_use = max(busy_since / elapsed_since, len(self._running))
+        return self._time_left.seconds(paces, cores=cores_in_use)
 
 
 def _new_bar(total: int) -> "tqdm[NoReturn] | None":
     """Return a progress bar, or None if there is nothing to do or no terminal.
 
-    It omits tqdm's estimate of the time left, which assumes that all trials take equally long.
+    The bar omits tqdm's estimate of the time left, which assumes that all trials take equally long.
     """
     if not (total and sys.stderr.isatty()):
         return None

@@ -1,7 +1,7 @@
 """Replace Snakemake's messages about every job with a short report of the whole run.
 
 `Terminal` filters Snakemake's log records, and prints the dry run's forecast, the progress, the
-failures and the final answer. If the user has added rules to the workflow, Snakemake's usual
+failures and the conclusion. If the user has added rules to the workflow, Snakemake's usual
 messages are shown instead.
 """
 
@@ -36,7 +36,7 @@ OUR_RULES = (
 _REPEATED_ERRORS = re.compile(
     r"Exiting because a job|RuleException:|WorkflowError:\nAt least one job"
 )
-# Its warnings that arise only because we, instead of Snakemake, keep track of the trials.
+# Snakemake's warnings that arise only because we keep track of the trial files ourselves.
 _IRRELEVANT_WARNINGS = re.compile(
     r"Missing metadata for file|\d+ jobs have missing provenance|Assuming unrestricted shared"
     r"|Warning: the following output files of rule (trial|tuning)_file "
@@ -65,8 +65,9 @@ class Terminal:
     def start(self, is_from_cli: bool) -> None:
         """Speed up the scheduler if all rules are ours, and make Ctrl-C stop the jobs at once.
 
-        `is_from_cli` says whether the `swarmstudy` command started Snakemake. If it did not and the
-        user has added rules, Ctrl-C is left to Snakemake.
+        `is_from_cli` says whether the `swarmstudy` command started Snakemake. If so, Ctrl-C also
+        forces this process to exit soon. If not, and the user has added rules, Ctrl-C is left to
+        Snakemake.
         """
         if self._has_only_our_rules:
             internals.speed_up_scheduler(self._workflow)
@@ -86,9 +87,10 @@ class Terminal:
             self._progress.stop()
 
     def succeed(self) -> None:
-        """Print any failed trials, and then the study's answer and where the results are.
+        """Print any failed trials, and then the study's conclusion and where the results are.
 
-        The answer is omitted if the run's targets did not include it, since it may be outdated.
+        The conclusion (answer.txt) may be outdated unless the run's targets need the rule
+        `publish`, so it is printed only then.
         """
         self.stop_progress()
         if self._progress and self._failures.failed_trials():
@@ -153,12 +155,13 @@ class Terminal:
 
         For a dry run, a run with nothing to do, or an error, print our own message in its place.
         """
-        if event == "workflow_started":  # as opposed to --list-rules, --report and the like
+        if event == "workflow_started":  # not logged for --list-rules, --report and the like
             self._has_only_our_rules = bool(internals.has_only_rules(self._workflow, OUR_RULES))
             self._is_dry_run = bool(internals.is_dry_run(self._workflow))
         if not self._has_only_our_rules or _IRRELEVANT_WARNINGS.match(text):
             return not _IRRELEVANT_WARNINGS.match(text)
-        is_idle = text.startswith("Nothing to be done")  # Snakemake calls no handler then
+        # With nothing to do, Snakemake skips its `onsuccess` handler, so `succeed` is called here.
+        is_idle = text.startswith("Nothing to be done")
         if self._is_dry_run and not self._has_reported and (is_idle or event == "run_info"):
             self._has_reported = True
             self._report_dry_run(getattr(record, "stats", {}))
@@ -197,10 +200,10 @@ class Terminal:
             )
 
     def _report_dry_run(self, rules: Collection[str]) -> None:
-        """Print what a run would compute and how long it would take. `rules` are those to run.
+        """Print what a run would compute and how long it would take.
 
-        To find that out, this tries the user's code, compiles built-in code and times short
-        samples.
+        `rules` are the names of the rules that would run. For the estimate, this tries the user's
+        code, compiles the built-in code and times short samples of the trials.
         """
         preparation, plan = self._preparation, self._preparation.plan
         for line in messages.wrong_tuning_lines(plan):

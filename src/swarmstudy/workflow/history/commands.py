@@ -3,7 +3,8 @@
 A version is an algorithm's code and parameters at the time that some of its trials ran, and each
 edit makes a new one. `diff` compares the current version with an earlier one, and `history` lists
 them all. Both take the study `file`, an `output` folder that overrides the study's, and an
-algorithm's `label`. Without a label, they choose the user's algorithms, or all if there are none.
+algorithm's `label`. Without a label, they choose the algorithms that the user wrote or, if there
+are none, all algorithms.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -41,7 +42,8 @@ def diff(
     """Compare each chosen algorithm with an earlier version, print that, and write changes.csv.
 
     `against` is the number of the earlier version, or None for the previous one. `run_trials` runs
-    the workflow for a list of labels, and exits the program after a dry run.
+    the workflow for a list of labels, and exits the program after a dry run. It is skipped if the
+    stored trials are already up to date.
     """
     plan, labels = _plan_and_labels(file, label, output)
     study, folder = plan.study, OutputFolder(plan.study.output)
@@ -66,6 +68,7 @@ def diff(
         comparison = comparer.compare(earlier)
         paragraphs += _diff_paragraphs(comparer, comparison, unfinished - set(labels))
         paragraphs += [] if against else wording.closer_version_hint(comparer, earlier)
+        # The row for all problems together has an empty problem label.
         overall = {"": comparison.overall} if comparison.overall else {}
         rows += [
             (algorithm.label, comparer.current.number, earlier.number, problem, *effect, change)
@@ -95,7 +98,8 @@ def history(file: Path, label: str | None, output: Path | None) -> None:
 def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tuple[Plan, list[str]]:
     """Load the study, and return its plan and the labels of the chosen algorithms.
 
-    Algorithms whose parameters come from a tuning have no versions, and are left out.
+    Algorithms whose parameters come from a tuning have no versions, and are left out. Raise an
+    error if that leaves none.
     """
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
@@ -127,7 +131,10 @@ def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: in
 
 
 def _labels_with_due_trials(plan: Plan) -> set[str]:
-    """Return the labels of the algorithms that lack a current trial at the largest budget."""
+    """Return the labels of the algorithms with a missing or outdated trial.
+
+    Only the trials that `diff` compares count: those at the study's only or largest budget.
+    """
     due = (location for pack in plan.packs for trial in pack.due for location in trial.locations)
     return {location.algorithm for location in (*due, *plan.copies) if plan.is_compared(location)}
 
@@ -146,7 +153,7 @@ def _diff_paragraphs(
     """Return the paragraphs that `diff` prints for one algorithm.
 
     They give the overall result and what changed, the results by problem, and the rank among the
-    other algorithms. Those in `unfinished` lack trials, and cannot be ranked.
+    other algorithms. The algorithms labelled in `unfinished` lack trials, and cannot be ranked.
     """
     study, label = comparer.study, comparer.label
     opening = [

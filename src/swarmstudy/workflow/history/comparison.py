@@ -46,13 +46,11 @@ class VersionComparison:
 
     version: Version
     against: Version
-    paired_runs: list[
-        HeadToHeadRuns
-    ]  # for each problem: (problem, runs of `version`, runs of `against`)
+    paired_runs: list[HeadToHeadRuns]  # each is (problem, runs of `version`, runs of `against`)
     left_out: dict[str, list[str]]  # the labels of the problems not compared, by the reason
     overall: VersionOutcome | None  # None if all problems are left out
-    # The p-value that decides `overall`: the larger of that of van Elteren's test, and that of a
-    # test which treats all runs with one seed as a single observation.
+    # The p-value that decides `overall`. It is the larger from two tests: van Elteren's, and one
+    # that treats all runs with the same seed as a single observation.
     deciding_p: float
     by_problem: dict[str, VersionOutcome]
 
@@ -193,10 +191,12 @@ class VersionComparer:
         return self._trials[cache_key]
 
     def _read_trials(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
-        """Return the version's trials on the problem as it is now, or a clause on why it has none.
+        """Return the version's trials on the problem as now defined, or else the reason as text.
 
-        If several sets of trials fit, prefer the same label, then the same seeds, then the most
-        seeds. The trials' helpers are added to `version.helpers`.
+        A version lists its trials in batches, one for each problem and set of seeds. If several
+        batches fit, prefer the problem's current label, then its current seeds, then the most
+        seeds. The trials' helpers are added to `version.helpers`, so that `diff` can name one that
+        has changed.
         """
         settings, seeds = self.study.settings[self.label, problem.label], sorted(problem.seeds)
 
@@ -212,9 +212,7 @@ class VersionComparer:
         matching.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
         candidates = (self.history.trials(batch, has_same_helpers) for batch in matching)
         if trials := next(filter(None, candidates), None):
-            version.helpers |= helper_checksums(
-                trials[0]
-            )  # so that `diff` can name a changed helper
+            version.helpers |= helper_checksums(trials[0])
             return trials
         if matching:
             return _missing_trials_reason(version)
@@ -242,7 +240,10 @@ def _shares_a_file(settings: TrialSettings) -> bool:
 
 
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
-    """Return whether the problem is the user's code, and the two trials differ in a helper."""
+    """Return whether a changed helper may have changed the problem between the two trials.
+
+    That is so if the problem is the user's code, and a helper of both trials differs in checksum.
+    """
     is_user_code = not is_built_in(problem.settings)
     first, second = map(helper_checksums, trials)
     return is_user_code and any(
@@ -278,7 +279,7 @@ def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
     """Return how many seeds each version would need for a significant result at level `alpha`.
 
     This assumes that the observed effect is the true one, and that the test's z-score grows with
-    the square root of the number of runs. The target power is `POWER`.
+    the square root of the number of runs. The test is to succeed with probability `POWER`.
     """
     quantile = NormalDist().inv_cdf
     score = -quantile(comparison.deciding_p / 2)

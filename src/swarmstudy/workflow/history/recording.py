@@ -46,7 +46,7 @@ class VersionRecorder:
             due_seeds = {trial.seed for trial in pack.due}
             for trial in pack.trials:
                 for location in trial.locations:
-                    # A current trial may bear the key that an earlier release gave it.
+                    # An up-to-date trial keeps its stored key, which may be an earlier release's.
                     is_current = trial.seed not in due_seeds and location not in plan.copies
                     self._keys[location.path] = (
                         plan.summaries[location.path].key if is_current else trial.key
@@ -66,7 +66,7 @@ class VersionRecorder:
         }
 
     def study_with_edits(self) -> Study:
-        """Return the study with `edits` filled in for each algorithm that has several versions."""
+        """Return the study with `version_summaries` set for the algorithms that were edited."""
         edits = {
             label: _summarise_edits(self._study, versions)
             for label, versions in self.versions.items()
@@ -94,8 +94,8 @@ class VersionRecorder:
     ) -> list[Version]:
         """Return all versions of the algorithm, with the current one added or brought up to date.
 
-        The earlier ones come from the history under its label, else from under a former label, else
-        from `unrecorded`, which are those inferred from stored trials.
+        The earlier versions are those stored under its label, or else under a former label. Failing
+        both, they are `unrecorded`, which were inferred from stored trials.
         """
         from_study = self._version_from_study(algorithm)
         versions = (
@@ -142,8 +142,8 @@ class VersionRecorder:
     ) -> list[Version]:
         """Return the versions stored under a former label of this algorithm, or an empty list.
 
-        A label counts as such if the study no longer has it and its latest version equals
-        `current`. `save` then moves its versions to the new label.
+        A former label is one that the study no longer has, and whose latest version equals
+        `current`. It is remembered, so that `save` moves its versions to the new label.
         """
         used_folders = {other.folder for other in self._study.algorithms}
         used_folders.update(self._former_folders.values())
@@ -155,10 +155,10 @@ class VersionRecorder:
         return []
 
     def _is_same(self, version: Version, current: Version, algorithm: RunnableAlgorithm) -> bool:
-        """Return whether `version` has the code, helpers and parameters of `current`.
+        """Return whether `version` has the code and parameters of `current`, and unedited helpers.
 
-        Parameters are compared on the problems that both have. If there are none, it is enough that
-        any two of their sets of parameters are equal.
+        Parameters are compared on the problems that both have. If they share no problem, it is
+        enough that one set of parameters occurs in both.
         """
         # If the version's fingerprint is unknown, a shared trial key shows that the code is equal.
         same_code = version.code == current.code if version.code else version.keys & current.keys
@@ -196,7 +196,7 @@ class VersionRecorder:
 def _batch_identity(batch: TrialBatch) -> tuple[str, ...]:
     """Return the problem, stop rules and seeds that identify a batch.
 
-    Its trials' keys cannot serve, since they also change with what the trials record.
+    The trials' keys are left out, since they also change with the options for what to record.
     """
     return batch.problem, batch.problem_key, str(batch.stop), str(batch.seeds)
 
@@ -204,8 +204,8 @@ def _batch_identity(batch: TrialBatch) -> tuple[str, ...]:
 def _summarise_edits(study: Study, versions: Sequence[Version]) -> VersionSummary:
     """Return the summary of an algorithm's versions that the report uses.
 
-    It has their number, the current one, how many ran on the study's seeds, and a seed above all
-    that any version has used.
+    It has the count of versions, the current version's number, how many versions ran on the study's
+    seeds, and a seed above all that any version has used.
     """
     seeds = {problem.label: set(problem.seeds) for problem in study.problems}
     tried_count = sum(

@@ -1,9 +1,9 @@
 """Infer the algorithms' versions from the stored trials, in an output folder with no history.
 
-Release 0.3.0, for example, recorded none. A version is an algorithm's code and parameters. A
-trial's file has its parameters, a fingerprint of the algorithm's and the problem's code together,
-and a key (a hash of all its settings). It lacks the problem's settings and the stop rules, so a
-trial is used only if the current ones reproduce its key.
+A version is an algorithm's code and parameters, which swarmstudy 0.3.0, for example, did not
+record. A trial's file has its parameters, a fingerprint of the algorithm's and the problem's code
+together, and a key (a hash of all its settings). The file lacks the problem's settings and the stop
+rules, so a trial is used only if the study's current settings and rules reproduce its key.
 """
 
 from collections import defaultdict
@@ -81,7 +81,8 @@ def unrecorded_versions(
     groups: dict[str, list[_TrialGroup]] = {each.label: [] for each in algorithms}
     for problem in study.problems:
         by_label = {a: (study.settings[a, problem.label], trials[a, problem.label]) for a in groups}
-        # An edit to the problem's code would have changed the fingerprint for every algorithm.
+        # An edit to the problem's code would have changed the fingerprint for every algorithm. So
+        # there was none if all trials of some algorithm still have the current fingerprint.
         is_problem_unedited = is_built_in(problem.settings) or any(
             {each.trial["fingerprint"] for each in stored} == {code_fingerprint(settings)}
             for settings, stored in by_label.values()
@@ -104,7 +105,8 @@ def _group_trials(
     """Return one algorithm's trials on the problem, grouped by code and parameters.
 
     Trials of earlier code are used only if `is_problem_unedited`, since the change of code may
-    otherwise be the problem's. Groups with gaps in their seeds are dropped.
+    otherwise be the problem's. Their group's `version.code` is "". A trial is dropped if no
+    candidate parameters reproduce its key, and a group is dropped if its seeds have gaps.
     """
     groups: dict[str, _TrialGroup] = {}
     current_fingerprint = code_fingerprint(settings)  # of the algorithm and the problem
@@ -141,8 +143,10 @@ def _group_trials(
 def _candidate_parameters(settings: TrialSettings, trial: StoredTrial) -> Iterator[dict[str, Any]]:
     """Yield each set of parameters that the study file may have given for this trial.
 
-    The trial's file also has values that were filled in automatically: defaults, facts of the
-    problem, and a count that was fitted to the budget. So versions without those are tried too.
+    The trial's file also has values that were filled in automatically, so candidates are also made
+    without the values taken from the problem, and without the parameters that the study does not
+    set now. Each integer in turn is also replaced with `FIT_BUDGET`, the placeholder for a count
+    that is derived from the budget.
     """
     stored, current = trial["parameters"], settings.algorithm.parameters
     without_problem_facts = {
@@ -164,15 +168,17 @@ def _versions_from_groups(
 ) -> list[Version]:
     """Combine the groups from different problems into numbered versions, the oldest first.
 
-    A fingerprint covers the problem's code too, so groups of earlier code can be matched only by
-    their dates. If those overlap, all versions of earlier code are left out. `keys_in_use` are the
-    keys of the trials at the study's present paths.
+    A trial's fingerprint differs between problems, so groups that ran earlier code (with an empty
+    `version.code`) can be matched only by their dates. If two versions formed in that way overlap
+    in time, all versions of earlier code are left out. `keys_in_use` are the keys of the trials at
+    the study's present paths.
     """
     clusters, varying = list[list[_TrialGroup]](), _varying_parameters(study, algorithm)
     for group in sorted(groups, key=lambda group: min(group.times)):
         cluster = next(
             (cluster for cluster in reversed(clusters) if _may_join(group, cluster, varying)), None
         )
+        # A cluster is the groups of one version. Earlier code may join only the newest cluster.
         if cluster is None or (cluster is not clusters[-1] and not group.version.code):
             clusters.append(cluster := [])
         cluster.append(group)

@@ -34,7 +34,7 @@ class TrialBatch(NamedTuple):
     problem: str  # its label
     problem_key: str  # a hash of the problem's settings and code
     stop: dict[str, Any]  # the stop rules
-    folder: str  # within `trials`, where they were written
+    folder: str  # where the trials were written, relative to trials/
     seeds: list[int]
     keys: list[str]
 
@@ -46,8 +46,8 @@ class Version:
     number: int
     date: str  # when it was first run, in ISO format
     type: str  # the algorithm's `type` in the study file
-    code: str  # the fingerprint of its code, or "" if it is known only from its trials
-    # By the problem's label. Data that only the algorithm can read counts as a parameter.
+    code: str  # a hash of its code, or "" if unknown, as for a version inferred from old trials
+    # By problem label. The checksums of the algorithm's own data files count as parameters.
     parameters: dict[str, dict[str, Any]]
     batches: list[TrialBatch] = field(default_factory=list)
     # By path: the hashes of files that its trials imported, though no import statement shows them.
@@ -62,7 +62,7 @@ class Version:
 
 
 def by_last_use(versions: Sequence[Version]) -> list[Version]:
-    """Return the versions from the most recently used, which is the current one, to the least."""
+    """Return the versions with the most recently used first. That first one is the current one."""
     return sorted(versions, key=lambda version: -version.last_use)
 
 
@@ -102,8 +102,8 @@ class VersionStore:
     def save(self, label: str, versions: Sequence[Version], sources: Mapping[str, bytes]) -> None:
         """Replace the algorithm's stored versions with these.
 
-        `sources` holds the current version's source files by name, which are copied unless it has a
-        copy.
+        `sources` holds the current version's source files by name. They are written to its code
+        folder, unless that folder exists already.
         """
         folder = self._folder.history / folder_name(label)
         stored = {version.number: version for version in self.versions_in(folder.name)}

@@ -192,7 +192,7 @@ def describe_changes(comparer: VersionComparer, version: Version, before: Versio
 
 
 def closer_version_hint(comparer: VersionComparer, previous: Version) -> Iterator[str]:
-    """Yield a hint if the current version is more like a recent one other than `previous`.
+    """Yield a hint if another recent version differs less from the current than `previous` does.
 
     That happens when the user undoes one edit and makes another at the same time.
     """
@@ -205,7 +205,10 @@ def closer_version_hint(comparer: VersionComparer, previous: Version) -> Iterato
 
 
 def _all_changes(comparer: VersionComparer, version: Version, before: Version) -> list[str]:
-    """Return a description of every difference in type, parameters, source and imported files."""
+    """Return a description of every difference in type, parameters, source and imported files.
+
+    If none is found, the list has one entry, which blames an imported module.
+    """
     changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
     changes += _changed_parameters(version, before)
     new_sources, old_sources = (
@@ -223,6 +226,7 @@ def _all_changes(comparer: VersionComparer, version: Version, before: Version) -
     ):
         changes = [*non_source_changes, *_changed_lines(new_sources, old_sources)] or changes
     elif version.code != before.code or not (version.code or changes):
+        # The code's hashes differ, or both are unknown and nothing else explains the new version.
         changes.append("the code, whose lines were not kept")
     shared_helpers = version.helpers.keys() & before.helpers.keys()
     changes += [
@@ -232,9 +236,10 @@ def _all_changes(comparer: VersionComparer, version: Version, before: Version) -
 
 
 def _changed_parameters(version: Version, before: Version) -> Iterator[str]:
-    """Yield a description of each changed parameter, naming the problems unless it is all.
+    """Yield a description of each changed parameter.
 
-    If the versions share no problem, their first problems are compared.
+    The problems are named if it changed on only some of them. If the versions share no problem,
+    their first problems are compared.
     """
     shared_problems = [label for label in version.parameters if label in before.parameters]
     pairs = {
