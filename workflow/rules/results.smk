@@ -46,7 +46,7 @@ rule test:
 
 
 rule draw:
-    """Draw the figures whose data or code have changed. `update` keeps the others in place."""
+    """Draw the outdated figures. `update` stops Snakemake from deleting the others first."""
     input:
         trigger=study_run.trigger("draw"),
         study=rules.aggregate.output.study,

@@ -1,6 +1,7 @@
 """Run the rule `export`: write the runs and tables in the formats that the study asks for.
 
-The manifest lists the files exported earlier, so that one that the user edited is not lost.
+The manifest has the checksums of the files exported earlier. They show whether the user has edited
+a Word or Excel file, which is then backed up before it is replaced.
 """
 
 from pathlib import Path

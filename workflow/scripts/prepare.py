@@ -1,6 +1,7 @@
 """Run the rule `prepare`: make the output folder ready for the jobs of this run.
 
-Resetting the date of the trigger file then shows Snakemake that the rule is up to date.
+Snakemake runs the rule because its input `trigger`, a small file, was dated in the future. The date
+is reset at the end, so that the rule counts as up to date.
 """
 
 from swarmstudy.workflow.markers import reset_trigger

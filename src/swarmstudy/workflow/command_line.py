@@ -37,7 +37,7 @@ class CommandLine:
         self.is_dry_run = self._has_option(rf"--dry-?r?u?n?|{_SHORT_FLAGS}n.*")
         # These options act on every output file, without running any job.
         self.lists_outputs = self._has_option(r"--delete-all.*|--(detailed-)?summary|-[SD]")
-        # These options describe the workflow's jobs or files instead of running it.
+        # These options need the whole graph of jobs, but run none of them.
         self.shows_jobs = self.lists_outputs or self._has_option(
             r"--(\w*dag|\w+graph|report|list).*"
         )

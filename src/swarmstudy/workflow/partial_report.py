@@ -62,7 +62,7 @@ class MissingTrial(NamedTuple):
 
 
 def report(file: Path, output: Path | None = None) -> None:
-    """Write the partial results of the study in `file`, and print their answer.
+    """Write the partial results of the study in `file`, and print their conclusion.
 
     `output` overrides the study's output folder.
     """
@@ -130,9 +130,9 @@ def _missing_trials(plan: Plan) -> Iterator[MissingTrial]:
 def _checksums_to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
     """Return the old checksums, by path, of the trials that the pack's job must recompute.
 
-    A pack is the seeds that one job runs. The result is empty if that job has finished.
+    A pack is the seeds that one job runs. Return {} if the job's file is gone or unreadable.
     """
-    with suppress(OSError, ValueError):  # the job is done, or an earlier release wrote it
+    with suppress(OSError, ValueError):  # the job is done, or its file is an earlier release's
         job: PackJob = records.load(folder.job_file(pack.name))
         return job.old_checksums
     return {}
@@ -166,8 +166,8 @@ def _missing_reason(
 def _finished_part(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the part of the study that can be reported, or raise an error if there is none.
 
-    Mean ranks over different problems cannot be compared. So if the study lists several budgets,
-    the part has only those with the same finished problems as the budget that has the most.
+    If the study lists several budgets, find the one with the most finished problems, and keep only
+    the budgets with exactly those problems. Mean ranks over different problems cannot be compared.
     """
     parts = [_finished_seeds(each, missing) for each in study.budget_studies]
     most_problems = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
@@ -189,7 +189,8 @@ def _finished_seeds(study: Study, missing: list[MissingTrial]) -> Study:
 
     Quick and lucky runs finish first, so any other seeds would favour an algorithm that is behind.
     The audit of centre bias, which repeats problems with their optimum moved, stays only if each of
-    those moved problems has a finished seed.
+    those moved problems has a finished seed. The result writes to partial/, and has no exports and
+    no figures that would call the user's code.
     """
     unfinished = {(trial.problem, trial.seed) for trial in missing if trial.budget == study.budget}
 

@@ -44,10 +44,9 @@ class Preparation:
     """The plan of one run of the workflow, and which of its jobs are wanted or forced."""
 
     plan: Plan
-    forces_all: bool = False
-    forced_jobs: set[str] = field(
-        default_factory=set
-    )  # names of jobs that recompute stored results
+    forces_all: bool = False  # whether --forceall was given
+    # The names of the jobs that must recompute even their stored results.
+    forced_jobs: set[str] = field(default_factory=set)
     wanted_jobs: set[str] = field(default_factory=set)  # names of jobs that the run's targets need
     run_name: str = field(default_factory=lambda: secrets.token_hex(4))
 
@@ -152,7 +151,8 @@ class Preparation:
     def _set_aside_outdated(self) -> None:
         """Move away the stored trials that this run replaces, and delete tunings that restart.
 
-        With --forceall, also put out of use all trials and tunings that the study does not have.
+        With --forceall, also move away the trials, and delete the tunings, that the study no longer
+        has.
         """
         plan, folder = self.plan, self.folder
         for planned in self.tunings():
@@ -220,7 +220,7 @@ def _needed_sources(settings: TrialSettings) -> Iterator[library.LibrarySource]:
     """Yield the source of each compiled library that a trial with these settings loads."""
     code, function = settings.algorithm.type, settings.problem.built_in
     yield entry_points.SOURCE
-    if function and function.load:
+    if function and function.load:  # a CEC benchmark function, which loads data
         from swarmstudy.functions.cec import loading
 
         yield loading.SOURCE

@@ -102,6 +102,7 @@ class StudyRun:
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
         """Set `self.study` from the study file or, in a cluster job, from the run's saved copy."""
+        # The path is encoded as "x" and hexadecimal digits: see `_find_due_jobs`.
         saved_study = Path(os.fsdecode(bytes.fromhex(config.get(_SAVED_STUDY_KEY, "x")[1:])))
         if saved_study.is_file():
             self.study = records.load(saved_study)
@@ -117,8 +118,8 @@ class StudyRun:
     def _find_forced_jobs(self) -> None:
         """Record in `self.preparation` which jobs must recompute even their stored trials.
 
-        Only Snakemake's force options count, so that a job which runs for any other reason never
-        repeats a stored trial.
+        They are those that Snakemake's force options select, and the packs that depend on a forced
+        tuning. A job that runs for any other reason never repeats a stored trial.
         """
         preparation, forced_targets = self.preparation, self._options.forced_targets
         forces_all = self._options.forces_all or bool(internals.forces_all(self._workflow))
@@ -162,7 +163,7 @@ class StudyRun:
         internals.add_job_config(self._workflow, _SAVED_STUDY_KEY, f"x{encoded_path}")
 
     def _find_due_results(self) -> None:
-        """Take the study's snapshot, and set the trigger of each rule that makes results."""
+        """Serialise the study as `self.snapshot`, and set the trigger of each rule for results."""
         # Refuse now to overwrite a file that is not ours: Snakemake deletes a rule's outputs before
         # the rule's script could check them.
         for file in [self.study.output / "references.bib", *map(Path, self.files.figures("tex"))]:
@@ -221,10 +222,10 @@ class StudyRun:
         return self._job_inputs(TUNING_NAME.format_map(wildcards))
 
     def _job_inputs(self, name: str) -> list[str]:
-        """Record the job as wanted, and return the markers of `prepare` and of its tuning.
+        """Record the job as wanted, and return the markers of `prepare` and of any tuning it needs.
 
-        Unless the job is due, the first is `ancient`, so that running `prepare` does not rerun the
-        job.
+        Unless the job is due, the marker of `prepare` is flagged `ancient`. Snakemake then ignores
+        its date, so running `prepare` does not rerun the job.
         """
         self.preparation.wanted_jobs.add(name)
         prepared = self.prepare_marker if name in self._due_jobs else ancient(self.prepare_marker)
@@ -247,9 +248,9 @@ class StudyRun:
             return [self.prepare_marker, self.markers.marker(pack.name)]
         if not (self._is_remote_job or Path(path).exists()):
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
-        # Snakemake does not check whether a job downstream of a running job is out of date, even
-        # past an `ancient` input. So a user's rule must see a stored trial as a plain file that no
-        # job makes. An input that cannot exist achieves that, by making `trial_file` inapplicable.
+        # A user's rule must see a stored trial as a plain file that no job makes. Otherwise the
+        # rule could be downstream of a job that runs, and Snakemake would then not check whether
+        # it is out of date. An input that cannot exist keeps `trial_file` from making the file.
         is_target = Path(path).absolute() in self._options.paths
         return [] if self._is_remote_job or is_target else ["no such file"]
 
@@ -299,13 +300,13 @@ class StudyRun:
             scripts.run_script(script, job, None)
             self._terminal.show_progress()
         elif job.rule in ("run_trials", "tune"):
-            # Jobs that use Numba have workers of their own, since it would slow the others.
+            # Jobs that use Numba have their own workers, since its import would slow other jobs.
             planned = self._jobs.get(Path(job.params.job).stem)
             pool = "numba" if planned and uses_numba(planned.plugins) else "trials"
             scripts.run_script(script, job, pool)
         else:
             self._terminal.stop_progress()
-            if job.rule == "aggregate":  # check again, just before the old results are deleted
+            if job.rule == "aggregate":  # as in `start`, but just before old results are deleted
                 check_not_held_open(self.files.all())
             with waiting_for(_WAIT_DESCRIPTIONS[job.rule]):
                 scripts.run_script(script, job, "results")
@@ -359,7 +360,7 @@ class StudyRun:
             self.folder.mark_job_stopped(Path(job_file).stem)
 
     def succeed(self) -> None:
-        """Print the answer, and remove the run's temporary files and empty logs."""
+        """Print the study's conclusion, and remove the run's temporary files and empty logs."""
         self._terminal.succeed()
         if self._lock:
             self.folder.clear_run_files()

@@ -77,7 +77,8 @@ def result_step(snakemake: Any) -> Iterator[ResultStep]:
     run_files = output / ".swarmstudy" / "runs"
     with log_errors(log), redirect_output(log) as terminal, numba_cache_for_run(run_files):
         step = ResultStep(terminal, output)
-        if snakemake.rule != "aggregate":  # the manifest of `aggregate` covers all the trials
+        # Later rules depend on the trials through the manifest of `aggregate`, which lists them.
+        if snakemake.rule != "aggregate":
             step.add_to_manifest([manifest_file(output, "aggregate")])
         yield step
         step.add_to_manifest(snakemake.output)
@@ -90,9 +91,9 @@ class NamedList(list[Any]):
 
 
 def start_results_worker() -> None:
-    """Start the worker for results in advance, so that it does its slow imports meanwhile.
+    """Start the worker for the rules that make results, so that its slow imports begin early.
 
-    Do nothing if it is there already, or if the only core is needed for the run itself.
+    Do nothing if such a worker exists already, or if the machine has only one usable core.
     """
     if usable_cores() > 1 and not _idle_workers["results"]:
         _idle_workers["results"].append(Worker(_RESULT_MODULES))

@@ -17,8 +17,8 @@ from typing import Any
 
 from swarmstudy.workflow.console.printing import print_message
 
-# Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. The sentence
-# that sbatch prints after that name is of no use, since permanent limits give the same sentence.
+# Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. Only the
+# limit's name tells it from a permanent one, since the explanation that follows is the same.
 _QUEUE_FULL = re.compile(r"\w*(?:Max|Grp)Submit\w*|Resource temporarily unavailable")
 CHECKS_BEFORE_LOST = 3  # a new job may take a while to be listed
 
@@ -40,15 +40,12 @@ class SlurmExecutorPatch:
         self._report_error = executor.report_job_error
         self._active_ids: set[str] = set()  # the SLURM IDs of the jobs that are being checked
         self._states: dict[str, str] = {}  # by job ID
-        self._unlisted_counts: Counter[str] = (
-            Counter()
-        )  # by job ID: how many checks did not list it
+        self._unlisted_counts: Counter[str] = Counter()  # by job ID: how many checks missed it
         self._waiting_jobs: deque[Any] = deque()  # Snakemake's jobs that are to be submitted
         self._was_refused = threading.Event()
         self._printed: set[str] = set()
-        if (
-            executor.array_jobs
-        ):  # an array would run its first job in every task, and report success
+        # The plug-in's job arrays would run the first job in every task, and report success.
+        if executor.array_jobs:
             print_message("--slurm-array-jobs is ignored, since the plug-in's arrays lose jobs.")
             executor.array_jobs = set()
         plugin.query_job_status = self._query_states
@@ -103,7 +100,7 @@ class SlurmExecutorPatch:
 
     def _report_or_requeue(self, job_info: Any, msg: str | None = None, **keywords: Any) -> None:
         """Report a job's error, or queue the job again if SLURM refused it for a full queue."""
-        refusal = (msg or "").partition("sbatch call:")[0]  # what follows has the user's labels
+        refusal = (msg or "").partition("sbatch call:")[0]  # the rest may match on a user's label
         if job_info.external_jobid is None and (limit := _QUEUE_FULL.search(refusal)):
             self._waiting_jobs.append(job_info.job)
             self._was_refused.set()

@@ -75,10 +75,8 @@ def limits_cores(options: Sequence[str]) -> bool:
     """Return whether these Snakemake options, or a profile, set a number of cores or jobs."""
     from snakemake.cli import parse_args
 
-    with (
-        redirect_stderr(io.StringIO()),
-        suppress(Exception, SystemExit),
-    ):  # the run reports it later
+    # Invalid options give False here, and Snakemake reports them when it runs.
+    with redirect_stderr(io.StringIO()), suppress(Exception, SystemExit):
         _, parsed = parse_args(list(options))
         return not (parsed.cores is None and parsed.jobs is None)
     return False
@@ -183,7 +181,8 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
 def speed_up_scheduler(workflow: Any) -> None:
     """Keep the scheduler's work from growing with the square of the number of jobs."""
     # With a limit on the rate of jobs, each finished job starts a timer that wakes the scheduler
-    # every second from then on. No option turns the default limit off.
+    # every second from then on. No option turns off the default limit of 100 jobs a second, so
+    # remove it here unless the user has set a stricter one.
     scheduler = workflow.scheduler
     if (limit := scheduler.job_rate_limiter) and limit.max_jobs >= 100 * limit.timespan:
         scheduler.job_rate_limiter = None
@@ -220,6 +219,5 @@ def filter_console(is_shown: Callable[[str, str, logging.LogRecord], bool]) -> N
 
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
-            handler.filters.insert(
-                0, record_filter
-            )  # before the --quiet filter, to get every event
+            # Ours goes before the filter for --quiet, so that it sees every event.
+            handler.filters.insert(0, record_filter)

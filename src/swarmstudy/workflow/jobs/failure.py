@@ -72,7 +72,8 @@ def from_exception(error: BaseException, settings: TrialSettings) -> Failure:
     trace = traceback.TracebackException.from_exception(error)
     our_prefixes = (f"{PACKAGE}{os.sep}", "<frozen importlib")
     user_frames = [frame for frame in trace.stack if not frame.filename.startswith(our_prefixes)]
-    # An unexplained error with no frame of the user's may be our bug, so it keeps our frames.
+    # Keep our own frames only if the error may be our bug: it has no frame of the user's and no
+    # notes, and is not an error that we raised on purpose.
     if user_frames or notes or isinstance(error, SwarmstudyError):
         trace.stack = traceback.StackSummary.from_list(user_frames)
     summary, _, later_lines = str(error).partition("\n")
@@ -106,7 +107,7 @@ def from_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -
 
 
 def from_timeout(summary: str, printed: str, points: Matrix) -> Failure:
-    """Return the failure for a timeout. `printed` and `points` are as for a crash."""
+    """Return the failure for a timeout. `printed` and `points` are as in `from_ended_process`."""
     return _with_details(Failure("timeout", summary), printed, points)
 
 
@@ -120,7 +121,8 @@ def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
     code_output, stack_dump = (
         (printed[: dump.start()], printed[dump.start() :]) if dump else (printed, "")
     )
-    # The most recent call comes first. All frames after `trial_process._call_or_failure` are ours.
+    # A dump lists the most recent call first. Drop the frames from `_call_or_failure` on: that is
+    # our function in trial_process.py through which the user's code is called.
     in_worker = stack_dump.partition(" in _call_or_failure")[0]
     frames = [frame for frame in _FRAME.finditer(in_worker) if is_user_file(frame[1])]
     lines = code_output.strip().splitlines()[-_MAX_OUTPUT_LINES:]
@@ -181,7 +183,8 @@ def with_full_disk_blamed(failure: Failure, folder: Path) -> Failure:
 def _relative_path_advice(error: BaseException, settings: TrialSettings) -> str:
     """Return advice if the error names a missing file that exists beside the user's code.
 
-    The code then used a relative path from another working directory. Otherwise return "".
+    The code then opened a relative path, which starts from the working directory instead of the
+    code's folder. For any other error, return "".
     """
     if not isinstance(error, OSError):
         return ""

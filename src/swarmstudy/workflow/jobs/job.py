@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy.random  # noqa: F401 (NumPy loads it on first use, which would be in every job)
+import numpy.random  # noqa: F401 (imported once here, so that each forked job need not)
 
 from swarmstudy.storage import records
 from swarmstudy.storage.files import remove, text_file_checksum, write_atomically
@@ -35,10 +35,10 @@ class Job:
 
     name: str
     folder: OutputFolder
-    run_name: str
+    run_name: str  # identifies the run of the workflow that planned the job
     # Our environment variables, such as SWARMSTUDY_CACHE, since some executors pass none on.
     variables: dict[str, str]
-    is_forced: bool  # whether the run was given --forceall or a similar option
+    is_forced: bool  # whether the workflow was given --forceall or a similar option
     uses_numba: bool
 
     @property
@@ -117,7 +117,7 @@ def run_job(file: str, log: str) -> None:
         os.environ.setdefault(name, value)
     write_atomically(job.folder.started_jobs / job.name, b"")
     with redirect_output(log), numba_cache.numba_cache_for_run(job.run_folder):
-        with suppress(Exception):  # the job will meet the same fault, and report it
+        with suppress(Exception):  # `job.run` will meet the same fault, and report it
             _preload(job.all_settings[0])
             if job.uses_numba:
                 global_generators.numba_seeder()

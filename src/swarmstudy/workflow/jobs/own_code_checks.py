@@ -42,8 +42,8 @@ from swarmstudy.trial.store import StoredTrial
 from swarmstudy.workflow.folder import OutputFolder
 
 SECONDS_FOR_A_CHECK = 120
-# Two seeds are reported if they start with this many equal points. A single equal point, such as
-# the centre of the box, is usual.
+# It is a fault if the runs of two seeds start with this many equal points. A single equal point,
+# such as the centre of the search space, is usual.
 MIN_SHARED_START = 10
 
 _printed: set[str] = set()
@@ -56,8 +56,8 @@ class _SeedingRuns(NamedTuple):
     problems: list[StudyProblem]
     trial: StoredTrial
     settings: TrialSettings
-    # Seed 1 runs once after seed 0, and once in a new process. So it also differs if the code
-    # keeps a generator, or anything else, from one trial to the next.
+    # Seed 1 runs twice: after seed 0, and in a new process. The two runs differ if the code has
+    # unseeded randomness, or keeps a generator or other state from one trial to the next.
     both_seeds: Future[Any]  # the searches with seeds 0 and 1, in one process
     second_alone: Future[Any]  # the search with seed 1, in a process of its own
 
@@ -65,6 +65,7 @@ class _SeedingRuns(NamedTuple):
 def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
     """Run all checks for a study of one budget, `threads` at a time, and return the findings."""
     checks, first_problem = Checks(), study.problems[0]
+    # `calls_problem` is true of every algorithm that is not built in.
     algorithms = [
         a for a in study.algorithms_to_run if study.kind_on(a, first_problem).calls_problem
     ]
@@ -86,7 +87,7 @@ def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     Return None if no trial has a best point or the check gives no result. A known point is used
     because the function might never return at an untried one.
     """
-    # Prefer a built-in algorithm's trial, so that the cached result outlasts edits to the user's.
+    # Prefer a built-in algorithm's trial, so that editing the user's algorithm keeps the cache.
     algorithms = sorted(
         study.algorithms_to_run, key=lambda a: study.kind_on(a, problem).calls_problem
     )
@@ -104,8 +105,8 @@ def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
 
 def _check_schedule(study: Study, algorithm: RunnableAlgorithm) -> Checks:
     """Return the problems on which the budget cuts off the algorithm's schedule, as `Checks`."""
-    # The check runs on a dummy objective. So one result serves all problems with the same
-    # parameters, stop rules and dimensions.
+    # The check runs on a cheap stand-in for the objective. So one result serves all problems with
+    # the same parameters, stop rules and dimensions.
     cut_offs: dict[str, schedule.CutOff | None] = {}
     checks = Checks()
     for problem in study.problems:
@@ -126,7 +127,10 @@ def _check_schedule(study: Study, algorithm: RunnableAlgorithm) -> Checks:
 def _start_seeding_runs(
     study: Study, algorithm: RunnableAlgorithm, pool: Executor
 ) -> Iterator[_SeedingRuns]:
-    """Submit the algorithm's seeding runs to `pool`, and yield them for each set of parameters."""
+    """Submit short runs of the algorithm with seeds 0 and 1 to `pool`, to check its seeding.
+
+    Yield the pending runs for each distinct set of parameters that it has on the study's problems.
+    """
     by_parameters: dict[str, list[StudyProblem]] = {}
     for problem in study.problems:
         settings = study.settings[algorithm.label, problem.label]
@@ -188,8 +192,8 @@ def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Nois
 def _ran_out_of_budget(trial: StoredTrial) -> bool:
     """Return whether the trial was stopped by its limit on evaluations or iterations.
 
-    An iteration limit does not count if every evaluation was counted as an iteration, since the
-    report has a separate warning and remedy for that.
+    Reaching the iteration limit is ignored if the trial has as many iterations as evaluations. Its
+    iterations were then probably miscounted, which the report warns of separately.
     """
     if trial["stop_reason"] == "iterations":
         return bool(trial["evaluations"] != trial["iterations"])
@@ -226,7 +230,7 @@ def _cached_check(
     """Return `check(subject, *options)`, run in another process and cached until `trial` changes.
 
     Return None if the check crashes or takes longer than `seconds`. A timeout is cached, since it
-    is too costly to repeat, but a check that crashed is run again with the next tables.
+    is too costly to repeat, but a check that crashed is run again on the next call.
     """
     label = trial["problem" if check is noise.noise_at else "algorithm"]
 

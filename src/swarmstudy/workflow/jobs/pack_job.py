@@ -43,14 +43,14 @@ class FailedTrial:
     algorithm: str
     problem: str
     seed: int
-    key: str
+    key: str  # the hash of the trial's settings, code and seed
     failure: Failure
 
     @property
     def identity(self) -> tuple[str, str, int]:
         """Return the algorithm, problem and seed, which identify the trial.
 
-        The key cannot serve, since that of a tuned trial is not known in advance.
+        `key` is left out, since it is not known in advance for an algorithm that is being tuned.
         """
         return self.algorithm, self.problem, self.seed
 
@@ -76,7 +76,7 @@ class PackJob(Job):
     # A trial that is forced to run again keeps its old file until the new one is written. These are
     # the old files' checksums, by path, which distinguish an old file from a new one.
     old_checksums: dict[str, str]
-    stores_failures: bool  # whether the study has `on_failure: worst`
+    stores_failures: bool  # whether failed trials are stored as results (`on_failure: worst`)
     has_stored_seeds: bool  # whether an earlier run stored seeds of this algorithm and problem
 
     @property
@@ -90,8 +90,8 @@ class PackJob(Job):
     def run(self, log: Path) -> None:
         """Run the trials in a supervised process, or in this one if that is safe.
 
-        It is safe for built-in compiled code without a timeout. Starting a process takes as long as
-        20 short trials.
+        It is safe for built-in compiled code without a timeout, and is worthwhile because starting
+        a process takes as long as 20 short trials.
         """
         settings = self.pack.settings
         function = settings.problem.built_in
@@ -150,9 +150,8 @@ class _JobAttempt:
 
     def __init__(self, job: PackJob, process: TrialProcess[TrialSettings]) -> None:
         self._job, self._pack, self._process, self._working_dir = job, job.pack, process, Path.cwd()
-        self._prefix = checksum_of_strings(
-            job.pack.algorithm, job.pack.problem
-        )  # of the failure files
+        # The start of the file names of the `FailedTrial` records for this algorithm and problem.
+        self._prefix = checksum_of_strings(job.pack.algorithm, job.pack.problem)
         self.current_step = "while its code was loaded"  # what it is doing, for an error message
 
     def run_all(self) -> int:
@@ -165,11 +164,11 @@ class _JobAttempt:
             if fitted_parameter
             else "in its dummy run"
         )
-        # The dummy run comes first, so that no seed is blamed if it fails.
+        # Make `_dummy_run` before any trial, so that no seed is blamed if it fails.
         self._process.call_dummy_run(settings, _dummy_run, tries_other_seeds=job.stores_failures)
 
-        # By seed: whether the machine caused its failure in an earlier attempt. Only then is it
-        # worth retrying, since more memory or time would not help otherwise.
+        # For each seed that failed in an earlier attempt: whether the machine caused the failure.
+        # Only then can this attempt's extra memory and time help.
         is_retryable = {
             failed.seed: failed.failure.is_machines_fault for failed in self._failed_trials()
         }
@@ -249,7 +248,7 @@ class _JobAttempt:
 
 
 def _dummy_run(settings: TrialSettings) -> None:
-    """Find and cache how to call the algorithm, by a short run on the dummy objective."""
+    """Find and cache how to call the algorithm, by a short run on a cheap stand-in objective."""
     resolve_settings(settings)
 
 

@@ -27,15 +27,15 @@ from swarmstudy.workflow.jobs.failure import Failure
 Loaded = TypeVar("Loaded")
 T = TypeVar("T")
 
-# When a job is stopped, its processes get the signal one after another. So what looks like a
-# failure counts only if the supervisor is still there this much later.
+# When a job is stopped, its processes get the signal one after another, so the worker's death can
+# look like a failed trial. Waiting this long before reporting a failure lets the signal reach us.
 SECONDS_TO_BE_STOPPED = 0.1
-OTHER_SEED_SHIFTS = (1000, 2000)
+OTHER_SEED_SHIFTS = (1000, 2000)  # added, in turn, to the seed of a dummy run that failed
 
 # These are set in the process of the trials.
 _settings: TrialSettings  # used to add advice to error messages
 _loaded: Any  # what `load` returned
-_working_directory: Path  # as loading left it
+_working_directory: Path  # the working directory just after `load`
 
 
 class TrialFailedError(Exception):
@@ -91,8 +91,9 @@ class TrialProcess(Generic[Loaded]):
     ) -> T:
         """Return the result of `call` for a function that makes a dummy run.
 
-        With `tries_other_seeds`, a failure of the code is retried with shifted seeds. The shift
-        then stays in force for later dummy runs.
+        With `tries_other_seeds`, a failure that the machine did not cause is retried with each of
+        `OTHER_SEED_SHIFTS` added to the seed. The last shift tried also applies to later dummy
+        runs.
         """
         self.start()
         try:
@@ -126,7 +127,7 @@ class TrialProcess(Generic[Loaded]):
             outcome = self._call_worker(settings.timeout, function, arguments)
         else:
             outcome = _call_or_failure(function, arguments, settings)
-            if isinstance(outcome, Failure):  # our own code is at fault, and not one seed
+            if isinstance(outcome, Failure):  # only built-in code runs here, so blame no seed
                 outcome = replace(outcome, in_search=False)
         if isinstance(outcome, Failure):
             self.close()
@@ -213,7 +214,7 @@ class _Watchdog:
             raise OutOfTimeError(f"{reason} {limit:g} s")
 
 
-# The rest runs in the process of the trials.
+# The functions below run in the process of the trials.
 
 
 def _set_up_worker(file: Path, settings: TrialSettings, seed_shift: int) -> None:

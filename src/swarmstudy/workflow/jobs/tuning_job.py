@@ -35,7 +35,7 @@ class TuningJob(Job):
         return tuning_key(self.planned.tuning) == self.planned.key
 
     def run(self, log: Path) -> None:
-        """Tune in a process of its own, so that later jobs do not inherit the sampler's imports."""
+        """Tune in a process of its own, so that later jobs do not inherit its import of Optuna."""
         call_in_process(supervise, self._tune, log)
 
     def _tune(self, log: Path) -> None:
@@ -44,7 +44,7 @@ class TuningJob(Job):
         try:
             with TrialProcess(self._load, self.all_settings[0], log) as process:
                 runner = _TuningRunner(self, process)
-                process.start()  # now, so that the worker does not inherit the sampler's imports
+                process.start()  # before `tune` imports Optuna, which the worker would inherit
                 history = tune(planned.tuning, Path(planned.path), runner.run)
             if history.chosen_index() is None:
                 Path(planned.path).unlink()  # so it can be retried if the cause was external
@@ -74,8 +74,8 @@ class _TuningRunner:
     def run(self, problem: int, values: Values, seed: int) -> RunOutcome:
         """Run one seed with these values on the tuning's problem at index `problem`.
 
-        Return the outcome, which may be a failure, and which lists any helpers not listed before.
-        Raise an error if the machine caused a failure.
+        Return the outcome, which may be a failure. It includes any results of `_find_helpers` that
+        no earlier outcome listed. Raise an error if the machine caused a failure.
         """
         settings, files = self._job.all_settings[problem], list[Path]()
         self._process.start()  # outside `try`, since a failure to load is not the values' fault
@@ -104,7 +104,7 @@ def _run_once(tuning: Tuning, problem: int, values: Values, seed: int) -> RunOut
 
 
 def _find_helpers(tuning: Tuning, problem: int, files: list[Path]) -> list[Helper]:
-    """Return the helpers: the user's files that ran, but that the tuning's key does not cover.
+    """Return the user's files that were imported, but that the tuning's hash does not cover.
 
     `files` adds those that were imported by a process which has since failed.
     """

@@ -17,7 +17,7 @@ from swarmstudy.trial.settings import TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
 TYPICAL_POPULATION = 50
-# The overhead of a trial and of a job beyond the search itself, such as for files and processes.
+# The seconds that a trial and a job need beyond the search, such as for files and processes.
 TRIAL_OVERHEAD, JOB_OVERHEAD = 0.001, 0.02
 PROCESS_OVERHEAD = 0.15  # the overhead of a job whose code is not all built in
 # The seconds per evaluation and dimension of compiled code, if nothing similar has been timed.
@@ -89,13 +89,14 @@ def cost_from_timings(timings: Iterable[Timing | None], settings: TrialSettings)
     Return None if no timing has the same algorithm type, function and dimensions.
     """
     subject, stop, costs = timing_subject(settings), settings.stop, []
-    # With `fit_budget`, the algorithm's own iteration count grows with the budget.
+    # Whether the algorithm's iteration count is fitted to the budget, and so grows with it.
     is_fitted = parameter_to_fit(settings) is not None
     for timing in (each for each in timings if each and each.subject == subject):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)
         scale = min(limit / max(used, 1) for limit, used in limits if limit)
         if timing.stop_reason == "error" or (timing.stop_reason == "returned" and not is_fitted):
-            scale = min(scale, 1)  # it would stop just as early with a larger budget
+            # It reached the error target or ended by itself, as it would with a larger budget.
+            scale = min(scale, 1)
         costs.append((scale * timing.seconds, scale * timing.evaluations))
     return Cost(*map(fmean, zip(*costs, strict=True))) if costs else None
 
@@ -106,12 +107,12 @@ def estimate_missing_costs(
     """Return `known_costs` plus an estimate for each other pair in `work`.
 
     An algorithm is assumed to take about as long per evaluation as it, or a similar algorithm, does
-    on the problem with the nearest number of dimensions. On a user's function it takes at least as
-    long as the fastest algorithm there, since that time is spent in the function. Return None if
-    some code that is not built in has no timing to go by.
+    on the problem with the nearest number of dimensions. If the user wrote the function, the
+    estimate is no lower than the fastest timed algorithm's on it, whose time is taken to be the
+    function's own. Return None if some code that is not built in has no timing to go by.
     """
     work_by_pair = {item.pair: item for item in work}
-    # A rate is the seconds per evaluation. These are (dimensions, rate), by label and by group.
+    # (dimensions, seconds per evaluation), both by algorithm label and by `_speed_group`.
     rates: dict[str, list[tuple[int, float]]] = defaultdict(list)
     lowest_rates: dict[str, float] = {}  # by problem
     for pair, item in work_by_pair.items():
@@ -130,7 +131,7 @@ def estimate_missing_costs(
                 (dims for dims, _ in similar_rates),
                 key=lambda dims: abs(dims - dimensions),
             )
-            # Plain Python spends most of its time on calls, whatever the arrays' lengths.
+            # Python's time is mostly call overhead, so it grows more slowly with the dimensions.
             growth = (dimensions / nearest) ** (1 if item.is_compiled else 0.5)
             rate = growth * median(rate for dims, rate in similar_rates if dims == nearest)
         elif item.is_compiled:
@@ -147,7 +148,7 @@ def estimate_missing_costs(
 def _speed_group(work: Work) -> str:
     """Return a group name shared by algorithms of about the same speed, such as all in MATLAB.
 
-    It starts with a line break, so that it cannot equal an algorithm's label.
+    The name starts with a line break, so that it cannot equal an algorithm's label.
     """
     return f"\n{type(kind_of(work.settings.algorithm.type)).__name__} {work.is_compiled}"
 

@@ -31,7 +31,8 @@ from swarmstudy.workflow.jobs.trial_process import TrialFailedError, TrialProces
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
-# The limit for the dummy runs of an algorithm without a timeout. Its jobs then make them instead.
+# The time limit for an algorithm's dummy runs if the study sets no timeout. If it is exceeded, the
+# dummy runs are left to the algorithm's jobs.
 MAX_SECONDS = 300
 _DUMMY_RUN_NOTE = "This was a short run on a bowl-shaped function, to find how to call the code."
 _BOUNDS_DESCRIPTIONS = {
@@ -97,7 +98,7 @@ def _check_matlab_code(due: list[DuePair]) -> None:
                 interpreter.acquire(name).release()
         for problem in filter(matlab_function.roles_by_file, problems.values()):
             with waiting_for(f"the interpreter of {problem.function}"), ExitStack() as sessions:
-                matlab_function.start_functions(problem, 0, sessions)
+                matlab_function.start_functions(problem, seed=0, cleanup=sessions)
     finally:
         interpreter.close_idle()
 
@@ -108,7 +109,7 @@ def _dummy_runs_of_code(
     """Make the dummy runs of pairs that share one algorithm's code, and return the outcomes.
 
     At the first failure, return only that outcome. If the code cannot be loaded or crashes, return
-    none, since code that cannot run on this machine may yet run on a cluster.
+    an empty list, since code that cannot run on this machine may yet run on a cluster.
     """
     folder.mkdir(parents=True, exist_ok=True)
     log, outcomes = folder.absolute() / "rehearsal.log", list[DummyRunOutcome]()
@@ -158,7 +159,8 @@ def _dummy_run(settings: TrialSettings, checks_fit_budget: bool, _: None) -> str
 def due_pairs(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[DuePair]:
     """Return the algorithm-problem pairs that these jobs run.
 
-    A tuned algorithm's parameters are not known yet, so the pairs of its tuning are used instead.
+    A pack is a job that runs trials, and a tuning is a search for an algorithm's parameters. Packs
+    of a tuned algorithm are skipped, since their parameters may not be known yet.
     """
     return [
         *(
@@ -175,9 +177,10 @@ def due_pairs(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[D
 
 
 def _describe_call(algorithm: AlgorithmSettings) -> str | None:
-    """Return sentences on how the code is called, or None if it takes the standard `problem`.
+    """Return sentences on how the code is called, and which of its values the study overrides.
 
-    They include any overrides: values in the user's code that the study file replaces.
+    Return None if there are no overrides and the code takes our standard `problem` object, in which
+    case `algorithm.form` is None.
     """
     kind = kind_of(algorithm.type)
     overrides = kind.overrides(algorithm.parameters)

@@ -2,7 +2,8 @@
 
 Both use the timings of stored trials. Where there are none, --dry-run times short sample runs,
 which it does not store, and a real run uses the trials that it has finished so far. A pack is the
-trials of one job, and a *pair* is the labels of one algorithm and one problem.
+trials of one job, a tuning is a search for an algorithm's parameters, and a *pair* is the labels of
+one algorithm and one problem.
 """
 
 import random
@@ -41,7 +42,7 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
 _USABLE_BUDGET = 500  # every algorithm should work with a budget of this many evaluations
 _TIMEOUT = 20.0  # in seconds, for one sample run
-# A sample run is long enough once it reaches both values of any (seconds, evaluations) here.
+# A sample run is long enough once it reaches both the seconds and the evaluations of one entry.
 _LONG_ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
 
 _Costs = dict[tuple[str, str], Cost]  # by pair
@@ -225,14 +226,15 @@ def _time_short_runs(settings: TrialSettings, _: None) -> Timing:
     while True:
         start_time, is_tiny = time.monotonic(), evaluations < min(_USABLE_BUDGET, budget)
         try:
-            finished = run_search(_with_budget(resolved, evaluations), 0)
+            finished = run_search(_with_budget(resolved, evaluations), seed=0)
         except Exception:
             if not is_tiny:  # code may fail for a budget that is smaller than its population
                 raise
         else:
             state, reason = finished.host.state, finished.host.stop_reason
             seconds = finished.seconds
-            # Code that is given the budget may return just before using it up.
+            # Code that is told its budget may return before using it all. If the budget was tiny or
+            # over half used, assume that the budget is what stopped it.
             if reason == "returned" and (is_tiny or 2 * state.evaluations > evaluations):
                 reason = "evaluations"
             # The first run, of one evaluation, does not count, since imports may have slowed it.

@@ -75,7 +75,7 @@ class Pack:
 
 
 def with_even_packs(study: Study, pair_count: int, cores: int) -> Study:
-    """Return the study with packs small enough to keep all cores busy.
+    """Return the study with `seeds_per_job` lowered, if need be, to keep all cores busy.
 
     Each of the `pair_count` algorithm-problem pairs is split into the fewest packs for which the
     jobs divide evenly among the cores, or number at least four per core.
@@ -90,10 +90,10 @@ def with_even_packs(study: Study, pair_count: int, cores: int) -> Study:
 def priorities(packs: Sequence[Pack]) -> dict[str, float]:
     """Return each pack's scheduling priority, by name. Higher priorities start first.
 
-    Long packs start first, so that no core idles at the end. Ties keep the given order, which keeps
-    a problem's packs together, since a partial report needs every algorithm's trials on it. The
-    first pack of each algorithm and problem goes before any second pack, which would only wait for
-    the first one's short run on the dummy objective.
+    The first due pack of each algorithm and problem goes before all other packs, because it makes a
+    short setup run for which that pair's other packs must wait. Apart from that, long packs start
+    first, so that no core idles at the end. Ties keep the given order, so that all algorithms
+    finish a problem at about the same time and a partial report can use it.
     """
     workloads = {pack.name: pack.work_per_trial * len(pack.due or pack.trials) for pack in packs}
     first_packs = {

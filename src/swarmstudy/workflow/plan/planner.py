@@ -89,11 +89,10 @@ class Plan:
     missing_interim: set[str] = field(default_factory=set)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
-    needs_review: bool = False  # whether it reuses an earlier release's unchecked trials
+    # Whether it reuses trials of an earlier release that are yet to be checked for known bugs.
+    needs_review: bool = False
     checksums: dict[str, str] = field(default_factory=dict)  # of trial files read, by path
-    failed_trials: dict[str, StoredTrial] = field(
-        default_factory=dict
-    )  # failed trials read, by path
+    failed_trials: dict[str, StoredTrial] = field(default_factory=dict)  # those read, by path
     summaries: dict[str, TrialSummary] = field(default_factory=dict)  # all trials read, by path
 
     @property
@@ -137,10 +136,9 @@ class Plan:
 
 
 def make_plan(study: Study) -> tuple[Plan, Migrations]:
-    """Return the study's plan, and the migrations that were consulted in making it.
+    """Return the study's plan, and the `Migrations` that judged earlier releases' trials.
 
-    The migrations record which stored trials of earlier releases still need a review for known
-    bugs.
+    The latter records which of those trials still need a review for known bugs.
     """
     plan, folder = Plan(study), OutputFolder(study.output)
     tunings = plan_tunings(tuned_study := with_histories(study))
@@ -231,9 +229,9 @@ def _trials_by_pair(
     """Yield the trials of each algorithm on each problem, for a study of one budget.
 
     Equal trials are run once and stored in every location, so a repeated trial only adds a location
-    to the first. `groups` collects the trials seen so far, by group and then by key, and only
-    trials in one group can be equal. Different tunings make different groups, since they may yet
-    choose different values. So do different timeouts, since only one of the trials may time out.
+    to the first. `groups` collects the trials seen so far, by group and then by key. Trials with
+    one key are kept in different groups if their tunings differ, since those may yet choose
+    different values, or if their timeouts differ, since one might time out and the other not.
     """
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
@@ -289,7 +287,7 @@ class StoredTrials:
     ) -> bool:
         """Return whether the stored trial is a current result for the `wanted` one.
 
-        If an earlier release stored it, it may also be registered for that release's review.
+        A trial of an earlier release may also be queued, to be reviewed for that release's bugs.
         """
         failure = stored.get("failure")
         if failure and not (self._keeps_failures and failure["timeout"] == settings.timeout):

@@ -49,7 +49,11 @@ class PlannedTuning:
         return read_history(self.tuning, Path(self.path)).position
 
     def runs_left(self, is_forced: bool) -> int:
-        """Return how many runs the job will make: all of them if it is forced or all had failed."""
+        """Return how many runs the job will make.
+
+        It starts from the beginning if it is forced, or if no runs are left. An unforced job with
+        none left is one whose runs found no parameter values that work.
+        """
         left = self.tuning.runs - self.runs_done
         return self.tuning.runs if is_forced or not left else left
 
@@ -59,8 +63,8 @@ class TunedBy:
     """The tuning from which the trials of a tuned algorithm get their parameter values."""
 
     planned: PlannedTuning
-    # The settings before tuning. The trials' planned settings cannot serve: if the tuning is
-    # repeated, they hold the values that it chose last time.
+    # The settings before tuning. They are kept because, when a tuning is repeated, the trials'
+    # planned settings already hold the values that it chose last time.
     untuned: TuningProblem
 
     def settings(self, working_dir: Path) -> TrialSettings | None:
@@ -83,7 +87,8 @@ def _history_folder(study: Study) -> Path:
 def _history_file(study: Study, tuned: TuningSetup) -> Path:
     """Return the tuning's history file, which need not exist yet.
 
-    An existing file that is named by an earlier release's key is used if there is no other.
+    If no file is named by the current key, but one is named by the key that an earlier release gave
+    this tuning, return that one.
     """
     file = _history_folder(study) / f"{tuned.key}.jsonl"
     if file.exists():
@@ -98,7 +103,7 @@ def with_histories(study: Study) -> Study:
 
 
 def _one_budget_with_histories(study: Study) -> Study:
-    """Do the work of `with_histories` for a study of one budget."""
+    """Return a study of one budget with its tunings' histories and chosen values filled in."""
     settings, tunings = dict(study.settings), {}
     for label, tuned in study.tunings.items():
         history = read_history(tuned.tuning, _history_file(study, tuned))
