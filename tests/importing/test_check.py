@@ -218,7 +218,7 @@ PASTED = (
 def deviations(desk, text):
     study = desk.study({"A": {"results": desk.write("t.txt", text)}})
     return [
-        each.summary.figures.get("sd") for each in imported(study)["Mine"].samples.values()
+        each.summary.statistics.get("sd") for each in imported(study)["Mine"].samples.values()
     ], study.notices
 
 
@@ -274,7 +274,7 @@ def test_a_minus_after_a_number(desk, rows, is_read):
 def test_headers_sections_and_side_notes(desk, text):
     found = imported(desk.study({"A": {"results": desk.write("t.txt", text)}}))
     assert list(found) == ["Ant", "Bee"]
-    assert found["Bee"].samples["F2"].summary.figures == {"mean": 3.5, "sd": 0.75}
+    assert found["Bee"].samples["F2"].summary.statistics == {"mean": 3.5, "sd": 0.75}
 
 
 def test_a_last_problem_of_the_same_size_is_no_mean(desk):

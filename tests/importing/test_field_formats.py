@@ -62,7 +62,7 @@ def test_evolopys_runs_and_their_curves(desk):
 
 def test_evolopys_means_are_summaries(desk):
     text = "Optimizer,objfname,ExecutionTime,Iter1,Iter2\nGWO,F1,0.5,9.25,1.75\n"
-    assert sample_of(desk, desk.write("experiment.csv", text)).summary.figures == {"mean": 1.75}
+    assert sample_of(desk, desk.write("experiment.csv", text)).summary.statistics == {"mean": 1.75}
 
 
 def test_niapys_export(desk):

@@ -34,7 +34,8 @@ def tabular(cell, caption="Results"):
 def figures(desk, text, **keys):
     entry = {"results": desk.write("t.tex", text), "run_count": 30, **keys}
     return [
-        each.summary.figures for each in imported(desk.study({"A": entry}))["DE"].samples.values()
+        each.summary.statistics
+        for each in imported(desk.study({"A": entry}))["DE"].samples.values()
     ]
 
 

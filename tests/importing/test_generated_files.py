@@ -17,7 +17,7 @@ from swarmstudy.text.faults import StudyError
 def reading_of(desk, entry):
     """Return the runs or the figures, by algorithm and problem."""
     return {
-        (label, problem): sample.summary.figures if sample.summary else sample.results.tolist()
+        (label, problem): sample.summary.statistics if sample.summary else sample.results.tolist()
         for label, contestant in imported(desk.study({"Entry": entry})).items()
         for problem, sample in contestant.samples.items()
     }

@@ -56,7 +56,7 @@ SAVED_AS = {
 def figures(desk, text, **entry):
     study = desk.study({"Paper": {"results": desk.write("table.csv", text), **entry}})
     return {
-        (label, problem): sample.summary.figures
+        (label, problem): sample.summary.statistics
         for label, contestant in imported(study).items()
         for problem, sample in contestant.samples.items()
     }
@@ -68,7 +68,10 @@ def test_every_layout_gives_the_same_summaries(desk, layout, saved):
     change, encoding = SAVED_AS[saved]
     desk.write("table.csv", change(LAYOUTS[layout]), encoding=encoding)
     found = {
-        (label.upper(), problem.upper()): (each.summary.figures["mean"], each.summary.figures["sd"])
+        (label.upper(), problem.upper()): (
+            each.summary.statistics["mean"],
+            each.summary.statistics["sd"],
+        )
         for label, contestant in imported(desk.study({"Paper": {"results": "table.csv"}})).items()
         for problem, each in contestant.samples.items()
     }

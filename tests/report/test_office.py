@@ -16,7 +16,7 @@ from swarmstudy.analysis.csv_files import read_table
 from swarmstudy.report.drawing import draw_figures
 from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.report.office import excel, make_documents, word
-from swarmstudy.report.tables import distinct_tables, formatted_tables
+from swarmstudy.report.tables import formatted_tables, tables_to_print
 from swarmstudy.report.tables.model import Cell, RowGroup, Table, number_cell
 
 
@@ -104,7 +104,7 @@ def test_the_document_has_each_cell_of_the_tables_then_figures_and_methods(finis
     first_lines = [cell.paragraphs[0] for cell in cells]
     found = {(line.text, any(run.bold for run in line.runs)) for line in first_lines}
     texts = [each.text for each in document.paragraphs]
-    tables = distinct_tables(study, formatted_tables(study, findings))
+    tables = tables_to_print(study, formatted_tables(study, findings))
     assert list(tables) == latex_names(study)
     for number, table in enumerate(tables.values(), 1):
         assert any(table.caption in text for text in texts), number

@@ -49,7 +49,7 @@ _MAX_SEARCHED_SIZE = 200_000_000  # in bytes; larger files are not searched for 
 
 
 @dataclass
-class _Provenance:
+class _RecordedEnvironment:
     """The software, processors, helpers and time that all trials and tunings have recorded."""
 
     versions: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
@@ -157,7 +157,7 @@ class _Packer:
 
     def __init__(self, study: Study, plan: Plan, declared_output: Path) -> None:
         """Gather the files. `declared_output` is the output folder as the study file gives it."""
-        self._study, self._provenance = study, _Provenance()
+        self._study, self._provenance = study, _RecordedEnvironment()
         # Stored keys are replaced by those that this release computes. An earlier release's key may
         # depend on the Python version or on a stray file, and so not match on the reader's machine.
         trials = (trial for pack in plan.packs for trial in pack.trials)

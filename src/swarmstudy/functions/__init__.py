@@ -33,7 +33,7 @@ _FIRST_FILES = (
     "classic",
     "design",
 )
-_SUPPORT_MODULES = ("cec", "definition", "entries", "kernel_helpers", "kernels")
+_SUPPORT_MODULES = ("cec", "definition", "kernel_helpers", "kernels")
 
 
 def _discover_functions() -> tuple[list[Function], dict[str, list[Function]]]:

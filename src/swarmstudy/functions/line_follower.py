@@ -18,7 +18,7 @@ WHEEL_RADIUS, AXLE = 0.02, 0.05
 SENSORS_AHEAD, SENSOR_RANGE = 0.05, 0.015
 # The coefficients of the low-pass filter by which a wheel's speed follows its target speed.
 _A = 20 * math.pi * H
-WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)
+WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)  # used as A, B, A, as in the course
 
 # The track is line 0, arc 0, line 1, ..., line 4. Lines are horizontal: (from x, to x, y).
 LINES = np.array(

@@ -145,7 +145,7 @@ def is_always_a_measure(word: str) -> bool:
     return normalised(word) in _MEASURES.split()
 
 
-def names_a_total(label: str) -> bool:
+def names_a_total_or_measure(label: str) -> bool:
     """Return whether the label marks a row that is not one problem's results.
 
     Examples are "Average", "No. of best", "W/T/L", and measures such as "Rank".

@@ -98,7 +98,7 @@ def warn_if_check_fails(code: Code, print_message: Callable[[str], None]) -> Ite
         print_message(f"The trials of {code} are kept, but could not be checked: {error}")
 
 
-def check_best_points(
+def reevaluate_in_subprocess(
     plugin: Plugin, best_points: Sequence[BestPoint], print_message: Callable[[str], None]
 ) -> dict[str, bool]:
     """Return, by trial key, whether each trial's stored values at its best point can be right.

@@ -19,7 +19,7 @@ from swarmstudy.migrations.release import (
     KnownFault,
     Release,
     SavedReview,
-    check_best_points,
+    reevaluate_in_subprocess,
     warn_if_check_fails,
 )
 from swarmstudy.trial.checks.noise import BestPoint
@@ -204,7 +204,9 @@ class FirstReleaseReview(SavedReview):
         for plugin in dict.fromkeys(p for _, settings in trials for p in settings.plugins):
             with warn_if_check_fails(plugin, print_message):
                 self._record_helpers(plugin, print_message)
-                self.sound.update(check_best_points(plugin, best_points[plugin], print_message))
+                self.sound.update(
+                    reevaluate_in_subprocess(plugin, best_points[plugin], print_message)
+                )
 
     def _record_helpers(self, plugin: Plugin, print_message: Callable[[str], None]) -> None:
         """Record the plugin's current helper files, once, and warn that they were not tracked."""

@@ -30,7 +30,7 @@ from swarmstudy.migrations.release import (
     KnownFault,
     Release,
     SavedReview,
-    check_best_points,
+    reevaluate_in_subprocess,
     warn_if_check_fails,
 )
 from swarmstudy.rivals._convergence import VALUE_TOLERANCE, window_length
@@ -326,7 +326,7 @@ class SecondReleaseReview(SavedReview):
                 best_points = [
                     BestPoint.from_trial(t, s.problem) for t, s in group if t["best_x"] is not None
                 ]
-                verdicts = check_best_points(plugin, best_points, print_message)
+                verdicts = reevaluate_in_subprocess(plugin, best_points, print_message)
                 unchecked.update({point.key for point in best_points} - verdicts.keys())
                 # One wrong value invalidates the group, since all its trials ran the same code.
                 if not all(verdicts.values()) or _one_rerun_differs(group):

@@ -17,7 +17,7 @@ from swarmstudy.report.our_files import GENERATED_COMMENT
 from swarmstudy.report.page import page_image_urls, render_page
 from swarmstudy.report.pictures import latex_figure, load_pictures
 from swarmstudy.report.references import cited_references
-from swarmstudy.report.tables import distinct_names, formatted_tables
+from swarmstudy.report.tables import formatted_tables, names_to_print
 from swarmstudy.report.tables.model import Table, TableSeries
 from swarmstudy.storage.files import write_atomically
 from swarmstudy.study.model import Study
@@ -65,7 +65,7 @@ def latex_files(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict
         f"tables/{name}.tex": latex.render(name, table, study.name)
         for name, table in tables.items()
     }
-    return files | {"tables.tex": latex.document(study.name, distinct_names(study, tables))}
+    return files | {"tables.tex": latex.document(study.name, names_to_print(study, tables))}
 
 
 def _remove_old_tables(study: Study) -> None:

@@ -120,7 +120,7 @@ def _read_study(
             folder_name(v.label),
             entry=str(v.where[-1]),
             grid_point=v.grid,
-            uses_plain_defaults=v.ignores_preset,
+            uses_plain_defaults=v.uses_plain_defaults,
         )
         for v in variants
     ]

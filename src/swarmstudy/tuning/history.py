@@ -86,7 +86,7 @@ class TuningHistory:
         )
         return [next(working_scores) if s.failure is None else None for s in self.settings]
 
-    def merits(self) -> list[int]:
+    def win_counts(self) -> list[int]:
         """Return how many other settings each one beats, or -1 for a setting that failed.
 
         Failed settings do not count as beaten.
@@ -103,7 +103,7 @@ class TuningHistory:
         """
         if self.position < self.tuning.runs or len(self.failures) == len(self.settings):
             return None
-        all_merits = self.merits()
+        all_merits = self.win_counts()
         return all_merits.index(max(all_merits))
 
     def chosen_values(self) -> Values | None:

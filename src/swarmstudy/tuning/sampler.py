@@ -35,7 +35,7 @@ def next_values(history: TuningHistory) -> Values:
         seed=len(history.settings), n_startup_trials=min(10, 1 + tuning.settings_to_try // 3)
     )
     search = optuna.create_study(direction="maximize", sampler=sampler)
-    for setting, merit in zip(history.settings, history.merits(), strict=True):
+    for setting, merit in zip(history.settings, history.win_counts(), strict=True):
         values = setting.values or tuning.untuned_values
         encoded = {name: ranges[name].encode(value) for name, value in values.items()}
         # The untuned values (the first setting) may be unknown, or lie outside the ranges.

@@ -122,7 +122,7 @@ def _quantity_of(column: str) -> str:
 
 def _has_quantity(runs: Runs, quantity: str) -> bool:
     """Return whether these results, which may be imported, give the quantity for each run."""
-    if quantity in ("iterations", "evaluations"):
+    if quantity in _COSTS:
         return runs.is_cost_known(quantity)
     return not runs.summary and (runs.has_values or quantity != "best_value")
 

@@ -109,7 +109,9 @@ class NamedSeries:
         if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_bound >= MIN_ROW_SHARE):
             return True
         # What remains is a name such as "Average", whose values must be one statistic of the peers.
-        if headings.names_another_measure(self.name) or not headings.names_a_total(self.name):
+        if headings.names_another_measure(self.name) or not headings.names_a_total_or_measure(
+            self.name
+        ):
             return False
         statistics = np.array([_statistics(peers) for peers in self.peers])
         match_shares = np.isclose(

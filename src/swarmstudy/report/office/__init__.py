@@ -11,7 +11,7 @@ from swarmstudy.report.contents import planned_figures
 from swarmstudy.report.methods import methods_paragraph
 from swarmstudy.report.pictures import load_pictures, paper_caption
 from swarmstudy.report.references import cited_references
-from swarmstudy.report.tables import distinct_tables, formatted_tables
+from swarmstudy.report.tables import formatted_tables, tables_to_print
 from swarmstudy.storage.files import zip_archive
 from swarmstudy.study.model import Study
 
@@ -34,7 +34,7 @@ def make_documents(
         if figure.name in captions and not figure.stage.is_largest_budget_of(study)
     ]
     study = analysed_study(study, findings.runs)
-    tables, files = distinct_tables(study, formatted_tables(study, findings)), {}
+    tables, files = tables_to_print(study, formatted_tables(study, findings)), {}
     if "docx" in study.documents:
         pictures = [(p, paper_caption(study, p)) for p in load_pictures(study, figures, captions)]
         methods = methods_paragraph(study, findings)

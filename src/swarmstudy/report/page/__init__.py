@@ -99,7 +99,7 @@ def render_page(
 
 def page_image_urls(study: Study, pictures: Sequence[Picture]) -> dict[str, str]:
     """Return the data URL of each picture that the page shows, by the picture's name."""
-    return picture_urls([picture for picture in pictures if _is_shown(study, picture)])
+    return data_urls([picture for picture in pictures if _is_shown(study, picture)])
 
 
 def _is_shown(study: Study, picture: Picture) -> bool:
@@ -180,7 +180,10 @@ def _problem_sections(
             "facts": describe_problem(problem),
             "verdict": verdicts[problem.label],
             "pictures": [picture for picture in pictures if picture.problem == problem.label],
-            "tables": [test_tables[problem.label], *(table.only(name) for table in details)],
+            "tables": [
+                test_tables[problem.label],
+                *(table.select_section(name) for table in details),
+            ],
         }
         for problem in study.problems
     ]
@@ -197,7 +200,7 @@ def template_environment(*packages: str) -> Environment:
     )
 
 
-def picture_urls(pictures: Sequence[Picture]) -> dict[str, str]:
+def data_urls(pictures: Sequence[Picture]) -> dict[str, str]:
     """Return each picture's data URL by its name. If the files are too large, they are shrunk."""
     if sum(picture.png.stat().st_size for picture in pictures) > _MAX_IMAGE_BYTES:
         with ThreadPoolExecutor(4) as pool:  # Pillow releases the GIL

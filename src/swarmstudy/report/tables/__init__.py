@@ -52,7 +52,7 @@ def build_table(name: str, study: Study, findings: Findings) -> Table | TableSer
     return table
 
 
-def distinct_names(study: Study, tables: Mapping[str, Table | TableSeries]) -> list[str]:
+def names_to_print(study: Study, tables: Mapping[str, Table | TableSeries]) -> list[str]:
     """Return the names of the tables worth showing.
 
     Empty tables are left out. So are those in the largest budget's folder, which repeat the
@@ -65,10 +65,10 @@ def distinct_names(study: Study, tables: Mapping[str, Table | TableSeries]) -> l
     ]
 
 
-def distinct_tables(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict[str, Table]:
-    """Return the tables of `distinct_names`, with each table of a series under its own name."""
+def tables_to_print(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict[str, Table]:
+    """Return the tables of `names_to_print`, with each table of a series under its own name."""
     flattened = {}
-    for name in distinct_names(study, tables):
+    for name in names_to_print(study, tables):
         if isinstance(entry := tables[name], Table):
             flattened[name] = entry
         else:

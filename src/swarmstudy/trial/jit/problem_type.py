@@ -28,7 +28,7 @@ from swarmstudy.native.lowering import StructureType
 from swarmstudy.native.structures import ctypes_structure, span
 from swarmstudy.search.evaluator import progress
 from swarmstudy.search.problem import Problem
-from swarmstudy.trial.own.problem_handle import ProblemHandle, TrialOver, calls_library
+from swarmstudy.trial.own.problem_handle import ProblemHandle, TrialOver, load_evaluator_library
 
 WRONG_SHAPE = "problem(x) takes a point of shape (dimensions,) or a matrix of shape (n, dimensions)"
 BOUNDS = ("lower", "upper", "start_lower", "start_upper")
@@ -51,7 +51,7 @@ class TrialAddresses:
 
 def attach_addresses(problem: ProblemHandle) -> None:
     """Build the `TrialAddresses` for this trial, and attach it to `problem` for `_unbox`."""
-    library, bounds = calls_library(), [getattr(problem, name) for name in BOUNDS]
+    library, bounds = load_evaluator_library(), [getattr(problem, name) for name in BOUNDS]
     entries = library.address("rows"), library.address("generation")
     addresses = ctypes_structure(TrialAddresses)(
         problem._host.address, *entries, *map(span, bounds)

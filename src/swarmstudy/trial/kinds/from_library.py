@@ -70,7 +70,7 @@ class FromLibrary(Kind):
 
     def preload(self) -> None:
         """Load the compiled evaluator and import the library, before jobs are forked."""
-        problem_handle.calls_library()
+        problem_handle.load_evaluator_library()
         self._adapter.names()  # imports the library
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:

@@ -143,7 +143,7 @@ class InMatlab(Kind):
 
     def preload(self) -> None:
         """Load the compiled evaluator, before jobs are forked."""
-        problem_handle.calls_library()
+        problem_handle.load_evaluator_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
         """Return the settings to try on a dummy objective, one for each format of the bounds."""

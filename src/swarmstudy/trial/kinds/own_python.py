@@ -183,7 +183,7 @@ class _OwnPython(Kind):
 
     def preload(self) -> None:
         """Load the compiled evaluator, before jobs are forked."""
-        problem_handle.calls_library()
+        problem_handle.load_evaluator_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
         """Return the calling conventions to try on a dummy objective, or [] if none is in doubt.

@@ -59,7 +59,7 @@ class Program(Kind):
 
     def preload(self) -> None:
         """Load the compiled evaluator, before jobs are forked."""
-        problem_handle.calls_library()
+        problem_handle.load_evaluator_library()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         """Return a function that runs the program once.

@@ -52,7 +52,7 @@ class TrialOver(BaseException):
     """Raised to end a user's algorithm. As a BaseException, it gets past `except Exception`."""
 
 
-def calls_library() -> library.LoadedLibrary:
+def load_evaluator_library() -> library.LoadedLibrary:
     """Load and return the compiled library that has the evaluator's entry points."""
     return library.load(entry_points.SOURCE)
 
@@ -60,7 +60,7 @@ def calls_library() -> library.LoadedLibrary:
 @cache
 def _entry_point(name: str, arity: int) -> Callable[..., int]:
     """Return the evaluator's compiled entry point `name`, which takes `arity` arguments."""
-    return calls_library().function(name, arity)
+    return load_evaluator_library().function(name, arity)
 
 
 class ProblemHandle:
@@ -81,7 +81,7 @@ class ProblemHandle:
         self._point = np.zeros(self.dimensions + 1)
         self._last_value: Any = memoryview(self._point[-1:])  # type: ignore[arg-type]
         host.state.point, host.state.float_dtype = self._point.ctypes.data, id(self._point.dtype)
-        self._evaluate_point = as_builtin(calls_library().address("point"), host.address)
+        self._evaluate_point = as_builtin(load_evaluator_library().address("point"), host.address)
 
         self._lock = threading.Lock()  # the evaluator serves one thread at a time
         self._accepts_calls = True  # False once the trial ends or fails, and in a forked process

@@ -61,7 +61,7 @@ class VersionComparer:
     def __init__(self, study: Study, label: str, versions: Sequence[Version]) -> None:
         self.study, self.label, self.versions = study, label, versions
         self.current, *self._earlier = by_last_use(versions)
-        self.history = VersionStore(OutputFolder(study.output))
+        self.store = VersionStore(OutputFolder(study.output))
         self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
 
     def previous_version(self) -> Version | None:
@@ -210,7 +210,7 @@ class VersionComparer:
         same_problem = [batch for batch in version.batches if batch.problem_key == key]
         matching = [batch for batch in same_problem if batch.stop == vars(problem.stop)]
         matching.sort(key=lambda b: (b.problem != problem.label, b.seeds != seeds, -len(b.seeds)))
-        candidates = (self.history.trials(batch, has_same_helpers) for batch in matching)
+        candidates = (self.store.trials(batch, has_same_helpers) for batch in matching)
         if trials := next(filter(None, candidates), None):
             version.helpers |= helper_checksums(trials[0])
             return trials

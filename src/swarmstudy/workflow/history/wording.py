@@ -212,7 +212,7 @@ def _all_changes(comparer: VersionComparer, version: Version, before: Version) -
     changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
     changes += _changed_parameters(version, before)
     new_sources, old_sources = (
-        comparer.history.sources(comparer.label, v.number) for v in (version, before)
+        comparer.store.sources(comparer.label, v.number) for v in (version, before)
     )
     # An external program's source files count as its data, so they show up among the parameters.
     # Describe those by their changed lines instead.

@@ -354,4 +354,4 @@ def are_algorithms(names: set[str], source: ResultsSource) -> bool:
 def is_total_label(label: str, source: ResultsSource) -> bool:
     """Return whether a row's label marks a total over the problems, such as "Average"."""
     is_a_name = is_familiar_problem(label) or source.is_listed_algorithm(label)
-    return headings.names_a_total(label) and not is_a_name
+    return headings.names_a_total_or_measure(label) and not is_a_name

@@ -49,7 +49,7 @@ class Variant:
     _resolved: dict[Any, AlgorithmSettings] = field(default_factory=dict)  # caches `settings`
 
     @property
-    def ignores_preset(self) -> bool:
+    def uses_plain_defaults(self) -> bool:
         """Return whether the algorithm offers a `preset` of parameters, but runs on its defaults.
 
         That is so if the entry sets no parameter at all, and this is not a tuned copy.
