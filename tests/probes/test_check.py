@@ -48,6 +48,7 @@ def with_(table, found):
     return set(table["probe"][table["found"] == found])
 
 
+@pytest.mark.slow
 def test_the_sound_algorithm_has_no_finding_and_is_examined_again_only_after_an_edit(
     examined, tmp_path, capfd
 ):

@@ -74,7 +74,8 @@ def test_the_other_studies_have_nothing_to_do(study, tmp_path):
     assert "Nothing to be done" in output
 
 
-@pytest.mark.parametrize("study", [pytest.param("study", marks=pytest.mark.slow), "recorded"])
+@pytest.mark.slow
+@pytest.mark.parametrize("study", ["study", "recorded"])
 def test_run_anew_it_gives_the_same_bits_under_the_same_keys(study, tmp_path):
     project = copy_of(study, tmp_path)
     trials, tuned = project.trials(), tunings(project)

@@ -26,6 +26,7 @@ def in_terminal(project, *options):
     return shown.decode()
 
 
+@pytest.mark.slow
 def test_progress_is_a_bar_in_a_terminal_and_lines_in_a_log(tmp_path):
     shown = in_terminal(Project(tmp_path / "terminal"), "trials")
     assert "\r100%|" in shown and "| 6 of 6 trials done" in shown

@@ -25,7 +25,8 @@ def lowest(project):
     return read_table(project.results / "tables/trials.csv").query("algorithm == 'Own'").error.min()
 
 
-@pytest.mark.parametrize("date", [pytest.param(4e9, marks=pytest.mark.slow), 1.1e9])
+@pytest.mark.slow
+@pytest.mark.parametrize("date", [4e9, 1.1e9])
 def test_tables_follow_trials_that_changed_under_the_same_keys(tmp_path, date):
     project = Project(tmp_path, algorithms={"Own": {"type": "own.py:run"}, "DE": {"type": "de"}})
     project.write("own.py", READS_A_FILE)
@@ -77,6 +78,7 @@ def test_results_that_were_cut_short_are_written_again(tmp_path):
     assert (project.results / "tables/summary.csv").stat().st_mtime_ns == untouched
 
 
+@pytest.mark.slow
 def test_only_a_real_change_to_data_counts_and_it_is_named(tmp_path):
     problems = {"p": {"function": "m.py:cost", "dimensions": 2, "bounds": [-5, 5]}}
     project = Project(tmp_path, problems=problems, data=["inputs"])

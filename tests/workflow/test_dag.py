@@ -93,6 +93,7 @@ def test_a_mistake_is_explained_before_any_job(tmp_path, study, options, message
     assert [p for p in tmp_path.rglob("*.json") if ".snakemake" not in p.parts] == []
 
 
+@pytest.mark.slow
 def test_output_can_be_given_on_the_command_line(tmp_path):
     project = Project(tmp_path, seeds=1)
     project.call(SWARMSTUDY, "run", "study.yaml", "trials", "--config", "output=elsewhere")

@@ -89,6 +89,7 @@ def test_a_failed_trial_costs_only_itself_and_the_message_says_what_next(tmp_pat
     assert not (project.results / "tables").exists()
 
 
+@pytest.mark.slow
 def test_seeds_that_all_fail_alike_are_given_up_and_told_once(tmp_path):
     project = unreliable(tmp_path, {"always": "raise"}, seeds=30, seeds_per_job=4)
     output = project.run_trials("--cores=1", succeeds=False).output
@@ -167,6 +168,7 @@ def test_an_edit_to_the_helper_behind_a_crash_makes_the_trial_run_again(tmp_path
     assert [trial["stop_reason"] for trial in project.trials().values()] == ["returned"] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.posix
 def test_a_kill_or_a_full_disk_is_not_the_algorithms_failure(tmp_path):
     fates = {
@@ -312,6 +314,7 @@ def failures_at_the_first_bad_point(project):
     return {problem: failure["cause"] for problem, failure in failures.items()}
 
 
+@pytest.mark.slow
 def test_a_timeout_ends_a_function_wherever_it_is_stuck_and_names_the_point(tmp_path):
     causes = dict.fromkeys(["in_python", "in_c_with_the_lock", "in_a_program"], "timeout")
     causes |= {"crashes": "crash", "raises": "exception"}

@@ -29,6 +29,7 @@ def stalling_project(folder):
     return project
 
 
+@pytest.mark.slow
 def test_damaged_trials_are_recomputed_and_no_others(tmp_path):
     project = Project(tmp_path)
     project.run_trials()
@@ -105,6 +106,7 @@ def test_ctrl_c_ends_compiled_code_within_five_seconds(tmp_path, send):
     assert set(project.trials()) == {"DE/brief/0"}
 
 
+@pytest.mark.slow
 def test_compiled_code_does_not_outlive_a_killed_run(tmp_path):
     project = endless_project(tmp_path)
     with project.started(*RUN_TRIALS, "--cores=2") as process:
@@ -131,12 +133,13 @@ def hang_up(process):
     process.send_signal(signal.SIGHUP)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "end",
     [
         subprocess.Popen.kill,
         pytest.param(hang_up, marks=pytest.mark.posix),
-        pytest.param(press_ctrl_c, marks=pytest.mark.slow),
+        press_ctrl_c,
     ],
 )
 def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, end):
@@ -221,6 +224,7 @@ def test_a_disk_that_takes_no_more_gives_a_clear_message(tmp_path, mount_options
     assert "Traceback" not in output
 
 
+@pytest.mark.slow
 def test_a_home_folder_that_cannot_be_written_does_not_stop_a_run(tmp_path):
     project = Project(tmp_path)
     project.write("home", "a file, in which not even root can make a folder")

@@ -68,6 +68,7 @@ def test_nothing_is_due_once_git_has_changed_all_line_ends(tmp_path):
     assert "0 of 30 trials to run" in said and "to tune" not in said
 
 
+@pytest.mark.slow
 def test_a_trial_that_was_stored_when_line_ends_counted_is_kept(tmp_path):
     project = Project(tmp_path, algorithms={"Own": {"type": "own.py:search"}}, data=["table.csv"])
     project.write("own.py", "def search(problem, rng):\n    problem(problem.lower)\n")

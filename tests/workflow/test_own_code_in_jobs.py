@@ -187,6 +187,7 @@ def test_an_edit_that_is_undone_during_a_run_leaves_no_trial_of_its_own(tmp_path
     assert project.trials()["DE/second/0"]["best_value"] == 1
 
 
+@pytest.mark.slow
 def test_data_that_is_rewritten_during_a_trial_fails_the_job(tmp_path):
     project = Project(tmp_path, algorithms=DE, problems={"p": own("m.py:cost", data=["level"])})
     source = "from pathlib import Path\ndef cost(x):\n    return Path('level').write_text('1')\n"

@@ -44,6 +44,7 @@ def listed(project):
     return (project.folder / "listed.txt").read_text().splitlines()
 
 
+@pytest.mark.slow
 def test_a_rule_gets_every_trial_and_runs_again_when_it_should(tmp_path):
     project = including(tmp_path)
     assert snakemake(project).written == grid("DE PSO", "sphere")
@@ -115,6 +116,7 @@ def test_with_one_seed_for_each_job_there_is_a_job_for_each_trial(tmp_path):
     assert not project.results.exists()
 
 
+@pytest.mark.slow
 def test_it_may_have_a_config_of_its_own(tmp_path):
     project = including(tmp_path)
     project.write("mine.yaml", "title: mine")

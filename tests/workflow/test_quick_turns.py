@@ -44,6 +44,7 @@ def test_a_users_file_with_the_name_of_a_float_is_not_replaced(tmp_path):
     assert (project.results / "figures" / "ranks.tex").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_command_that_runs_nothing_sees_every_stored_trial(tmp_path):
     project = Project(tmp_path)
     project.run_trials()

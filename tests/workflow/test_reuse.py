@@ -53,6 +53,7 @@ def test_labels_and_equal_entries_compute_nothing(tmp_path):
     assert computed(project) == 0
 
 
+@pytest.mark.slow
 def test_forceall_replaces_a_trial_only_with_a_finished_one(tmp_path):
     project = counting_project(tmp_path)
     project.run_trials()

@@ -30,6 +30,7 @@ def computed(project, *options):
     return len((project.folder / "begun").read_text()), output
 
 
+@pytest.mark.slow
 def test_budgets_and_shares_are_added_and_removed_without_a_rerun(tmp_path):
     project = project_in(tmp_path)
     project.run_trials()

@@ -25,7 +25,8 @@ def test_a_slow_step_is_named_and_a_quick_one_is_not(monkeypatch, capsys):
     assert said.count("Try tea.") == 1
 
 
-@pytest.mark.parametrize("connect", [os.pipe, pytest.param(pty.openpty, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("connect", [os.pipe, pty.openpty])
 def test_a_run_finishes_after_its_output_is_closed(tmp_path, connect):
     problems = {"p": {"function": "m.py:cost", "dimensions": 2, "bounds": [-5, 5]}}
     project = Project(tmp_path, problems=problems)

@@ -20,6 +20,7 @@ def test_an_executor_that_passes_on_no_environment(tmp_path):
     assert project.run_trials(*options).written == grid("DE", "sphere")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("profile", "cores"), [("{}", available_cpu_count()), ("cores: 7", 7)])
 def test_a_profile_in_the_environment_need_not_set_the_cores(tmp_path, profile, cores):
     project = Project(tmp_path, seeds=1, algorithms={"DE": {"type": "de"}})
