@@ -3,6 +3,9 @@
 PYTHON ?= python3
 STUDY ?= config.yaml
 RUN := .venv/bin/python -m
+# pip would compile to bytecode on one core, and the libraries' own tests too, which takes a minute.
+INSTALL := $(RUN) pip install --quiet --no-compile
+COMPILE := $(RUN) compileall -qq -j0 -x /tests/ .venv/lib || true
 
 .PHONY: run quick test lint test-slow test-octave test-slurm test-windows lint-actions test-floors bench vouch
 
@@ -24,10 +27,12 @@ test: lint
 lint: .venv/test.installed
 	$(RUN) ruff check
 	$(RUN) ruff format --check
-	$(RUN) mypy
-	$(RUN) mypy --platform win32 --cache-dir .mypy_cache/windows
+	$(MAKE) --no-print-directory --jobs 2 types-linux types-win32
 	$(RUN) snakefmt --check Snakefile workflow examples
 	$(RUN) snakemake --lint --config output=.snakemake/lint
+
+types-%:
+	$(RUN) mypy --platform $* --cache-dir .mypy_cache/$*
 
 test-slow: .venv/test.installed
 	$(RUN) pytest --numprocesses auto --dist worksteal -m slow
@@ -77,9 +82,11 @@ endif
 	pwd -P >$@
 
 .venv/requirements.installed: envs/requirements.txt pyproject.toml .venv/location
-	$(RUN) pip install --quiet --requirement $< --editable .
+	$(INSTALL) --requirement $< --editable .
+	$(COMPILE)
 	touch $@
 
 .venv/test.installed .venv/bench.installed: .venv/%.installed: envs/%.txt .venv/requirements.installed
-	$(RUN) pip install --quiet --requirement $<
+	$(INSTALL) --requirement $<
+	$(COMPILE)
 	touch $@

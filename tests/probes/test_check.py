@@ -95,6 +95,7 @@ def test_a_probe_that_fails_says_why_and_the_others_go_on(examined, monkeypatch,
     assert reason in table.set_index("probe")["detail"]["value_offset"]
 
 
+@pytest.mark.slow
 def test_the_thesiss_abc_does_far_worse_on_negative_values(examined):
     entries = {"Thesis": {"type": "abc", "fitness": "reciprocal"}, "CMA": {"type": "cma_es"}}
     table = examined(entries, "thesis", "CMA").set_index(["algorithm", "probe"])
@@ -104,6 +105,7 @@ def test_the_thesiss_abc_does_far_worse_on_negative_values(examined):
     assert set(table["found"]["CMA"]) == {"False"}  # the page shows it as the sound one
 
 
+@pytest.mark.slow
 def test_a_search_that_has_hardly_begun_is_not_cleared(examined, tmp_path):
     (tmp_path / "brief.py").write_text(
         "def search(problem, rng):\n"

@@ -124,6 +124,7 @@ def test_the_references_are_those_of_the_bib_file(page, finished):
     assert "Student's t-test: Student. The probable error" in page.inner_text("#references")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("contestants", [10, 25])
 def test_no_table_of_results_needs_scrolling_in_1280_pixels(browser, tmp_path, contestants):
     rng = np.random.default_rng(0)

@@ -59,6 +59,7 @@ def test_a_folder_of_0_1_0_opens_whole_and_only_wrong_trials_are_computed(projec
     assert project.run_trials().written == grid("DE PSO CMA-ES Own jSO Inertia", "model", range(2))
 
 
+@pytest.mark.slow
 def test_a_study_of_0_1_0_gives_the_same_trials_when_run_anew(project):
     before = project.trials()
     shutil.rmtree(project.results)
@@ -69,6 +70,7 @@ def test_a_study_of_0_1_0_gives_the_same_trials_when_run_anew(project):
             assert after[name][key] == before[name][key], (name, key)
 
 
+@pytest.mark.slow
 def test_results_that_were_wrong_are_named_and_computed_once(project):
     project.study["output"] = "results-faulty"
     command = SWARMSTUDY, "run", "faulty.yaml", "trials"

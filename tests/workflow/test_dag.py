@@ -22,6 +22,7 @@ def test_a_single_trial_is_a_target_and_a_job_of_its_own(tmp_path):
     assert project.run(target, "--force").written == {"PSO/sphere/1"}
 
 
+@pytest.mark.slow
 def test_a_verbose_dry_run_names_every_job_of_that_study_alone_and_writes_nothing(tmp_path):
     project = Project(tmp_path, seeds=5, seeds_per_job=2)
     project.write("config.yaml", (CHECKOUT / "config.yaml").read_text())

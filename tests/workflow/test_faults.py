@@ -158,6 +158,7 @@ def test_a_program_that_the_objective_started_ends_with_the_run(tmp_path, end):
         assert not [job for job in jobs if is_alive(job)]
 
 
+@pytest.mark.slow
 def test_code_edited_during_a_run_is_not_mixed_in(tmp_path):
     project = stalling_project(tmp_path)
     project.save(seeds_per_job=1)
@@ -213,6 +214,7 @@ def on_own_disk(project, mount_options, mount_point="disk"):
     return project.call(*unshare, "sh", "-c", script, disk, *command, succeeds=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mount_options", "cause"),
     [("ro", "Read-only file system"), ("size=200k", "No space left on device")],

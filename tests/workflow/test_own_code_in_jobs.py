@@ -37,6 +37,7 @@ SCRIPT_LIKE = {
 }
 
 
+@pytest.mark.slow
 def test_code_that_was_written_as_a_script_works(tmp_path):
     problems = {name[:-3]: own(f"{name}:cost") for name in SCRIPT_LIKE}
     project = Project(tmp_path, algorithms=DE, problems=problems, seeds=2, stop={"evaluations": 1})

@@ -108,6 +108,7 @@ def test_a_rule_follows_trials_that_the_command_ran_or_that_came_back(tmp_path):
     assert listed(project) == first
 
 
+@pytest.mark.slow
 def test_with_one_seed_for_each_job_there_is_a_job_for_each_trial(tmp_path):
     project = including(tmp_path, seeds_per_job=1)
     output = snakemake(project, "--dry-run").output

@@ -36,6 +36,7 @@ def test_a_pack_computes_its_stored_trials_only_if_it_is_forced(tmp_path):
     assert project.run_trials("-R", "run_trials").written == grid("DE PSO", "sphere")
 
 
+@pytest.mark.slow
 def test_a_users_file_with_the_name_of_a_float_is_not_replaced(tmp_path):
     project = Project(tmp_path)
     (project.results / "figures").mkdir(parents=True)
