@@ -26,7 +26,7 @@ from swarmstudy.trial.settings import TrialSettings
 
 
 class Outcome(dict[str, Any]):
-    """A trial's result: the contents of its JSON file, readable by attribute or by key."""
+    """A trial's result: what a study stores in a trial's JSON file, by attribute or by key."""
 
     best_value: float | None
     best_x: list[float] | None
@@ -80,14 +80,16 @@ def optimize(
     ----------
     algorithm : str or callable
         A built-in's name, such as "de"; another library's, such as "scipy.dual_annealing"; or your
-        own, as "file.py:name", as "file.m" (run in Octave) or as a callable. It is called as
-        ``f(problem, rng, **parameters)``, or by its arguments' names, as ``f(fobj, lb, ub, dim)``.
+        own, as "file.py:name", as "file.m" (run in Octave) or as a callable. Your own is called as
+        ``f(problem, rng, **parameters)``, unless its arguments are recognised by their names, as in
+        ``f(fobj, lb, ub, dim)``.
     function : str or callable
         A built-in's name, such as "sphere" or "cec2017.f5"; or your own, as "file.py:name", as
         "file.m" or as a callable from a point to a number.
     stop : dict
         At least one of "evaluations", "evaluations_per_dimension" and "iterations", and optionally
-        "error", which needs a known optimum. The first rule that is met ends the trial.
+        "error" (a target for the distance from the optimal value, which must be known). The first
+        rule that is met ends the trial.
     seed : int, default 0
         From 0 to 2**32 - 1.
     parameters : dict, optional
@@ -96,7 +98,7 @@ def optimize(
         The number of coordinates. Needed unless the function has a fixed number of them, or an
         argument such as `bounds` implies it.
     bounds : array_like or "none", optional
-        ``[lower, upper]``, or such a pair for each coordinate. Your own function needs them, or
+        ``[lower, upper]``, or such a pair for each coordinate. Your own function needs bounds, or
         "none" together with `start`.
     start : array_like, optional
         The range that first points are drawn from, written like `bounds`. By default, the bounds.
@@ -106,7 +108,7 @@ def optimize(
     maximize : bool, optional
         By default your own function is minimised, and a built-in keeps its own direction.
     optimum : float, optional
-        The best value, from which `error` is measured. It is known for most built-ins.
+        The optimal value, from which `error` is measured. It is known for most built-ins.
     instance : int, optional
         The instance of a BBOB function. By default it is ``seed + 1``.
     vectorized : bool, default False
@@ -127,15 +129,15 @@ def optimize(
     Returns
     -------
     Outcome
-        What a trial's file holds, by attribute or by key. The main entries are `best_value` and
-        `best_x`, which are None if no finite value was seen; `error`, which is None if the optimum
-        is unknown or clearly beaten, or the point infeasible; `success`, whether the stop rule
-        "error" was met; `feasible`; `evaluations`, `iterations`, `seconds` and `stop_reason`.
+        The result, readable by attribute or by key. The main fields are `best_value` and `best_x`,
+        which are None if no finite value was seen; `error`, which is None if the optimum is unknown
+        or clearly beaten, or `best_x` is infeasible; `success`, whether the stop rule "error" was
+        met; `feasible`; `evaluations`, `iterations`, `seconds` and `stop_reason`.
 
     Raises
     ------
     StudyError
-        If the settings cannot run. It is raised before the trial begins.
+        If the settings are invalid. It is raised before the trial begins.
 
     Examples
     --------
@@ -143,12 +145,14 @@ def optimize(
     True
     """
     loading.forget_edited()  # so that code edited since the last call is imported again
+    # The checks below add their errors to `faults`. Their tuple arguments, such as ("algorithm",),
+    # are the key paths under which the errors are reported.
     faults, code_context = Faults(), CodeContext(Path.cwd())
     call_arguments = {"seed": seed, "parameters": parameters, "dimensions": dimensions}
-    call = parse_section(CallSection, _to_builtin_types(call_arguments), (), faults)
+    checked_arguments = parse_section(CallSection, _to_builtin_types(call_arguments), (), faults)
     problem_arguments = {
         "function": function,
-        "dimensions": call.dimensions,
+        "dimensions": checked_arguments.dimensions,
         "bounds": bounds,
         "start": start,
         "shift": shift,
@@ -170,14 +174,14 @@ def optimize(
         for key, value in problem_arguments.items()
         if value is not None
     }
-    problems = ProblemReader(code_context, (call.seed,), StopSection(), faults).expand(
+    problems = ProblemReader(code_context, (checked_arguments.seed,), StopSection(), faults).expand(
         "trial", problem_entry, ()
     )
-    code = find_algorithm(algorithm, code_context, ("algorithm",), faults)
-    if code is None:
+    algorithm_code = find_algorithm(algorithm, code_context, ("algorithm",), faults)
+    if algorithm_code is None:
         raise faults.error()
-    checker = parameter_checker(code, limits.MEMORY_MB, faults)
-    parameter_values = checker.check_all(call.parameters or {}, ("parameters",))
+    checker = parameter_checker(algorithm_code, limits.MEMORY_MB, faults)
+    parameter_values = checker.check_all(checked_arguments.parameters or {}, ("parameters",))
     faults.raise_if_any()
     problem = problems[0].problem
     algorithm_settings = checker.resolve(
@@ -190,13 +194,13 @@ def optimize(
     for notice in problem_notices(problem):
         warnings.warn(notice, stacklevel=2)
     try:
-        return Outcome(run_trial(trial, call.seed))
+        return Outcome(run_trial(trial, checked_arguments.seed))
     finally:
-        interpreter.close_idle()
+        interpreter.close_idle()  # end any Octave or MATLAB process that the trial left running
 
 
 def _to_builtin_types(value: Any) -> Any:
-    """Convert arrays, tuples and NumPy scalars, at any depth, to plain lists and numbers."""
+    """Return the value with nested arrays, tuples and NumPy scalars as plain lists and numbers."""
     if callable(value):
         return value
     if isinstance(value, np.ndarray | np.generic):

@@ -32,10 +32,10 @@ _SNAKEMAKE_OPTIONS = (
     "--workflow-profile=none",
     "--keep-going",  # one failing algorithm does not stop the others
     # These let a killed run be resumed by repeating the command. They are safe: our checksums
-    # detect half-written files, and our own lock on the output folder ends with its process.
+    # detect half-written files, and our lock on the output folder is freed when its holder dies.
     *("--nolock", "--ignore-incomplete"),
-    # For speed. Jobs take one core each, so there is nothing for the ILP solver to solve, and we
-    # work out which trials need to run without Snakemake's metadata.
+    # For speed. Jobs take one core each, so Snakemake's default (ILP) scheduler gains nothing, and
+    # we do not need Snakemake's metadata to work out which trials to run.
     *("--scheduler=greedy", "--drop-metadata", "--rerun-triggers=mtime"),
 )
 _STUDY_HELP = "a study file, or one that ships with swarmstudy"
@@ -157,6 +157,7 @@ def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> N
     """Run Snakemake on a study file in this process. Snakemake ends by raising SystemExit.
 
     `options` are the user's options for Snakemake, and `config` is added to Snakemake's config.
+    All cores are used, unless the options or a profile set a number of cores or jobs.
     """
     options = _with_shipped_profile(options)
     if (command_line := CommandLine(options)).config_files:
@@ -164,12 +165,12 @@ def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> N
     check_writable(Path(".snakemake"))
     _ensure_writable_cache()
     if shipped.LABELS_KEY not in config:  # `diff` sets this key, and makes no tables or figures
-        # Start the process that makes tables and figures now, so it loads while Snakemake does.
+        # Start the process that makes tables and figures now, to load alongside Snakemake.
         scripts.start_results_worker()
     internals.defer_slow_imports()
 
-    text = json.dumps({shipped.STUDY_KEY: str(file.absolute()), **config}).encode()
-    write_atomically(config_file := Path(shipped.STATE, f"{checksum(text)}.json"), text)
+    content = json.dumps({shipped.STUDY_KEY: str(file.absolute()), **config}).encode()
+    write_atomically(config_file := Path(shipped.STATE, f"{checksum(content)}.json"), content)
     file_options = [
         f"--snakefile={shipped.MAIN_SNAKEFILE}",
         f"--configfile={config_file.absolute()}",
@@ -187,9 +188,9 @@ def _run(file: Path, options: list[str], config: Mapping[str, object] = {}) -> N
 
 
 def _ensure_writable_cache() -> None:
-    """Move the cache to the working directory if the user's cache folder is read-only.
+    """Point XDG_CACHE_HOME into the working directory if Snakemake's cache folder is read-only.
 
-    Snakemake cannot run without a writable cache.
+    Snakemake cannot run without a writable cache. Raise SwarmstudyError if it still has none.
     """
     try:
         check_writable(platformdirs.user_cache_path("snakemake"))
@@ -247,7 +248,8 @@ def _with_shipped_profile(options: list[str]) -> list[str]:
 def _diff(study: str, arguments: list[str]) -> None:
     """Run an algorithm's outstanding trials, and compare it with an earlier version of itself.
 
-    `arguments` are the command-line arguments after the study.
+    `arguments` follow the study on the command line: an optional label, --against, --output and
+    options for Snakemake.
     """
     from swarmstudy.workflow.history.commands import diff
 
@@ -271,7 +273,7 @@ def _diff(study: str, arguments: list[str]) -> None:
             "output": diff_options.output and str(diff_options.output),
         }
         try:
-            _run(file, [*options, "--", "trials"], config)
+            _run(file, [*options, "--", "trials"], config)  # "trials" is the Snakemake target
         except SystemExit as end:
             if end.code or command_line.is_dry_run:
                 raise
@@ -282,7 +284,7 @@ def _diff(study: str, arguments: list[str]) -> None:
 
 
 def _history(study: str, label: str | None, output: Path | None) -> None:
-    """Print the recorded versions of an algorithm, and how each performed."""
+    """Print an algorithm's recorded versions and how each did. The default is the user's own."""
     from swarmstudy.workflow.history.commands import history
 
     history(_find_study(study), label, output)
@@ -296,7 +298,7 @@ def _report(study: str, output: Path | None) -> None:
 
 
 def _check(study: str, labels: list[str]) -> None:
-    """Run the diagnostic tests on the algorithms with these labels."""
+    """Run the diagnostic tests on the algorithms with these labels (by default, the user's own)."""
     from swarmstudy.probes.command import check
 
     check(_find_study(study), labels)

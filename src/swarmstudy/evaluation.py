@@ -43,15 +43,16 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     Returns
     -------
     Evaluation
-        `value` is the function's value, and `constraints` and `equalities` hold the constraint
-        values. `violation` is the total by which the constraints exceed their limits, plus each
-        coordinate's distance from its nearest allowed value. `feasible` is whether `violation`
-        is 0, and `broken` describes each violation in words.
+        `value` is the function's value. `constraints` holds the values of the inequalities, which
+        are met at or below 0, and `equalities` those of the equalities. `violation` is the total by
+        which both kinds exceed their limits, plus each coordinate's distance from the nearest value
+        that its bounds and any discrete steps allow. `feasible` is whether `violation` is 0, and
+        `broken` describes each violation in words.
 
     Raises
     ------
     StudyError
-        If there is no such built-in, or `x` is not a finite point of a length that it accepts.
+        If there is no such built-in or instance, or `x` is not a finite point of a valid length.
 
     Examples
     --------
@@ -89,6 +90,7 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
 def _built_in_problem(function: str, dimensions: int, instance: int | None) -> ProblemSettings:
     """Return the settings of the named built-in problem, or raise StudyError if invalid."""
     faults, code_context = Faults(), CodeContext(Path.cwd())
+    # A name with ":" refers to the user's own code.
     if not isinstance(function, str) or ":" in function or names_matlab_file(function):
         faults.refuse(("function",), function, "the name of a built-in function")
     elif isinstance(name := find_function(function, code_context, ("function",), faults), str):
@@ -98,6 +100,7 @@ def _built_in_problem(function: str, dimensions: int, instance: int | None) -> P
                 ("x",), f"found {dimensions} coordinates; {name} has {allowed_dimensions[0]}"
             )
     faults.raise_if_any()
+    # Read it as a study file's problem. The budget, the seed (0) and the label "x" are dummies.
     entry = {"function": function, "dimensions": dimensions, "stop": {"evaluations": 1}}
     entry |= {} if instance is None else {"instance": instance}
     problems = ProblemReader(code_context, (0,), StopSection(), faults).expand("x", entry, ())

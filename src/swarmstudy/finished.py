@@ -33,12 +33,12 @@ class Tables:
 
     @cached_property
     def sizes(self) -> dict[int, "Tables"]:
-        """Return the tables by number of dimensions, or {} unless a function was run in several."""
+        """Return the tables by number of dimensions, or {} if each function has only one size."""
         return self._subfolders(r"(\d+)d", int)
 
     @cached_property
     def at(self) -> dict[float, "Tables"]:
-        """Return the tables made at each fraction of the budget in the study's `comparison.at`."""
+        """Return the tables by fraction of the budget, for those in the study's `comparison.at`."""
         return self._subfolders(r"at_([\d.]+(e-\d+)?)", float)
 
     def _subfolders(self, pattern: str, to_key: Callable[[str], Any]) -> dict[Any, "Tables"]:
@@ -70,6 +70,7 @@ class FinishedStudy(Tables):
     def __init__(self, output: Path) -> None:
         super().__init__(output / "tables")
         self._output = output
+        # The tables by budget of evaluations, or {} unless the study lists several budgets.
         self.by_budget = self._subfolders(r"budget_(\d+)", int)
 
     @cached_property
@@ -77,20 +78,21 @@ class FinishedStudy(Tables):
         """Return the convergence curves of all runs as one long table.
 
         It has a row for each recorded improvement of a trial that swarmstudy ran, and for each
-        checkpoint of a run that was imported from other software.
+        recorded point on the curve of a run that was imported from other software. If the study
+        lists several budgets, the trials are those of the largest.
         """
         rows: list[tuple[Any, ...]] = []
         has_imports = "imported" in self.trials
         computed_trials = (
             self.trials[~self.trials["imported"].astype(bool)] if has_imports else self.trials
         )
-        keys = computed_trials[["algorithm", "problem", "seed", "best_value"]]
+        trial_rows = computed_trials[["algorithm", "problem", "seed", "best_value"]]
         budget = main_budget_in(self._output)  # the largest, or None if the study lists no budgets
-        for algorithm, problem, seed, best_value in keys.itertuples(index=False):
-            name = name_with_budget(folder_name(problem), budget)
-            folder = self._output / "trials" / folder_name(algorithm) / name
-            steps = _read_improvements(folder / f"{seed}.json", best_value)
-            rows += [(algorithm, problem, seed, *step) for step in steps]
+        for algorithm, problem, seed, best_value in trial_rows.itertuples(index=False):
+            problem_folder = name_with_budget(folder_name(problem), budget)
+            folder = self._output / "trials" / folder_name(algorithm) / problem_folder
+            improvements = _read_improvements(folder / f"{seed}.json", best_value)
+            rows += [(algorithm, problem, seed, *step) for step in improvements]
         if has_imports:
             imported = self.imported_convergence.dropna(subset="evaluations")[
                 list(_CONVERGENCE_COLUMNS)
@@ -112,9 +114,9 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
     FinishedStudy
         It has each CSV table as a DataFrame of that name, such as `trials`, `summary` and `ranks`,
         with labels as text. `convergence` has every run's improvements, one per row. If the study
-        runs its functions in several dimensions, `sizes[10]` has the tables for 10 dimensions.
-        `by_budget[5000]` has the tables for one of several listed budgets, and `at[0.1]` those
-        for the first tenth of the budget.
+        runs its functions in several sizes, `sizes[10]` has the tables for 10 dimensions. If it
+        lists several budgets, `by_budget[5000]` has the tables for 5000 evaluations. If its
+        `comparison.at` lists 0.1, `at[0.1]` has the tables for the first tenth of the budget.
 
     Raises
     ------
@@ -137,8 +139,8 @@ def load(output: str | os.PathLike[str]) -> FinishedStudy:
             f"found no tables/trials.csv in {folder}; "
             "give the output folder of a study whose run has finished"
         )
-    # The steps "aggregate" and "test" make the tables. Since release 0.4.0, each keeps a manifest,
-    # a record of its files from which later changes can be detected.
+    # The workflow steps "aggregate" and "test" make the tables. Each records its files in a
+    # manifest, which reveals later changes. Folders from before release 0.4.0 have no manifests.
     if manifest_file(folder, "aggregate").exists():
         changed = [*changed_files(folder, "aggregate"), *changed_files(folder, "test")]
         if changed:
@@ -163,12 +165,15 @@ def _read_improvements(path: Path, best_value: float) -> list[tuple[int, float, 
     if final != best_value and not (final is None and math.isnan(best_value)):
         raise ValueError(f"{path} and tables/trials.csv disagree; run the study again")
     if trial["error"] is None:
-        return [(count, value, math.nan) for count, value in trace]
-    # The file does not say whether the problem is maximised, so infer the direction: a trace only
-    # ever improves, and a value whose error is above 0 lies on the worse side of the optimum.
+        return [(evaluations, value, math.nan) for evaluations, value in trace]
+    # The file does not say whether the problem is maximised, so infer the direction. The values in
+    # `trace` only improve, and a value with an error above 0 lies on the worse side of the optimum.
     first = trace[0][1] if trace else final
     is_minimised = first > final if first != final else final > optimum
+    # With no improvement and no error, the direction cannot be inferred, and is not needed.
     if first == final and trial["error"] == 0:
-        return [(count, value, 0.0) for count, value in trace]
+        return [(evaluations, value, 0.0) for evaluations, value in trace]
     sign = 1 if is_minimised else -1
-    return [(count, value, max(sign * (value - optimum), 0.0)) for count, value in trace]
+    return [
+        (evaluations, value, max(sign * (value - optimum), 0.0)) for evaluations, value in trace
+    ]

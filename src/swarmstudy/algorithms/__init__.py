@@ -1,9 +1,10 @@
 """The built-in algorithms, one to a module. A study file selects one by giving its name as `type`.
 
-A module declares `Parameters`, and a compiled `search(problem, rng, p)` that minimises until a
-stop rule is met. It may also set `DESIGNED_BUDGET`, the evaluations per dimension that its
-defaults were chosen for, and `IS_BLIND`, if it learns nothing from earlier iterations. Modules
-whose names start with an underscore hold code that a family of algorithms shares.
+A module declares a class `Parameters`, and a compiled `search(problem, rng, p)` that minimises with
+the parameters `p` until a stop rule is met. The module may also set `DESIGNED_BUDGET` to the
+evaluations per dimension that its defaults were chosen for, and `IS_BLIND` to True if the algorithm
+learns nothing from earlier iterations. Modules whose names start with an underscore hold code that
+a family of algorithms shares.
 """
 
 import importlib

@@ -23,7 +23,8 @@ from swarmstudy.search.random import (
 from swarmstudy.search.sorting import argsort, argsort_smallest
 
 SMALLEST_POPULATION = 4
-# Stands for the mean crossover rate CR if all successful children had CR = 0. See `draw_CR`.
+# Replaces the mean crossover rate CR if all children that improved had CR = 0. Given this negative
+# mean, `draw_CR` returns 0.
 TERMINAL = -1.0
 
 
@@ -33,7 +34,7 @@ class ShadeState(NamedTuple):
     x: Matrix  # the population
     f: Vector  # its objective values
     u: Matrix  # each member's child
-    f_u: Vector
+    f_u: Vector  # the children's objective values
     F: Vector  # each child's scale factor
     CR: Vector  # each child's crossover rate
     gains: Vector  # by how much each child improved on its parent
@@ -43,7 +44,7 @@ class ShadeState(NamedTuple):
 
 @compiled
 def initialise(problem: Problem, rng: Random, n: int, archive_rate: float) -> ShadeState:
-    """Allocate the arrays, draw and evaluate n first points, and return the state."""
+    """Allocate the arrays, draw and evaluate the first population, and return the state."""
     x, f = population(problem, n)
     u, f_u = population(problem, n)
     archive = matrix(problem, archive_capacity(n, archive_rate), problem.dimensions)
@@ -70,13 +71,13 @@ def pbest_candidates(s: ShadeState, n: int, share: float) -> Integers:
 
 @compiled
 def draw_CR(rng: Random, mean: float) -> float:
-    """Return a normal crossover rate around `mean`, clipped to [0, 1], or 0 if `mean` < 0."""
+    """Draw a crossover rate from N(`mean`, 0.1²), clipped to [0, 1]. Return 0 if `mean` < 0."""
     return 0.0 if mean < 0 else clip(mean + 0.1 * normal(rng), 0.0, 1.0)
 
 
 @compiled
 def draw_F(rng: Random, location: float) -> float:
-    """Return a scale factor from a Cauchy distribution, redrawn until positive and capped at 1."""
+    """Draw a scale factor from Cauchy(`location`, 0.1), redrawn until positive and capped at 1."""
     while True:
         F = location + 0.1 * cauchy(rng)
         if F > 0:
@@ -97,7 +98,8 @@ def make_child(
     """Write into `s.u[i]` the crossover of x = `s.x[i]` with x + Fw·(pbest − x) + F·(r1 − r2).
 
     pbest is one of the best members, r1 is a random member, and r2 is a random member or archived
-    point. A coordinate that leaves the bounds is set halfway between the parent's and the bound.
+    point. `Fw` equals F = `s.F[i]` in L-SHADE, and is a multiple of F in jSO. A coordinate that
+    leaves the bounds is set halfway between the parent's coordinate and the bound.
     """
     r1 = r2 = random_index_except(rng, n, i)
     while r2 == r1:
@@ -105,7 +107,7 @@ def make_child(
     x, u, leader, plus = s.x[i], s.u[i], s.x[pbest], s.x[r1]
     minus = s.x[r2] if r2 < n else s.archive[r2 - n]
     F, CR = s.F[i], s.CR[i]
-    forced = random_index(rng, len(x))
+    forced = random_index(rng, len(x))  # this coordinate is mutated whatever CR is
     r = uniforms(rng, len(x))
     for j in range(len(x)):
         v = x[j] + Fw * (leader[j] - x[j]) + F * (plus[j] - minus[j])
@@ -117,7 +119,8 @@ def make_child(
 def successful_means(s: ShadeState, n: int) -> tuple[float, float]:
     """Return the Lehmer means of F and of CR over the children that improved, weighted by gain.
 
-    The mean F is 0 if no child improved. A mean CR of 0 is returned as `TERMINAL`.
+    The gains are stored in `s.gains`. The mean F is 0 if no child improved. A mean CR of 0 is
+    returned as `TERMINAL`.
     """
     for i in range(n):
         s.gains[i] = gain(s.f[i], s.f_u[i])
@@ -128,13 +131,13 @@ def successful_means(s: ShadeState, n: int) -> tuple[float, float]:
 def select(rng: Random, s: ShadeState, n: int, archived: int, archive_rate: float) -> int:
     """Replace each parent by its child if that is no worse, and return the archive's new size.
 
-    A parent that is strictly worse enters the archive, in a random place once that is full.
+    A strictly worse parent enters the archive, replacing a random point if the archive is full.
     """
-    room = archive_capacity(n, archive_rate)
+    limit = archive_capacity(n, archive_rate)
     for i in range(n):
-        if s.f_u[i] < s.f[i] and room:
-            copy(s.x[i], s.archive[archived if archived < room else random_index(rng, room)])
-            archived = min(archived + 1, room)
+        if s.f_u[i] < s.f[i] and limit:
+            copy(s.x[i], s.archive[archived if archived < limit else random_index(rng, limit)])
+            archived = min(archived + 1, limit)
         if s.f_u[i] <= s.f[i]:
             copy(s.u[i], s.x[i])
             s.f[i] = s.f_u[i]
@@ -143,7 +146,10 @@ def select(rng: Random, s: ShadeState, n: int, archived: int, archive_rate: floa
 
 @compiled
 def shrink(problem: Problem, s: ShadeState, n: int) -> int:
-    """Drop the worst members so that n falls linearly over the budget, and return the new n."""
+    """Drop the worst members so that n falls linearly over the budget, and return the new n.
+
+    If any are dropped, the rest are sorted best first, with `s.u` and `s.f_u` as scratch space.
+    """
     first_size = len(s.x)
     planned = int(first_size - (first_size - SMALLEST_POPULATION) * progress(problem) + 0.5)
     if planned >= n:

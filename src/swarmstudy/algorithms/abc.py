@@ -2,9 +2,9 @@
 
 A food source is a member of the population. An iteration makes one employed and one onlooker move
 per source, so it costs twice the population in evaluations. As in the thesis of Matamalas (2012),
-onlookers are placed by stochastic universal sampling, and every exhausted source is redrawn. Moves
-are clipped to the bounds. They are accepted by comparing the objective f itself, since the paper's
-fitness loses all differences below 1e-16.
+onlookers are placed by stochastic universal sampling, and every source with more than `limit`
+failed moves is redrawn. Moves are clipped to the bounds. They are accepted by comparing the
+objective f itself, since Karaboga's fitness loses all differences below 1e-16.
 
 With `fitness: reciprocal`, moves are instead accepted by the thesis's fitness 1/(1 + f), which
 rejects a move from f > −1 to f < −1. The result is then the best source, as in the thesis, even if
@@ -30,7 +30,7 @@ from swarmstudy.search.random import Random, random_index, random_index_except, 
 
 
 class Fitness(IntEnum):
-    """The formula that turns an objective value into a fitness. See `fitness`."""
+    """The formula that turns an objective value into a fitness. See the function `fitness`."""
 
     karaboga = 0
     reciprocal = 1
@@ -67,7 +67,7 @@ class Colony(NamedTuple):
     x: Matrix  # the sources
     f: Vector  # their objective values
     failures: Integers  # each source's failed moves since it last changed
-    # Pending moves, which are evaluated together, and their values.
+    # Pending moves (points proposed but not yet evaluated), and room for their values.
     v: Matrix
     f_v: Vector
     source_of: Integers  # for each row of v, the source that it would replace
@@ -82,6 +82,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     v, f_v = population(problem, n)
     colony = Colony(x, f, integers(problem, n), v, f_v, integers(problem, n), integers(problem, n))
     fill(colony.move_of, -1)
+    # `bees[i]` is the number of moves to make from source i in the current phase.
     weights, bees, queue = vector(problem, n), integers(problem, n), integers(problem, n)
 
     initialise_population(problem, rng, x, f, p.local_search)
@@ -96,7 +97,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         universal_sampling(rng, weights, bees)  # onlookers
         forage(problem, rng, p, colony, bees, queue)
 
-        for i in range(n):
+        for i in range(n):  # scouts
             if problem.claims_only:
                 update_best(problem, x[i], f[i], problem.evaluations)
             if colony.failures[i] > p.limit:
@@ -119,11 +120,11 @@ def forage(
 
     The result is as if each move were evaluated before the next is made. For speed, moves are left
     pending and evaluated together, until a new move would read a coordinate that a pending one may
-    change. `queue` is scratch space.
+    change. `bees` must sum to the number of sources, and ends as zeros. `queue` is scratch space.
     """
     x, v, n = colony.x, colony.v, len(bees)
     queued = pending = 0
-    for i in range(n):
+    for i in range(n):  # queue the sources that have bees
         queue[queued] = i
         queued += bees[i] > 0
     for turn in range(n):
@@ -133,6 +134,8 @@ def forage(
             queue[queued] = i
             queued += 1
 
+        # The move reads all of source i, and coordinate j of a partner source k (or any coordinate
+        # of k, with a modification rate). A pending move of either source may change those.
         j, k = random_index(rng, problem.dimensions), random_index_except(rng, n, i)
         move_k = colony.move_of[k]
         reads_change = (move_k >= 0) & ((v[move_k, j] != x[k, j]) | (p.modification_rate > 0))
@@ -167,7 +170,10 @@ def propose_move(
 
 @compiled
 def evaluate_pending(problem: Problem, p: Parameters, colony: Colony, pending: int) -> None:
-    """Evaluate the `pending` moves in `colony.v`, and accept each that improves on its source."""
+    """Evaluate the first `pending` rows of `colony.v`, and accept each that beats its source.
+
+    A rejected move adds to its source's failures, and an accepted one resets them.
+    """
     evaluate(problem, colony.v[:pending], colony.f_v[:pending])
     for move in range(pending):
         i, new = colony.source_of[move], colony.f_v[move]

@@ -4,9 +4,10 @@ It samples through the Cholesky factor of C in place of an eigendecomposition (K
 and Igel 2016), and c_σ is pycma's. Points are mirrored into the bounds for evaluation, and σ is
 capped so that no standard deviation exceeds half the width of the bounds.
 
-A descent (the search from one start) ends when C collapses and, if restarts remain, also when it
-stalls. Only the first nine restarts double the population. If the last descent ends, the search
-stops with budget left. Symbols are those of Hansen's tutorial.
+A descent (the search from one start) ends when its distribution degenerates or, if restarts remain,
+when progress stalls. Only the first nine restarts double the population. If the last descent ends,
+the search stops with budget left. Symbols are those of Hansen's tutorial; n and D both stand for
+the number of dimensions.
 """
 
 import math
@@ -57,7 +58,7 @@ class Parameters(BaseParameters):
 
     @staticmethod
     def max_floats_held(p: Mapping[str, Any], dimensions: int) -> int:
-        """Return an upper bound on how many floats a run holds in memory."""
+        """Return an upper bound on how many floats a run with the settings `p` holds in memory."""
         largest = p["population"] << min(p["restarts"], MAX_DOUBLINGS)
         return int((3 * largest + 2 * dimensions) * (dimensions + 2))
 
@@ -76,17 +77,17 @@ class LearningRates(NamedTuple):
 class DescentState(NamedTuple):
     """The arrays of one descent.
 
-    A point is m + σ·unit·y, with y = Aᵀz and AᵀA = C. Only the upper triangles of A and C are used.
+    A point is m + σ·unit·y, with y = Aᵀz and AᵀA = C. Only the upper triangle of C is used.
     """
 
     m: Vector  # the mean
-    # Each coordinate's scale: 1, unless it is so wide or narrow that its variance would not fit in
-    # a float.
+    # Each coordinate's scale: 1, unless its first standard deviation is so large or small that the
+    # variance could overflow or underflow.
     unit: Vector
     p_sigma: Vector  # the evolution path for σ
     p_c: Vector  # the evolution path for C
     C: Matrix  # the covariance matrix
-    A: Matrix  # its Cholesky factor
+    A: Matrix  # the upper triangular Cholesky factor of C, as last computed
     w: Vector  # the recombination weights, by rank
     z: Matrix  # a standard normal vector for each point
     y: Matrix  # each point's step, Aᵀz
@@ -105,7 +106,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     x, f = population(problem, largest)
     space = integers(problem, 2 * largest)
     for restart in range(p.restarts + 1):
-        k = p.population << min(restart, MAX_DOUBLINGS)
+        k = p.population << min(restart, MAX_DOUBLINGS)  # this descent's λ
         s = DescentState(m, unit, p_sigma, p_c, C, A, w[:k], z[:k], y[:k], x[:k], f[:k], space)
         reset(problem, rng, p, s)
         descend(problem, rng, s, restart < p.restarts)
@@ -123,7 +124,7 @@ def reset(problem: Problem, rng: Random, p: Parameters, s: DescentState) -> None
     for j in range(problem.dimensions):
         s.p_sigma[j] = s.p_c[j] = 0.0
         fill(s.C[j], 0.0)
-        sd = start_sd(problem, p.sigma, j) or 1.0
+        sd = start_sd(problem, p.sigma, j) or 1.0  # a start range of zero width gives 0
         s.unit[j] = safe_unit(sd)
         s.C[j, j] = (sd / s.unit[j]) ** 2
     cholesky(problem, s.C, s.A)
@@ -131,14 +132,18 @@ def reset(problem: Problem, rng: Random, p: Parameters, s: DescentState) -> None
 
 @compiled
 def descend(problem: Problem, rng: Random, s: DescentState, may_restart: bool) -> None:
-    """Iterate until a stop rule is met, C collapses or, if `may_restart`, the descent stalls."""
+    """Iterate until a stop rule is met or the distribution degenerates.
+
+    It has degenerated if C cannot be factorised or `is_frozen` is true. If `may_restart`, also
+    return when progress stalls.
+    """
     lam, n = s.x.shape
     r = set_weights(s.w, n)
-    chi_n = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))
+    chi_n = math.sqrt(n) * (1 - 1 / (4 * n) + 1 / (21 * n * n))  # the expected length of z
     # C changes slowly, so it is factorised only now and then.
     factorise_every = max(1, int(0.5 / (n * (r.c_1 + r.c_mu))))
-    # A descent has stalled if the generations' best values barely differ over a window, or if it
-    # has run for more than `patience` generations.
+    # Progress is checked after each `window` generations. It has stalled if those generations' best
+    # values (from `low` to `high`) barely differ, or if the generation count g exceeds `patience`.
     window, patience = 10 + 30 * n // lam, 100 + 150 * (n + 3) ** 2 / math.sqrt(lam)
     sigma, g, start_weight, low, high = 1.0, 0, 1.0, math.inf, -math.inf
     while next_iteration(problem):
@@ -149,7 +154,8 @@ def descend(problem: Problem, rng: Random, s: DescentState, may_restart: bool) -
 
         move_mean(r, s, ranked, sigma)
         length = math.sqrt(dot(s.p_sigma, s.p_sigma))
-        # h_σ pauses the update of p_c while p_σ is long, allowing for p_σ having started at zero.
+        # h_σ is false while p_σ is long, and then no step is added to p_c. The test corrects for
+        # `start_weight`, the share of p_σ's variance that is missing because p_σ started at zero.
         start_weight *= (1 - r.c_sigma) ** 2
         h_sigma = length / math.sqrt(1 - start_weight) < (1.4 + 2 / (n + 1)) * chi_n
         adapt_covariance(problem, r, s, ranked, h_sigma)
@@ -169,9 +175,11 @@ def descend(problem: Problem, rng: Random, s: DescentState, may_restart: bool) -
 def set_weights(w: Vector, n: int) -> LearningRates:
     """Fill w with the default weights, and return the default rates for n dimensions.
 
-    Both are from Table 1 of Hansen (2016).
+    Both are from Table 1 of Hansen (2016), except for pycma's c_σ. The better half of the ranks get
+    positive weights that sum to 1, and the other weights sum to −α.
     """
     mu = len(w) // 2
+    # The sums of the weights' magnitudes and squares (_2), for the better and the worse half.
     plus = plus_2 = minus = minus_2 = 0.0
     for i in range(len(w)):
         w[i] = log((len(w) + 1) / 2) - log(i + 1.0)
@@ -215,7 +223,7 @@ def make_point(
     for j in range(len(x)):
         x[j] = m[j] + sigma * y[j] * unit[j]
         inside &= (problem.lower[j] <= x[j]) & (x[j] <= problem.upper[j])
-    # Mirroring in the loop above would keep it from being vectorised.
+    # Mirroring in the loop above would keep that loop from being vectorised.
     for j in range(0 if inside else len(x)):
         x[j] = mirror(x[j], problem.lower[j], problem.upper[j])
 
@@ -225,7 +233,7 @@ def mirror(x: float, lower: float, upper: float) -> float:
     """Return x reflected at the bounds as often as it takes to lie between them."""
     if lower <= x <= upper:
         return x
-    if upper - lower == math.inf:
+    if upper - lower == math.inf:  # one reflection is enough
         return clip(2 * clip(x, lower, upper) - x, lower, upper)
     period = 2 * (upper - lower)
     return clip(upper - abs((x - lower) % period - period / 2), lower, upper)
@@ -235,7 +243,8 @@ def mirror(x: float, lower: float, upper: float) -> float:
 def move_mean(r: LearningRates, s: DescentState, ranked: Integers, sigma: float) -> None:
     """Update the mean m and the path p_σ from the better half of the `ranked` points.
 
-    The weighted mean step ⟨y⟩ is left in the first row of `s.x`, for `adapt_covariance`.
+    `ranked` has the points' indices, best first. The weighted mean step y_w overwrites the first
+    row of `s.x`, for `adapt_covariance` to use.
     """
     y_w = s.x[0]
     for j in range(len(y_w)):
@@ -269,6 +278,7 @@ def adapt_covariance(
             s.C[i, j] = decay * s.C[i, j] + lead * s.p_c[j]
     for k in range(len(ranked)):
         y, z = s.y[ranked[k]], s.z[ranked[k]]
+        # Rescaling a negative weight by n/‖z‖² keeps C positive definite.
         weight = r.c_mu * s.w[k] * (1.0 if s.w[k] >= 0 else n / dot(z, z))
         for i in range(n):
             add_scaled(weight * y[i], y, s.C[i])
@@ -279,9 +289,9 @@ def adapt_covariance(
 def largest_sigma(problem: Problem, s: DescentState) -> float:
     """Return the largest σ at which no standard deviation exceeds half the width of the bounds.
 
-    Mirroring makes the function periodic, so wider steps would learn nothing.
+    Mirroring makes the objective periodic, so wider steps would learn nothing.
     """
-    largest = square = math.inf
+    largest = square = math.inf  # limits on 2σ and on (2σ)²
     for j in range(len(s.m)):
         width = (problem.upper[j] - problem.lower[j]) / s.unit[j]
         if width >= MIN_SAFE_LENGTH:
@@ -293,7 +303,7 @@ def largest_sigma(problem: Problem, s: DescentState) -> float:
 
 @compiled
 def is_frozen(s: DescentState, sigma: float) -> bool:
-    """Return whether steps have become too small to change the mean, or are no longer finite."""
+    """Return whether steps are too small to change any coordinate of m, or are not finite."""
     moves = False
     for j in range(len(s.m)):
         moved = s.m[j] + sigma * math.sqrt(s.C[j, j]) * s.unit[j]

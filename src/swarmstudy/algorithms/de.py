@@ -35,7 +35,8 @@ class Repair(IntEnum):
 class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
-    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour.
+    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour. A gene
+    is one coordinate of a vector.
     """
 
     population: int = parameter(50, "number of vectors", least=4, symbol="N")
@@ -82,11 +83,11 @@ class Parameters(BaseParameters):
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
     """Evolve the population x, with values f, until a stop rule ends the run."""
     x, f = population(problem, p.population)
-    u, f_u = population(problem, p.population)
-    space = integers(problem, 2 * p.population)
+    u, f_u = population(problem, p.population)  # the children and their values
+    space = integers(problem, 2 * p.population)  # scratch space for `argsort`
     initialise_population(problem, rng, x, f, p.local_search)
     batch_size = p.population if p.updates == Updates.together else 1
-    stalled = 0
+    stalled = 0  # iterations since the last new best or immigration
     while next_iteration(problem):
         best = problem.best_value
         for first in range(0, p.population, batch_size):
@@ -103,13 +104,13 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             stalled = 0
 
 
-@disjoint
+@disjoint  # compiled, with the promise that u overlaps no other argument
 def make_child(problem: Problem, rng: Random, p: Parameters, x: Matrix, i: int, u: Vector) -> None:
     """Write into u the child of member i: a binomial crossover of x[i] with a rand/1 mutant."""
     a, b, c = three_others(rng, len(x), i)
     base, plus, minus, parent = x[a], x[b], x[c], x[i]
     F, CR, clips = p.F, p.CR, p.repair == Repair.clip
-    forced = random_index(rng, len(u)) if p.forced_gene else -1
+    forced = random_index(rng, len(u)) if p.forced_gene else -1  # -1 matches no coordinate
     r = uniforms(rng, len(u))
     for j in range(len(u)):
         v, inherited = base[j] + F * (plus[j] - minus[j]), parent[j]
@@ -134,6 +135,7 @@ def three_others(rng: Random, n: int, i: int) -> tuple[int, int, int]:
 @compiled
 def immigrate(problem: Problem, rng: Random, x: Matrix, f: Vector, indices: Integers) -> None:
     """Replace the members at these indices by uniform random points, and evaluate them."""
+    # The box is the bounds, with any infinite bound replaced by that of the start range.
     for i in indices:
         draw_point(rng, problem.box_lower, problem.box_upper, x[i])
         evaluate(problem, x[i : i + 1], f[i : i + 1])

@@ -48,11 +48,12 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     """Move the agents x with velocities v, until a stop rule ends the run."""
     n, d = p.population, problem.dimensions
     x, f = population(problem, n)
+    # f holds the agents' objective values, and `space` is scratch space for sorting them.
     v, mass, space = matrix(problem, n, d), vector(problem, n), integers(problem, 2 * n)
-    # Accelerations are computed for a group of `BLOCK` agents at a time. It is stored transposed,
-    # with a row for each coordinate, so that the inner loops are long.
+    # Accelerations `a` are computed for a group of `BLOCK` agents at a time. Both `group` and `a`
+    # are stored transposed, with a row for each coordinate, so that the inner loops are long.
     group, a, pull = matrix(problem, d, BLOCK), matrix(problem, d, BLOCK), vector(problem, BLOCK)
-    attractors = matrix(problem, p.K or n, d)
+    attractors = matrix(problem, p.K or n, d)  # the positions of the K best agents
     # If the bounds are huge, the points are scaled down so that squared distances cannot overflow.
     # ε, which is added to each distance, is scaled too, with a floor that keeps 1/ε finite.
     scale = min(1.0, distance_scale(problem))
@@ -81,13 +82,18 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def compute_masses(f: Vector, mass: Vector) -> None:
-    """Fill `mass` with masses that sum to 1, and fall linearly from the best f to the worst."""
+    """Fill `mass` with masses that sum to 1, and fall linearly from the best f to 0 at the worst.
+
+    An agent without a finite f has no mass, and equal finite values give equal masses. If no f is
+    finite, all masses are equal.
+    """
     best, worst, total = math.inf, -math.inf, 0.0
     for i in range(len(f)):
         if f[i] < math.inf:
             best, worst = min(best, f[i]), max(worst, f[i])
     for i in range(len(f)):
         if f[i] < math.inf:
+            # Halve the values, so that their differences cannot overflow.
             mass[i] = (f[i] / 2 - worst / 2) / (best / 2 - worst / 2) if best < worst else 1.0
         else:
             mass[i] = 0.0 if best < math.inf else 1.0
@@ -109,10 +115,10 @@ def compute_accelerations(
 ) -> None:
     """Fill `a` with the group's accelerations towards the attractors, before the factor G.
 
-    a[j, i] = Σₖ U·Mₖ·(xₖⱼ − xᵢⱼ)/(Rᵢₖ + ε), where R is the distance and U is a fresh uniform number
-    for each term. `group` and `a` have a row for each coordinate j, and a column for each agent i.
-    `best` holds the attractors' indices into `mass`, and `pull` is scratch space with an element
-    for each agent.
+    a[j, i] = Σₖ U·Mₖ·(xₖⱼ − xᵢⱼ)/(Rᵢₖ + ε), where Mₖ is the mass of attractor k, R is the distance,
+    and U is a fresh uniform number for each term. `group` (the agents' positions) and `a` have a
+    row for each coordinate j, and a column for each agent i. `best` holds the attractors' indices
+    into `mass`. `pull` is scratch space, and its length gives the number of agents.
     """
     n, d = len(pull), len(group)
     for j in range(d):
@@ -134,7 +140,10 @@ def compute_accelerations(
 
 @compiled
 def move(problem: Problem, rng: Random, x: Matrix, v: Matrix, a: Matrix, G: float) -> None:
-    """Update the velocities v and positions x, and redraw any coordinate that leaves the bounds."""
+    """Update the velocities v and positions x, and redraw any coordinate that leaves the bounds.
+
+    The new velocity is U·v + G·a, where U is a uniform number. `a` has a column for each agent.
+    """
     n, d = x.shape
     for j in range(d):
         U = uniforms(rng, n)

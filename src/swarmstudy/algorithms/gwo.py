@@ -36,7 +36,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     for k in range(LEADERS):
         copy(x[k], leaders[k])
     fill(f_leaders, math.inf)
-    a = 2.0
+    a = 2.0  # scales the moves; falls linearly to 0 as the budget is spent
     while next_iteration(problem):
         evaluate(problem, x, f)
         for i in range(p.population):
@@ -48,9 +48,9 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
 
 @compiled
 def update_leaders(leaders: Matrix, f_leaders: Vector, x: Vector, f: float) -> None:
-    """Let the wolf x, with value f, replace the first leader that it beats.
+    """Let the wolf x, with value f, replace the best leader that it beats.
 
-    Nothing changes if it ties with an earlier leader.
+    The leaders are ordered best first. Nothing changes if f equals a leader's value.
     """
     for k in range(LEADERS):
         if f <= f_leaders[k]:
@@ -66,8 +66,8 @@ def move(
 ) -> None:
     """Move the wolf x in place to the mean of L − A·|C·L − x| over the leaders L.
 
-    A is uniform in [−a, a] and C in [0, 2], both drawn for each coordinate. `total` is scratch
-    space.
+    A is uniform in [−a, a] and C in [0, 2], both drawn for each leader and coordinate. The
+    result is clipped to the bounds. `total` is scratch space.
     """
     d = len(x)
     fill(total, 0.0)

@@ -1,12 +1,12 @@
 """jSO, L-SHADE with a weighted mutation and schedules for F and CR (Brest et al. 2017).
 
-Mutation moves a member towards pbest, a random one of the best share p of the population. A
-coordinate that leaves the bounds is set halfway between its parent's and the bound.
+Mutation moves a member towards pbest, a random member of the best fraction p of the population. A
+child's coordinate that leaves the bounds is set halfway between the parent's and the bound.
 
-The scale factor F and the crossover rate CR are drawn around remembered means of successful values.
-As in Brest's C++ code, p falls linearly to half its first value, the remembered F starts at 0.3, a
-remembered CR that has reached 0 can rise again, and in the first half of the budget a member is
-never its own pbest.
+The scale factor F and the crossover rate CR are drawn around remembered means of the values with
+which children beat their parents. As in Brest's C++ code, p falls linearly to half its first value,
+the remembered F starts at 0.3, a remembered CR that has reached 0 can rise again, and in the first
+half of the budget a member is never its own pbest.
 """
 
 import math
@@ -45,8 +45,10 @@ class Parameters(BaseParameters):
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
     """Evolve the population until a stop rule ends the run.
 
-    M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
-    to update next. Their last slot is fixed at 0.9.
+    M_F and M_CR hold the remembered means of F and CR. Their last slot is fixed at 0.9, and k is
+    the slot to update next. n is the population's current size, `archived` the number of replaced
+    parents in the archive, and `spent` the fraction of the budget used. `s` holds the arrays, with
+    the children in `s.u`.
     """
     s = shade.initialise(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
@@ -57,7 +59,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         spent = progress(problem)
         min_CR = 0.7 if spent < 0.25 else 0.6 if spent < 0.5 else 0.0
         max_F = 0.7 if spent < 0.6 else 1.0
-        weight = 0.7 if spent < 0.2 else 0.8 if spent < 0.4 else 1.2
+        weight = 0.7 if spent < 0.2 else 0.8 if spent < 0.4 else 1.2  # on the step towards pbest
         M_F[p.memory - 1] = M_CR[p.memory - 1] = 0.9
 
         leaders = shade.pbest_candidates(s, n, p.p * (1 - spent / 2))
@@ -72,7 +74,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         evaluate(problem, s.u[:n], s.f_u[:n])
 
         mean_F, mean_CR = shade.successful_means(s, n)
-        if mean_F:
+        if mean_F:  # 0 if no child beat its parent
             M_F[k] = (M_F[k] + mean_F) / 2
             M_CR[k] = (M_CR[k] + mean_CR) / 2
             k = (k + 1) % p.memory

@@ -3,10 +3,11 @@
 The population falls linearly to 4 over the budget. A gene that leaves the bounds is set halfway
 between its parent's and the bound.
 
-It follows Tanabe's C++ release 1.0.1 where that departs from the paper. It remembers 5 successful
-pairs of scale factor F and crossover rate CR, its archive of replaced parents holds 1.4 times the
-population, and a remembered CR that has reached 0 can rise again. The paper has 6 pairs and 2.6
-times, as did release 1.0.0, which by mistake archived the child in place of its parent.
+This code follows Tanabe's C++ release 1.0.1 where that departs from the paper. The memory holds 5
+pairs of successful scale factor F and crossover rate CR, the archive of replaced parents holds 1.4
+times the population, and a remembered CR that has reached 0 can rise again. The paper has 6 pairs
+and an archive of 2.6 times the population. So did release 1.0.0, which by mistake archived the
+child in place of its parent.
 """
 
 from swarmstudy.algorithms import _shade as shade
@@ -43,7 +44,8 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     """Evolve the population until a stop rule ends the run.
 
     M_F and M_CR are the memories of successful scale factors and crossover rates, and k is the slot
-    to update next.
+    to update next. n is the population's size, `archived` the archive's size, and `s.u` holds the
+    children. Each child is pulled towards pbest, a random member of the best share `p.p`.
     """
     s = shade.initialise(problem, rng, p.population, p.archive)
     M_F, M_CR = vector(problem, p.memory), vector(problem, p.memory)
@@ -60,7 +62,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         evaluate(problem, s.u[:n], s.f_u[:n])
 
         mean_F, mean_CR = shade.successful_means(s, n)
-        if mean_F:
+        if mean_F:  # 0 if no child improved on its parent
             M_F[k], M_CR[k] = mean_F, mean_CR
             k = (k + 1) % p.memory
         archived = shade.select(rng, s, n, archived, p.archive)

@@ -1,13 +1,14 @@
 """L-SRTDE, DE that adapts to its success rate (Stanovov and Semenkin 2024).
 
-A success is a child that is no worse than its parent. The algorithm keeps two sets of points, the
-most recent successes and the best points, which both shrink linearly to 4 over the budget. Mutation
-moves a point towards pbest, a random one of the top few best points. The last generation's success
-rate sets both the size of that top group and the scale factor F. Children are made and evaluated
-one at a time. A gene that leaves the bounds is redrawn uniformly.
+A success is a child that is no worse than its parent. The algorithm keeps two sets of n points: the
+recent set holds the latest successes, and the best set the best points so far. The size n shrinks
+linearly to 4 over the budget. Mutation moves a parent from the recent set towards pbest, a random
+one of the leaders (the top few of the best set). The last generation's success rate sets both the
+number of leaders and the scale factor F. Children are made and evaluated one at a time. A gene that
+leaves the bounds is redrawn uniformly.
 
-It follows its authors' code, but keeps every success as a candidate for the best set. Their code
-overlooks the last few successes of a generation in which the population shrinks.
+This module follows the authors' code, but keeps every success as a candidate for the best set.
+Their code overlooks the last few successes of a generation in which the population shrinks.
 """
 
 from collections.abc import Mapping
@@ -25,7 +26,7 @@ from swarmstudy.search.sorting import argsort
 
 DESIGNED_BUDGET = 10_000  # evaluations per dimension that the defaults suit, as in CEC contests
 SMALLEST_POPULATION = 4
-PRESSURE = 3.0  # the donor r1 is drawn with the weight exp(−PRESSURE·rank/n)
+PRESSURE = 3.0  # `draw_donors` draws r1 with the weight exp(−PRESSURE·rank/n)
 
 
 class Parameters(BaseParameters):
@@ -59,7 +60,8 @@ class PointSet(NamedTuple):
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
     """Evolve the two sets until a stop rule ends the run.
 
-    M_CR is the memory of successful crossover rates, and k is its slot to update next. `slot` is
+    M_CR is the memory of crossover rates, and k is its slot to update next. The update uses each
+    success's `crossed_share`, the fraction of its genes that came from the mutant. `recent_row` is
     the row of the recent set that the next success replaces.
     """
     n = p.population
@@ -74,7 +76,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     keep_best(best, n, n, spare, space)
     for i in range(n):
         set_row(recent, i, best.x[i], best.f[i])
-    success_rate, slot, k = 0.5, 0, 0
+    success_rate, recent_row, k = 0.5, 0, 0
     while next_iteration(problem):
         mean_F = 0.4 + 0.25 * tanh(5 * success_rate)
         leader_count = max(2, int(0.7 * n * exp(-7 * success_rate)))
@@ -83,8 +85,8 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             i, memory_slot = random_index(rng, n), random_index(rng, p.memory)
             pbest, r1, r2 = draw_donors(rng, i, leader_count, ranked)
             F, CR = mean_F + 0.02 * normal(rng), M_CR[memory_slot] + 0.05 * normal(rng)
-            row = n + successes
-            u, f_u = best.x[row : row + 1], best.f[row : row + 1]
+            child_row = n + successes
+            u, f_u = best.x[child_row : child_row + 1], best.f[child_row : child_row + 1]
             crossed_share = make_child(
                 problem, rng, F, CR, recent.x[i], best.x[pbest], recent.x[r1], best.x[r2], u[0]
             )
@@ -94,18 +96,18 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
                     crossed_share,
                     gain(recent.f[i], f_u[0]),
                 )
-                set_row(recent, slot, u[0], f_u[0])
-                successes, slot = successes + 1, (slot + 1) % n
+                set_row(recent, recent_row, u[0], f_u[0])
+                successes, recent_row = successes + 1, (recent_row + 1) % n
 
         success_rate = successes / n
         if successes:
-            # The mean is weighted by gain. If all successes were ties, the authors take it to be 1.
+            # The weights are the improvements. If they are all 0, the authors use a mean of 1.
             M_CR[k] = (M_CR[k] + (lehmer_mean(crossed_shares, gains[:successes]) or 1.0)) / 2
             k = (k + 1) % p.memory
-        planned = int(p.population - (p.population - SMALLEST_POPULATION) * progress(problem))
-        keep_best(best, n + successes, planned, spare, space)
-        drop_worst(recent, n, planned, space)
-        n, slot = planned, slot % planned
+        next_n = int(p.population - (p.population - SMALLEST_POPULATION) * progress(problem))
+        keep_best(best, n + successes, next_n, spare, space)
+        drop_worst(recent, n, next_n, space)
+        n, recent_row = next_n, recent_row % next_n
 
 
 @compiled
@@ -136,8 +138,8 @@ def draw_donors(rng: Random, i: int, leader_count: int, ranked: Integers) -> tup
     r1 = r2 = pbest
     while r1 == pbest:
         # Draw rank/n with the weights given at `PRESSURE`, by inverse transform sampling.
-        share = -log(1 - uniform(rng) * (1 - exp(-PRESSURE))) / PRESSURE
-        r1 = ranked[min(int(share * n), n - 1)]
+        relative_rank = -log(1 - uniform(rng) * (1 - exp(-PRESSURE))) / PRESSURE
+        r1 = ranked[min(int(relative_rank * n), n - 1)]
     while r2 in (pbest, r1):
         r2 = random_index(rng, n)
     return pbest, r1, r2
@@ -155,22 +157,22 @@ def make_child(
     minus: Vector,
     u: Vector,
 ) -> float:
-    """Write into u the crossover of x with x + F·(pbest − x) + F·(plus − minus).
+    """Write into u the crossover of x with the mutant x + F·(pbest − x) + F·(plus − minus).
 
-    Return the fraction of genes that came from that mutant.
+    Redraw any gene that is outside the bounds. Return the fraction of genes taken from the mutant.
     """
-    forced, changed, outside = random_index(rng, len(x)), 0, False
+    forced_gene, crossed, any_outside = random_index(rng, len(x)), 0, False
     r = uniforms(rng, len(x))
     for j in range(len(x)):
         v = x[j] + F * (pbest[j] - x[j]) + F * (plus[j] - minus[j])
-        crosses = (r[j] < CR) | (j == forced)
+        crosses = (r[j] < CR) | (j == forced_gene)
         u[j] = v if crosses else x[j]
-        changed += crosses
-        outside |= u[j] != clip(u[j], problem.lower[j], problem.upper[j])
-    for j in range(len(x) if outside else 0):
+        crossed += crosses
+        any_outside |= u[j] != clip(u[j], problem.lower[j], problem.upper[j])
+    for j in range(len(x) if any_outside else 0):
         if not problem.lower[j] <= u[j] <= problem.upper[j]:
             u[j] = draw_coordinate(problem, rng, j)
-    return changed / len(x)
+    return crossed / len(x)
 
 
 @compiled
@@ -192,9 +194,9 @@ def drop_worst(points: PointSet, size: int, new_size: int, space: Integers) -> N
     if new_size == size:
         return
     last_kept = argsort(points.f[:size], space)[new_size - 1]
-    limit, filled = points.f[last_kept], 0
-    for i in range(size):
-        if points.f[i] < limit or (points.f[i] == limit and i <= last_kept):
+    worst_kept_f, filled = points.f[last_kept], 0
+    for i in range(size):  # among equal values, the earlier rows are kept
+        if points.f[i] < worst_kept_f or (points.f[i] == worst_kept_f and i <= last_kept):
             if filled < i:
                 set_row(points, filled, points.x[i], points.f[i])
             filled += 1

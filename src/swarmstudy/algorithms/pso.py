@@ -1,8 +1,9 @@
 """Particle swarm optimisation, with constriction (Clerc and Kennedy 2002) or inertia.
 
 v ← χ(w·v + c1·U·(own best − x) + c2·U·(neighbourhood's best − x)), then x ← x + v.
-U is a uniform random number. A position is clipped to the bounds, where the particle either keeps
-its velocity or stops in that coordinate.
+Each U is a separate uniform random number between 0 and 1. A position is clipped to the bounds,
+where the particle either keeps its velocity or stops in that coordinate. The "box" is the bounds,
+with each infinite one replaced by the end of the range from which the first points are drawn.
 """
 
 import math
@@ -46,7 +47,7 @@ class AtBounds(IntEnum):
 class Sharing(IntEnum):
     """Whether a particle always passes a new personal best to its neighbours.
 
-    With `when_leading`, it does so only if that also beats the best of its own neighbourhood.
+    With `when_leading`, it does so only if the new best also beats the best of its neighbourhood.
     """
 
     always = 0
@@ -61,7 +62,7 @@ ACCELERATION = ConditionalDefault("inertia", then=1.49618, otherwise=2.05)
 class Parameters(BaseParameters):
     """The algorithm's settings. Reports leave out a setting whose `stated_if` returns false.
 
-    `added` marks a setting that earlier releases lacked. Its default keeps their behaviour.
+    `added` marks a setting that earlier releases lacked, and whose default keeps their behaviour.
     """
 
     population: int = parameter(50, "number of particles", least=2, symbol="N")
@@ -143,8 +144,8 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
     swarm = Swarm(x, matrix(problem, n, d), personal, f_personal, guide, f_guide)
     speed_limit, partners, gaps = vector(problem, d), integers(problem, n), vector(problem, n)
     offsets = neighbour_offsets(problem, p)
-    # Tiny velocities are set to 0, since subnormal numbers are slow. That is turned off if the box
-    # itself is tiny.
+    # `flush` sets tiny velocities to 0, since subnormal numbers are slow. It is turned off if the
+    # box itself is tiny in some coordinate.
     flush = True
     for j in range(d):
         width = problem.box_upper[j] - problem.box_lower[j]
@@ -160,7 +161,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
         copy(x[i], personal[i])
         copy(x[i], guide[i])
     for i in range(n):
-        update_bests(p, swarm, i, f[i], offsets, False)
+        update_bests(p, swarm, i, f[i], offsets, False)  # always share the first bests
     batch_size = n if p.updates == Updates.together else 1
     while next_iteration(problem):
         if p.repulsion:
@@ -180,8 +181,9 @@ def neighbour_offsets(problem: Problem, p: Parameters) -> Integers:
     The global topology has only the offset 0, since all particles share one guide.
     """
     n, offsets = p.population, integers(problem, 5)
-    row = round(math.sqrt(n))  # the von Neumann grid's rows join up as a helix, so any n fits
-    offsets[1], offsets[2], offsets[3], offsets[4] = 1, n - 1, row, n - row
+    # In the von Neumann grid, each row continues into the next, so any n fits. offsets[0] stays 0.
+    row_length = round(math.sqrt(n))
+    offsets[1], offsets[2], offsets[3], offsets[4] = 1, n - 1, row_length, n - row_length
     return offsets[: 1 if p.topology == GLOBAL else 3 if p.topology == RING else 5]
 
 
@@ -224,9 +226,10 @@ def move(
 def update_bests(
     p: Parameters, swarm: Swarm, i: int, f: float, offsets: Integers, only_leading: bool
 ) -> None:
-    """Update particle i's personal best and its neighbours' guides, given its new value f.
+    """Update particle i's personal best, and its own and its neighbours' guides.
 
-    With `only_leading`, the guides are updated only if f also beats the particle's own guide.
+    f is the particle's new objective value, and `offsets` comes from `neighbour_offsets`. With
+    `only_leading`, the guides are updated only if f also beats the particle's own guide.
     """
     if f >= swarm.f_personal[i]:
         return
@@ -246,10 +249,11 @@ def update_bests(
 def repel(
     problem: Problem, rng: Random, p: Parameters, swarm: Swarm, partners: Integers, gaps: Vector
 ) -> None:
-    """Pair each particle with a random other, and if they are too close, add velocity away from it.
+    """Give each particle a random partner, and add velocity away from it if they are too close.
 
-    Too close means within `p.repulsion` times the pairs' mean distance. That radius shrinks with
-    the swarm, so the swarm can still converge. `partners` and `gaps` are scratch space.
+    Too close means within `p.repulsion` times the mean distance to a partner. That radius shrinks
+    with the swarm, so the swarm can still converge. `partners` and `gaps` are scratch space for
+    each particle's partner and their distance apart.
     """
     n, radius, scale = len(gaps), 0.0, distance_scale(problem)
     for i in range(n):

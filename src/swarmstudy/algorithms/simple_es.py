@@ -1,7 +1,8 @@
 """A simple (μ,λ) evolution strategy, as in Oliveira (2020).
 
-It draws λ points from N(m, C). The next C is the covariance of the μ best about the old mean m, and
-the next m is their mean. Points are clipped to the bounds. The run ends if C collapses to zero.
+Each generation draws λ points from N(m, C), and clips them to the bounds. The μ best are the
+parents. The next C is their covariance about the old mean m, and the next m is their mean. The run
+ends if C collapses to zero or overflows.
 """
 
 import math
@@ -45,13 +46,14 @@ class Parameters(BaseParameters):
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
-    """Sample, select and update m and C, until a stop rule ends the run or C collapses."""
+    """Sample, select and update m and C, until a stop rule applies or C is zero or not finite."""
     d, mu = problem.dimensions, p.parents
-    x, f = population(problem, p.population)
-    m, space = vector(problem, d), integers(problem, 2 * p.population)
+    x, f = population(problem, p.population)  # the points and their values
+    m, sort_buffer = vector(problem, d), integers(problem, 2 * p.population)
     # C = AᵀA, with a row of A for each parent. Sampling from A works at any rank of C.
     A = matrix(problem, mu, d)
 
+    # The first generation has a uniformly random mean and a diagonal C.
     draw_point(rng, problem.start_lower, problem.start_upper, m)
     for i in range(p.population):
         z = normals(rng, d)
@@ -63,7 +65,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
                 x[i, j] = clip(x[i, j], problem.lower[j], problem.upper[j])
         evaluate(problem, x, f)
 
-        best, spread = argsort_smallest(f, mu, space), 0.0
+        best, spread = argsort_smallest(f, mu, sort_buffer), 0.0
         for j in range(d):
             shift = 0.0
             for k in range(mu):
@@ -75,7 +77,7 @@ def search(problem: Problem, rng: Random, p: Parameters) -> None:
             return
         for i in range(p.population):
             sample(rng, m, A, x[i])
-            poll_signals(problem, A.size)
+            poll_signals(problem, A.size)  # so that Ctrl-C works; A.size measures the work done
 
 
 @compiled

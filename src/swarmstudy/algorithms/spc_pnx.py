@@ -35,7 +35,7 @@ class Parameters(BaseParameters):
 
 @compiled
 def search(problem: Problem, rng: Random, p: Parameters) -> None:
-    """Breed random pairs and insert their children, until a stop rule ends the run."""
+    """Breed random pairs and let each child compete for a place, until a stop rule is met."""
     x, f = population(problem, p.population)
     y, f_y = population(problem, p.children)
     members, scale = integers(problem, p.population), distance_scale(problem)
@@ -60,7 +60,8 @@ def cross(
 ) -> None:
     """Write into y a normal sample around the parent `centre`, clipped to the bounds.
 
-    In each coordinate, the standard deviation is the distance to the `other` parent divided by η.
+    In each coordinate, the standard deviation is |centre - other| / η, where `other` is the second
+    parent.
     """
     z = normals(rng, len(y))
     for j in range(len(y)):
@@ -79,25 +80,27 @@ def crowd(
     f_child: float,
     scale: float,
 ) -> None:
-    """Let the child compete to replace the nearest of κ random members of the population x.
+    """Let the child compete to replace the nearest of κ random members of the population.
 
-    Each of the two loses with a probability proportional to how far its value lies above the best
-    value among the child and the κ members. `members` is a permutation of the population's indices,
-    and `scale` keeps squared distances within float range.
+    The child and that opponent each lose with a probability proportional to how far their value
+    lies above the best value among the child and the κ members. If the child wins, it overwrites
+    the opponent in the points x and the values f. `members` is a permutation of the population's
+    indices, which is partly reshuffled here. `scale` keeps squared distances within float range.
     """
-    # Shuffling the start of `members` draws κ different ones.
-    opponent, nearest, f_best = -1, math.inf, f_child
+    # Draw κ different members by a partial Fisher-Yates shuffle.
+    opponent, min_distance, f_best = -1, math.inf, f_child
     for drawn in range(kappa):
         pick = drawn + random_index(rng, len(x) - drawn)
         k = members[pick]
         members[pick], members[drawn] = members[drawn], k
         distance = distance_squared(child, x[k], scale)
-        if opponent < 0 or distance < nearest:
-            opponent, nearest = k, distance
+        if opponent < 0 or distance < min_distance:
+            opponent, min_distance = k, distance
         f_best = min(f_best, f[k])
-    drop_chance = (f_child - f_best) / ((f_child - f_best) + (f[opponent] - f_best))
-    if drop_chance != drop_chance:  # 0/0, or a value that is not finite
-        drop_chance = 0.5 if f_child == f[opponent] else 1.0 if f_child > f[opponent] else 0.0
-    if uniform(rng) >= drop_chance:
+    # The probability that the child loses.
+    lose_chance = (f_child - f_best) / ((f_child - f_best) + (f[opponent] - f_best))
+    if lose_chance != lose_chance:  # NaN, from 0/0 or a value that is not finite
+        lose_chance = 0.5 if f_child == f[opponent] else 1.0 if f_child > f[opponent] else 0.0
+    if uniform(rng) >= lose_chance:
         copy(child, x[opponent])
         f[opponent] = f_child

@@ -1,7 +1,8 @@
 """Read the runs of every algorithm on every problem, for the analysis.
 
 If some result is clearly better than a problem's stated optimum, that optimum is *disproved*. It is
-then treated as unknown, so that results on the problem are compared by value and not by error.
+then treated as unknown, so that results on the problem are compared by objective value and not by
+error (distance from the optimum).
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -19,8 +20,9 @@ from swarmstudy.study.stages import Stage, at_stage
 def read_stages(study: Study) -> dict[Stage, AllRuns]:
     """Return the runs at each stage of the study.
 
-    A stage is a point at which algorithms are compared: the end of a listed budget, or one of the
-    fractions of that budget that `comparison.at` lists.
+    A stage is a point at which algorithms are compared: the end of one of the study's budgets, or a
+    fraction of that budget that `comparison.at` lists. An optimum that the complete runs disprove
+    is treated as unknown at those fractions too.
     """
     runs = {}
     for budget_study in study.budget_studies:
@@ -50,10 +52,10 @@ def read_runs(study: Study) -> AllRuns:
 def read_problem_runs(
     problem: StudyProblem, readers: Sequence[Callable[[StudyProblem], Runs]]
 ) -> tuple[StudyProblem, list[Runs]]:
-    """Call each reader on the problem, and return the problem and the runs that they read.
+    """Return the problem, and the runs that each function in `readers` reads for it.
 
     If any run disproves the optimum, the problem is returned with its optimum marked as unknown,
-    and all runs are read again for that problem.
+    and all runs are read again with that version of the problem.
     """
     results = [read(problem) for read in readers]
     if not is_disproved(results):
@@ -65,7 +67,7 @@ def read_problem_runs(
 def is_disproved(results: Iterable[Runs]) -> bool:
     """Return whether any run or published summary clearly beat the stated optimum.
 
-    A run that did so is stored with an error of NaN, although it is feasible and both its best
+    Such a run is recognised by having an error of NaN, although it is feasible and both its best
     value and the optimum are known.
     """
     return any(

@@ -1,7 +1,8 @@
 """Compute every statistic that a study asks for, and write the results as CSV tables.
 
-A study is analysed once for each stage (one of its budgets, or a share of that budget). Within a
-stage, the comparisons are made over all problems, and again for each size (number of dimensions).
+A study is analysed once for each stage (one of its budgets, or a fraction of a budget, called a
+share). Within a stage, the comparisons are made over all problems. If a function is used in several
+sizes (numbers of dimensions), they are made again for each size.
 """
 
 from collections.abc import Mapping
@@ -34,11 +35,11 @@ TablesByName = dict[str, pd.DataFrame]
 def analyse_stages(
     study: Study, runs: Mapping[Stage, AllRuns], checks: Mapping[int | None, Checks]
 ) -> Findings:
-    """Analyse every stage, and return the main stage's findings with the others in `stages`.
+    """Analyse every stage, and return the main stage's findings, whose `stages` has the others.
 
     The main stage is the end of the largest budget. If the study lists budgets, the result also has
-    a table `budgets` of the mean ranks at each. `checks` has, for each budget, the results of
-    checking the user's code.
+    a table `budgets` of the mean ranks at each budget. `checks` has the results of checking the
+    user's code, by budget, or under None if the study lists no budgets.
     """
     stages = {}
     for budget_study in study.budget_studies:
@@ -47,8 +48,8 @@ def analyse_stages(
         stages[Stage(budget)] = analyse(budget_study, full_runs, checks.get(budget))
         for share in budget_study.comparison.at:
             stage = Stage(budget, share)
-            shortened = at_stage(analysed_study(budget_study, full_runs), Stage(share=share))
-            stages[stage] = _compare(shortened, runs[stage])
+            study_at_share = at_stage(analysed_study(budget_study, full_runs), Stage(share=share))
+            stages[stage] = _compare(study_at_share, runs[stage])
     if not study.studies_by_budget:
         return replace(stages.pop(MAIN), stages=stages)
     main = stages[Stage(study.budget)]
@@ -66,10 +67,15 @@ def analyse_stages(
 
 
 def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findings:
-    """Return all tables and cautions for the complete runs of a study with one budget."""
+    """Return all tables and cautions for the full-length runs of a study with one budget.
+
+    Algorithms that duplicate another are left out.
+    """
     study = analysed_study(study, runs)
     findings = _compare(study, runs)
     tables = _add_listed_tables(study, runs, dict(findings.tables), per_size=False)
+    # The report shows a problem's tests from its size's table, where there is one, since that table
+    # corrects the p-values over fewer problems.
     by_size = (tables[f"{size_folder(size)}comparisons"] for size in reported_sizes(study))
     reported_comparisons = comparisons.merge_size_tables(tables["comparisons"], by_size)
     notes = []
@@ -89,7 +95,10 @@ def analyse(study: Study, runs: AllRuns, checks: Checks | None = None) -> Findin
 
 
 def write_tables(study: Study, findings: Findings) -> None:
-    """Write the CSV tables of every stage, except the main trials.csv, which exists already."""
+    """Write the CSV tables of every stage, with duplicate algorithms put back in.
+
+    Each listed budget also gets a trials.csv. The main trials.csv exists already.
+    """
     for stage in stages_of(study):
         stage_study, stage_findings = at_stage(study, stage), findings.at(study, stage)
         tables = dict(stage_findings.tables)
@@ -105,7 +114,10 @@ def write_tables(study: Study, findings: Findings) -> None:
 
 
 def _compare(study: Study, runs: AllRuns) -> Findings:
-    """Return the tests and ranks that every stage has, over all problems and for each size."""
+    """Return the summaries, tests and ranks of one stage, over all problems and for each size.
+
+    The findings have no cautions yet. The names of a size's tables have a prefix such as "10d/".
+    """
     summaries = with_imports_marked(study, runs, summary.summarise(study, runs))
     tests = comparisons.comparisons_table(study, runs)
     ranks = ranks_from_differences(
@@ -129,7 +141,10 @@ def _compare(study: Study, runs: AllRuns) -> Findings:
 def _per_size_tables(
     study: Study, runs: AllRuns, summaries: pd.DataFrame, tests: pd.DataFrame, ranks: Floats
 ) -> TablesByName:
-    """Return the kinds of table that are repeated for each size, over this study's problems."""
+    """Return the kinds of table that are made both for all problems and for each size.
+
+    They cover the problems in `study`. `ranks` is an array [problem, algorithm].
+    """
     differences = pairwise_differences(
         study, runs, study.comparison.rank_by, study.comparison.differences
     )
@@ -142,15 +157,16 @@ def _per_size_tables(
 def _add_listed_tables(
     study: Study, runs: AllRuns, tables: TablesByName, *, per_size: bool, **arguments: Any
 ) -> TablesByName:
-    """Build the tables listed in `OUTPUT_TABLES` that `tables` lacks, add them, and return it.
+    """Add the missing `OUTPUT_TABLES` that the study needs to `tables`, and return that dict.
 
-    `per_size` selects either the kinds that are repeated for each size, or the other kinds. A
-    table's builder gets its arguments by name from `tables`, `arguments`, `study` and `runs`.
+    `per_size` selects either the kinds that are repeated for each size, or the other kinds. Each
+    kind's `csv` is the text of a call that builds the table. The call's arguments are looked up by
+    name among `tables`, `arguments`, `study` and `runs`.
     """
-    for entry in output_tables.OUTPUT_TABLES:
-        is_wanted = entry.per_size == per_size and entry.name not in tables and entry.only_if(study)
-        if is_wanted and entry.csv and entry.csv != output_tables.BUILT_SEPARATELY:
+    for kind in output_tables.OUTPUT_TABLES:
+        is_wanted = kind.per_size == per_size and kind.name not in tables and kind.only_if(study)
+        if is_wanted and kind.csv and kind.csv != output_tables.BUILT_SEPARATELY:
             values = {**tables, **arguments, "study": study, "runs": runs}
-            built = output_tables.call_builder("swarmstudy.analysis.tables", entry.csv, values)
-            tables |= built if isinstance(built, dict) else {entry.name: built}
+            built = output_tables.call_builder("swarmstudy.analysis.tables", kind.csv, values)
+            tables |= built if isinstance(built, dict) else {kind.name: built}
     return tables

@@ -21,7 +21,10 @@ _TEXT_COLUMNS = (
 
 
 def write_table(table: "pd.DataFrame", path: str | Path, is_partial: bool = False) -> None:
-    """Write the table as CSV. With `is_partial`, add a last column `partial` that is True."""
+    """Write the table as CSV, without its index.
+
+    If the study is unfinished, pass `is_partial` to add a last column, `partial`, filled with True.
+    """
     if is_partial:
         table = table.copy()
         table.insert(table.shape[1], "partial", True, allow_duplicates=True)
@@ -31,7 +34,7 @@ def write_table(table: "pd.DataFrame", path: str | Path, is_partial: bool = Fals
 
 
 def write_rows(rows: Iterable[Iterable[Any]], path: str | Path) -> None:
-    """Write a header and the rows below it. None and NaN become empty cells."""
+    """Write the rows as CSV, the first being the header. None and NaN become empty cells."""
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerows(map(_csv_value, row) for row in rows)
     write_atomically(Path(path), text.getvalue().encode())
@@ -42,23 +45,24 @@ def read_table(path: Path) -> "pd.DataFrame":
     import pandas as pd
 
     # By default, pandas 3.0 may misread a number's last bit.
-    exact: dict[str, Any] = (
+    precision_option: dict[str, Any] = (
         {"float_precision": "round_trip"} if pd.__version__[:4] == "3.0." else {}
     )
     table: pd.DataFrame = pd.read_csv(
         path,
+        # All cells of winners.csv are labels, and its headings vary from study to study.
         dtype=str if path.stem == "winners" else dict.fromkeys(_TEXT_COLUMNS, str),
         keep_default_na=False,
         na_values=[""],
-        **exact,
+        **precision_option,
     )
-    # Remove the quotes that `_csv_value` put before formula-like text.
+    # Remove the apostrophes that `_csv_value` put before formula-like text.
     table.columns = pd.Index([FORMULA_GUARD.sub("", name) for name in table.columns])
     return table.replace(FORMULA_GUARD, "", regex=True)
 
 
 def _csv_value(value: Any) -> Any:
-    """Return a cell's value for CSV, with NaN as empty and a quote before formula-like text."""
+    """Return the value for a CSV cell: "" for NaN, and an apostrophe before formula-like text."""
     if isinstance(value, str):
         return f"'{value}" if FORMULA.match(value) else value
     return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,8 +1,9 @@
 """Count an algorithm only once in the statistics if the study has it under two labels.
 
-That happens when tuning chooses the parameters that the algorithm had anyway: the tuned algorithm
-is then a duplicate of the original. Counted twice, it would shift the ranks of the others and make
-every correction for multiple tests stricter.
+That happens when tuning chooses the parameters that the algorithm had anyway. Of the tuned and
+untuned versions, the one that is analysed is called the *original* here, and the other the
+*duplicate*. Counted twice, the algorithm would shift the ranks of the others and make every
+correction for multiple tests stricter.
 """
 
 from dataclasses import replace
@@ -21,7 +22,8 @@ from swarmstudy.study.stages import Stage, at_stage
 def analysed_study(study: Study, runs: AllRuns) -> Study:
     """Return the study as the statistics see it: without duplicate algorithms.
 
-    If the runs clearly beat a problem's stated optimum, that optimum is also marked as unknown.
+    A duplicate that was chosen for the figures is replaced by its original. If the runs clearly
+    beat a problem's stated optimum, that optimum is also marked as unknown.
     """
     originals = find_duplicates(study)
     drawn = tuple(dict.fromkeys(originals.get(label, label) for label in study.figures.algorithms))
@@ -41,8 +43,8 @@ def analysed_study(study: Study, runs: AllRuns) -> Study:
 
 
 def results_at_stage(study: Study, findings: Findings, stage: Stage) -> tuple[Study, Findings]:
-    """Return the analysed study and its findings at a stage (a budget, or a share of one)."""
-    full_budget = Stage(stage.budget)
+    """Return `analysed_study` and the findings at a stage (a budget, or a fraction of one)."""
+    full_budget = Stage(stage.budget)  # optima are checked against the complete runs
     analysed = analysed_study(at_stage(study, full_budget), findings.at(study, full_budget).runs)
     return at_stage(analysed, Stage(share=stage.share)), findings.at(study, stage)
 
@@ -53,7 +55,7 @@ def find_duplicates(study: Study) -> dict[str, str]:
     Normally the tuned algorithm is the one dropped. If it is the study's reference, which all
     others are tested against, the untuned one is dropped instead.
     """
-    originals = {}
+    originals = {}  # `tuned.original` below is the untuned algorithm, whichever is analysed
     for label, tuned in study.tunings.items():
         if not is_duplicate(study, label):
             continue
@@ -67,6 +69,7 @@ def find_duplicates(study: Study) -> dict[str, str]:
 def is_duplicate(study: Study, label: str) -> bool:
     """Return whether the tuned algorithm `label` has the same parameters as the untuned one."""
     tuned = study.tunings[label]
+    # `defaults` lists each tuned parameter's distinct untuned values over the problems.
     chosen = tuned.history.chosen_values() if tuned.history else None
     if chosen is None or any(tuned.defaults[name] != [value] for name, value in chosen.items()):
         return False
@@ -74,14 +77,16 @@ def is_duplicate(study: Study, label: str) -> bool:
     return all(
         study.settings[label, problem].algorithm.parameters
         == {**study.settings[tuned.original, problem].algorithm.parameters, **chosen}
-        for problem in tuned.given
+        for problem in tuned.given  # its keys are the problems' labels
     )
 
 
 def with_duplicates(study: Study, name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """Return the table with the duplicates put back, as it is written to its CSV file.
+    """Return the table for its CSV file, with each original's results repeated for its duplicate.
 
-    A program that reads the file may look for any of the study's labels.
+    A program that reads the file may look for any of the study's labels. `name` is the table's
+    name, perhaps after a folder. A table without a row or a column for each algorithm is unchanged,
+    except for the table of winners.
     """
     kind, originals = name.rpartition("/")[2], find_duplicates(study)
     if not originals:
@@ -101,9 +106,10 @@ def with_duplicates(study: Study, name: str, table: pd.DataFrame) -> pd.DataFram
 def _winners_with_duplicates(
     study: Study, originals: dict[str, str], winners: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the table of winners with a column for every pair of labels, duplicates included.
+    """Return the table of winners with a column for each compared pair, duplicates included.
 
-    A duplicate has the outcomes of its original, and ties with it.
+    A cell holds the winner's label, or "" for a tie. A duplicate has the outcomes of its original,
+    and ties with it.
     """
     columns: dict[str, object] = {"problem": winners["problem"]}
     for pair in compared_pairs(study):

@@ -1,7 +1,7 @@
 """Estimate by how much one algorithm beats another, over all problems together.
 
-The effect size is the chance that one algorithm's run beats the other's (Vargha and Delaney's A₁₂),
-along with the ratio of their errors.
+There are two measures: the chance that a run of one beats a run of the other (Vargha and Delaney's
+A₁₂, averaged over the problems), and the ratio of their errors (distances from the optimum).
 """
 
 import math
@@ -47,12 +47,13 @@ def head_to_head_runs(study: Study, runs: AllRuns, first: str, second: str) -> l
 
 
 def overall_effect(problems: Sequence[HeadToHeadRuns]) -> Effect:
-    """Return the effect over these problems.
+    """Return the first algorithm's effect against the second, over these problems.
 
-    If either side has only a published summary and no runs, only the ratio of errors is known.
+    If either has only a published summary and no runs, only the ratio of errors can be known.
     """
-    logs = log_error_ratios(problems)
-    ratio = 10 ** min(max(fmean(logs), -308), 308) if logs else math.nan
+    log_ratios = log_error_ratios(problems)
+    # Limit the exponent to the range of a float.
+    ratio = 10 ** min(max(fmean(log_ratios), -308), 308) if log_ratios else math.nan
     if any(first.summary or second.summary for _, first, second in problems):
         return Effect(error_ratio=ratio)
     samples = _samples(problems)
@@ -60,9 +61,9 @@ def overall_effect(problems: Sequence[HeadToHeadRuns]) -> Effect:
 
 
 def p_by_seed(problems: Sequence[HeadToHeadRuns]) -> float:
-    """Return the two-sided p-value that the algorithms differ, with each seed as one observation.
+    """Return the p-value of a two-sided test of the algorithms, with each seed as one observation.
 
-    Runs with the same seed on different problems may be correlated, which this test allows for.
+    This test allows for correlation between runs with the same seed on different problems.
     """
     seeds = [(first.seed, second.seed) for _, first, second in problems]
     return two_sided_p(z_by_seed(_samples(problems), seeds))
@@ -74,17 +75,18 @@ def _samples(problems: Sequence[HeadToHeadRuns]) -> list[Samples]:
 
 
 def log_error_ratios(problems: Sequence[HeadToHeadRuns]) -> list[float]:
-    """Return log₁₀ of the ratio of the median errors, for each problem where both are finite.
+    """Return log₁₀ of the first algorithm's median error over the second's, for each problem.
 
-    Infeasible and failed runs count as infinite, so a problem is omitted if they make up half of
-    either side's runs.
+    A median below `error_floor` counts as that floor. A problem is omitted if its optimum is
+    unknown, or if either median is missing or infinite, as when at least half of an algorithm's
+    runs are infeasible or failed.
     """
-    logs = []
+    log_ratios = []
     for problem, *pair in problems:
         medians = [
             runs.summary.median if runs.summary else median(runs.final_loss) for runs in pair
         ]
         if problem.optimum_known and all(map(math.isfinite, medians)):
             first, second = (math.log10(max(m, error_floor(problem))) for m in medians)
-            logs.append(first - second)
-    return logs
+            log_ratios.append(first - second)
+    return log_ratios

@@ -1,7 +1,8 @@
 """Reduce the final results on one problem to the averages, sort keys and samples to compare.
 
-A run's loss is its result expressed so that lower is better. Some imported algorithms have no runs,
-but only a summary: statistics such as a mean and a standard deviation.
+A run's loss is its result expressed so that lower is better: its error (distance from the optimum)
+if the optimum is known, or else its value, negated if maximised. Some imported algorithms have no
+runs, but only a summary: statistics such as a mean and a standard deviation.
 """
 
 import math
@@ -28,7 +29,10 @@ def error_floor(problem: StudyProblem) -> float:
 
 
 def average_loss(runs: Runs, average: Average) -> float:
-    """Return the mean or median loss over all runs. An infeasible run counts as infinite."""
+    """Return the mean or median loss over all runs. An infeasible run counts as infinite.
+
+    Raise ValueError if `runs` is a summary that lacks this average.
+    """
     if not runs.summary:
         return mean(runs.final_loss) if average == "mean" else median(runs.final_loss)
     loss = runs.summary.mean if average == "mean" else runs.summary.median
@@ -57,7 +61,10 @@ def average_and_spread(problem: StudyProblem, runs: Runs, average: Average) -> t
 
 
 def loss_moments(runs: Runs) -> Moments | None:
-    """Return the mean, deviation and count of the losses, or None if they do not allow a test."""
+    """Return the mean, standard deviation and count of the losses, for a t-test.
+
+    Return None unless both statistics are finite and there are known to be at least two runs.
+    """
     if runs.summary:
         moments = Moments(runs.summary.mean, runs.summary.sd, runs.summary.count or 0)
     else:
@@ -76,22 +83,23 @@ class AverageRankKey(NamedTuple):
 def average_rank_key(runs: Runs, average: Average) -> AverageRankKey:
     """Return the sort key of these runs, using their mean or median.
 
-    Invalid runs (infeasible, failed or without a value) raise `invalid_share`, with one exception:
-    if `average` is the median and all runs are feasible, a run without a value is just an infinite
-    loss. If that makes the median infinite, the exception is dropped and the mean is used.
+    Invalid runs (infeasible, failed or without a value) count towards `invalid_share`, and only the
+    others are averaged. The exception is a median of runs that are all feasible, where a run
+    without a value is just an infinite loss. If that median is infinite, the general rule applies,
+    with the mean. A summary counts as all valid if its average is finite, or else as all invalid.
     """
     if runs.summary or (average == "median" and runs.feasible.all()):
         if math.isfinite(loss := average_loss(runs, average)):
             return AverageRankKey(0.0, 0.0, loss)
-        if runs.summary:  # its average is not finite, and it does not say how many runs failed
+        if runs.summary:  # a summary does not say how many runs failed
             return AverageRankKey(1.0, math.inf, 0.0)
-    losses = np.array([run.amount for run in runs.rank_keys if run.tier == FEASIBLE])
-    violations = np.array([run.violation for run in runs.rank_keys])
+    valid_losses = np.array([key.amount for key in runs.rank_keys if key.tier == FEASIBLE])
+    violations = np.array([key.violation for key in runs.rank_keys])
     average_of = median if average == "median" and not runs.feasible.all() else mean
     return AverageRankKey(
-        1 - len(losses) / len(violations),
+        1 - len(valid_losses) / len(violations),
         round_to_digits(mean(violations), RELIABLE_DIGITS),
-        average_of(losses) if losses.size else 0.0,
+        average_of(valid_losses) if valid_losses.size else 0.0,
     )
 
 
@@ -99,7 +107,7 @@ def comparable_rank_keys(first: Runs, second: Runs, average: Average) -> list[Av
     """Return the sort keys of two sets of runs, after rounding both to the same precision.
 
     If both sides have runs, each run is rounded before averaging. If either is a summary, the
-    averages are rounded instead, as the summary's was.
+    two averages are rounded instead, since a summary has only a rounded average.
     """
     if not (first.summary or second.summary):
         return [average_rank_key(runs, average) for runs in match_precision(first, second)]
@@ -111,17 +119,15 @@ def comparable_rank_keys(first: Runs, second: Runs, average: Average) -> list[Av
 def samples_to_test(first: Runs, second: Runs) -> tuple[Floats, Floats]:
     """Return the two samples that a test compares: the final losses, if all runs are feasible.
 
-    Otherwise each run is replaced by its position when the runs of both sides are sorted from best
-    to worst. The last position is made infinite, which makes `two_samples.compare` use the rank
-    test, since a mean of positions is meaningless.
+    Otherwise each run is replaced by its dense rank among the runs of both sides. A mean of such
+    ranks is meaningless, so the worst rank is made infinite, which makes `two_samples.compare` use
+    the Mann-Whitney test.
     """
     if first.feasible.all() and second.feasible.all():
         return first.final_loss, second.final_loss
-    a, b = (
-        np.array(positions, float) for positions in dense_ranks(first.rank_keys, second.rank_keys)
-    )
-    last = max(a.max(), b.max())
-    return np.where(a == last, np.inf, a), np.where(b == last, np.inf, b)
+    a, b = (np.array(ranks, float) for ranks in dense_ranks(first.rank_keys, second.rank_keys))
+    worst = max(a.max(), b.max())
+    return np.where(a == worst, np.inf, a), np.where(b == worst, np.inf, b)
 
 
 def round_to_digits(value: float, digits: int) -> float:

@@ -22,24 +22,27 @@ class Caution(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """The results of one stage, which is one of the study's budgets or a share of it."""
+    """The results at one stage: the end of one of the study's budgets, or a share of that budget.
+
+    The main stage is the end of the largest budget.
+    """
 
     runs: AllRuns
     tables: Mapping[str, pd.DataFrame]  # by the name of their CSV file
     ranks: Floats  # [problem, algorithm], both in the study's order
     cautions: tuple[Caution, ...]
     versions: Mapping[str, str]  # of the libraries that computed the statistics
-    replication_notes: tuple[str, ...] = ()  # on how our runs were compared with a paper's values
+    replication_notes: tuple[str, ...] = ()  # how the runs were compared with published values
     checks: Checks = field(default_factory=Checks)  # what checking the user's code showed
-    # The findings of all other stages. Only the main stage (the largest budget's end) has them.
+    # The findings of all other stages. Only the main stage has them.
     stages: Mapping[Stage, "Findings"] = field(default_factory=dict)
-    # How each version of an edited algorithm did against its first version, by label and version
-    # number. Only the main stage has it.
+    # For each algorithm that the user edited, how each version did against the first, by algorithm
+    # label and version number. Only the main stage has this.
     history: Mapping[str, Mapping[int, Effect]] = field(default_factory=dict)
 
     @property
     def has_intervals(self) -> bool:
-        """Return whether any algorithm has the two runs on a problem that an interval needs."""
+        """Return whether any algorithm ran twice or more on a problem, as intervals require."""
         return any(runs.final_loss.size > 1 for runs in self.runs.values())
 
     @property
@@ -59,7 +62,11 @@ class Findings:
 
 
 def results_for_size(study: Study, findings: Findings, size: int | None) -> tuple[Study, Findings]:
-    """Return the study and findings for the problems with `size` dimensions, or for all if None."""
+    """Return the study and findings for the problems with `size` dimensions, or for all if None.
+
+    Of the findings, only `tables` and `ranks` are restricted. The tables are those in the size's
+    folder, and lose its prefix, such as "10d/", from their names.
+    """
     if size is None:
         return study, findings
     folder = size_folder(size)
@@ -68,7 +75,7 @@ def results_for_size(study: Study, findings: Findings, size: int | None) -> tupl
         for name, table in findings.tables.items()
         if name.startswith(folder)
     }
-    rows = [problem.settings.dimensions == size for problem in study.problems]
+    has_size = [problem.settings.dimensions == size for problem in study.problems]
     return restrict_to_size(study, size), replace(
-        findings, tables=tables, ranks=findings.ranks[rows]
+        findings, tables=tables, ranks=findings.ranks[has_size]
     )

@@ -1,6 +1,6 @@
 """Find the runs that are not independent of each other, or cannot be repeated from their seeds.
 
-`Checks` holds what was found by extra test runs of the user's code.
+The evidence is the study's own runs, and `Checks`: the findings of test runs of the user's code.
 """
 
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ from swarmstudy.trial.checks import Checks, LabelPair
 
 @dataclass(frozen=True)
 class SeedFaults:
-    """The (algorithm label, problem label) pairs whose runs misuse their seeds."""
+    """The (algorithm label, problem label) pairs whose runs are dependent or unrepeatable."""
 
-    dependent: tuple[LabelPair, ...]  # different seeds share their random numbers
+    dependent: tuple[LabelPair, ...]  # runs with different seeds share their random numbers
     unrepeatable: tuple[LabelPair, ...]  # the same seed gives different results
 
 
@@ -32,13 +32,18 @@ def problems_with_unseeded_noise(checks: Checks) -> list[str]:
 
 
 def seed_faults(study: Study, runs: AllRuns, checks: Checks) -> SeedFaults:
-    """Return the pairs with dependent runs and those with unrepeatable runs, in study order."""
+    """Return the pairs with dependent runs and those with unrepeatable runs, in the study's order.
+
+    Runs are dependent if one duplicates another, if the algorithm ignores its seed, or if the
+    objective reseeds the algorithm's generator. They are unrepeatable if the seed does not
+    determine the algorithm's search or the problem's noise.
+    """
     dependent = {*pairs_with_duplicate_runs(study, runs), *checks.ignores_seed, *checks.reseeded}
-    noisy = problems_with_unseeded_noise(checks)
+    unseeded_noise = problems_with_unseeded_noise(checks)
     pairs = _label_pairs(study)
     return SeedFaults(
         tuple(pair for pair in pairs if pair in dependent),
-        tuple((a, p) for a, p in pairs if (a, p) in checks.unrepeatable or p in noisy),
+        tuple((a, p) for a, p in pairs if (a, p) in checks.unrepeatable or p in unseeded_noise),
     )
 
 

@@ -2,9 +2,12 @@
 
 Suppose that all runs end in one local optimum, and an imported file has the same results with fewer
 digits. Every run then differs from the file's in the same direction, which a rank test finds
-significant. A `Rounding` describes how a file rounded its numbers. Its `origin` is the optimum if
-the file holds objective values, and 0 if it holds errors. A loss is a run's result expressed so
-that lower is better.
+significant.
+
+The two sets of runs are called *sides*. A loss is a run's result expressed so that lower is better,
+usually as its error: its distance from the optimum. A `Rounding` describes how a file rounded its
+numbers, with a `likely` precision and the lowest possible one, `at_worst`. Adding its `origin` to a
+loss gives the number that the file rounded, and errors up to its `floor` count as 0.
 """
 
 import math
@@ -27,13 +30,14 @@ class _RoundedNumbers(NamedTuple):
 
 
 def match_precision(first: Runs, second: Runs) -> tuple[Runs, Runs]:
-    """Return both sets of runs, with losses and violations rounded as both files round them."""
+    """Return both sets of runs, with losses and constraint violations at a common precision."""
     if not (first.is_rounded or second.is_rounded):
         return first, second
     target = max(first.error_target, second.error_target)
     losses = _round_pair(
         [_RoundedNumbers(r.final_loss, r.rounding) for r in (first, second)], target
     )
+    # No error target applies to violations, hence the target of 0.
     violations = _round_pair(
         [_RoundedNumbers(r.violation, r.violation_rounding) for r in (first, second)], 0.0
     )
@@ -46,18 +50,18 @@ def match_precision(first: Runs, second: Runs) -> tuple[Runs, Runs]:
 
 
 def match_average_precision(averages: list[float], first: Runs, second: Runs) -> list[float]:
-    """Return the average losses of `first` and `second`, rounded as both files round them.
+    """Return `averages`, the average losses of `first` and `second`, at a common precision.
 
-    At least one side is a published summary. If rounding could explain the gap between the
-    averages, the smaller one is returned for both.
+    At least one side is a published summary: statistics without the individual runs. If rounding
+    could explain the gap between the averages, the smaller average is returned for both.
     """
     floor = _zero_threshold(
         max(first.error_target, second.error_target), first.rounding, second.rounding
     )
     margins = []
     for runs, average, other_average in zip((first, second), averages, averages[::-1], strict=True):
-        # The error in a mean of rounded runs is at most the mean of their rounding errors. A
-        # summary has no runs, so its margin is that of the average itself.
+        # A side's margin is how far rounding may have moved its average. For runs, that is at most
+        # the mean of their own margins. For a summary, the average itself was rounded.
         losses = runs.final_loss[np.isfinite(runs.final_loss)].tolist()
         pairs = [(loss, loss) for loss in losses] or [(average, other_average)]
         margins.append(
@@ -84,10 +88,11 @@ def _round_pair(pair: list[_RoundedNumbers], target: float) -> list[Floats]:
 def _equalise_if_same(
     first: _RoundedNumbers, second: _RoundedNumbers, target: float
 ) -> list[Floats] | None:
-    """Return both sides with equal numbers if only rounding may separate them, or else None.
+    """Return both sides' numbers made equal, or None if they differ by more than rounding explains.
 
-    The sides are matched in sorted order, each pair gets its smaller number, and the original order
-    is then restored. Sides of unequal size match only if all their numbers may be one and the same.
+    The sides are paired in sorted order, both members of a pair become the smaller one, and the
+    original order is restored. Sides of unequal size are made equal only if all their numbers may
+    be one and the same, which is checked by pairing each side's smallest with the other's largest.
 
     This catches cases that rounding both sides again would miss: 1.2349 may be written as 1.23 in
     one file and as 1.235 in the other, and the latter rounds to 1.24.
@@ -114,7 +119,7 @@ def _may_be_equal(a: float, b: float, first: Rounding, second: Rounding, target:
 
 
 def _zero_threshold(target: float, *roundings: Rounding) -> float:
-    """Return the largest error that the error target or any of the files records as 0."""
+    """Return the largest error that counts as 0, under the error target or any of the roundings."""
     return max(target, *(rounding.floor for rounding in roundings))
 
 
@@ -123,18 +128,19 @@ def _rounding_margin(loss: float, towards: float, rounding: Rounding, floor: flo
 
     `floor` is the largest error that is written as 0.
     """
-    hidden = floor if loss == 0 else 0.0  # a written 0 may be any error up to the floor
+    hidden = floor if loss == 0 else 0.0  # a loss of 0 may hide any error up to the floor
     written = loss + hidden + rounding.origin
     # With fixed significant digits, the rounding step is finer just below a power of ten than above
-    # it. So the step is taken at whichever of `loss` and `towards` is written smaller.
+    # it. So use the step at whichever of `loss` and `towards` is written nearer to 0, unless that
+    # one is 0 itself. The four ulps allow for floating-point error.
     magnitude = min(abs(written), abs(towards + rounding.origin)) or abs(written)
     return hidden + rounding.at_worst.max_error(magnitude) + 4 * math.ulp(written)
 
 
 def _margins_overlap(distance: float, *margins: float) -> bool:
-    """Return whether two numbers this far apart may be equal, given their rounding errors.
+    """Return whether two numbers this far apart may be equal, if each may be off by its margin.
 
-    Ranges that only touch do not count: no number is written both as 1.23 and as 1.24.
+    The factor 0.999 excludes ranges that only touch: no number is written both as 1.23 and as 1.24.
     """
     return distance <= max(margins) + 0.999 * min(margins)
 
@@ -147,7 +153,10 @@ def _apply_roundings(numbers: Floats, *roundings: Rounding) -> Floats:
 
 
 def _precision_key(rounding: Rounding) -> tuple[float, ...]:
-    """Return a sort key that is larger for a finer rounding: a smaller origin, or more digits."""
+    """Return a sort key that is larger for a finer rounding.
+
+    An origin nearer to 0 counts first, then more digits, then more decimals. The floor breaks ties.
+    """
     likely = rounding.likely
     places = (np.inf if n is None else n for n in (likely.digits, likely.decimals))
     return (-abs(rounding.origin), *places, rounding.floor)
@@ -157,7 +166,7 @@ def _precision_key(rounding: Rounding) -> tuple[float, ...]:
 def _apply_rounding(content: bytes, rounding: Rounding) -> Floats:
     """Return the losses as a file with this rounding would have recorded them.
 
-    They are passed as the bytes of a float array, so that the result can be cached.
+    `content` is the losses as the bytes of a float array, so that the result can be cached.
     """
     losses, likely = np.frombuffer(content), rounding.likely
     if rounding.floor:

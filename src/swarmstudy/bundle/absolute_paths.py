@@ -23,24 +23,26 @@ _ADVICE = "A bundle can hold no absolute path, so write it relative to the study
 # Matches where a path can begin. That may be after file:// or an option such as -I, but not within
 # a longer path, a word, a formula, an HTML tag or an image in base 64.
 _PATH_START = r"(?:(?<![\w./\\+<)}\]-])|(?<=file://)|(?<=\s-[A-Z]))"
+# Matches an absolute path up to, but not including, its last slash.
 _PATH_IN_MESSAGE = re.compile(rf"""{_PATH_START}(?:[A-Za-z]:)?(?:[\\/]+[^\s\\/'"]+)+(?=[\\/])""")
 _QUOTED = re.compile(r"""(["'])([^"'\n]+)\1""")
 _SYSTEM_FOLDERS = ("/dev/", "/proc/", "/bin/", "/usr/bin/")
 
 
 class PrivateFolders:
-    """A search for the paths of some folders in file contents, with any style of slashes."""
+    """Finds or hides the paths of given folders in file contents, with any style of slashes."""
 
     def __init__(self, folders: Iterable[Path], other_paths: Iterable[str] = ()) -> None:
-        """Build the pattern for `folders` on this machine and for `other_paths`.
+        """Build the pattern for `folders` on this machine, except a root, and for `other_paths`.
 
-        The latter are text with forward slashes, and need not exist here. Paths escaped for JSON or
-        HTML match too.
+        `other_paths` have forward slashes, and need not exist here. Paths escaped for JSON or HTML
+        match too, and case is ignored.
         """
         paths = {path for folder in folders for path in (folder, folder.resolve())}
         texts = {*other_paths, *(path.as_posix() for path in paths if path.parent != path)}
         texts |= {form for text in texts for form in (json.dumps(text)[1:-1], html.escape(text))}
         longest_first = sorted(texts, key=len, reverse=True)
+        # A separator can be up to four characters, since a backslash may be escaped twice.
         choices = "|".join(
             r"[\\/]{1,4}".join(map(re.escape, text.split("/"))) for text in longest_first
         )
@@ -58,7 +60,7 @@ class PrivateFolders:
         return self._pattern.sub(b"...", content) if self._may_be_in(content) else content
 
     def _may_be_in(self, content: bytes) -> bool:
-        """Return whether any folder's own name occurs, as a quick test before the full search."""
+        """Return whether the last part of any path occurs, as a quick test before the search."""
         lower_case = content.lower()
         return any(name in lower_case for name in self._names)
 
@@ -75,7 +77,7 @@ def folders_in_message(message: str) -> list[str]:
 def line_with_absolute_path(code: bytes) -> int | None:
     """Return the number of the first line with an absolute path in quotes, or None.
 
-    Paths that exist on every machine, such as /dev/null, do not count.
+    Paths in system folders, such as /dev/null, do not count.
     """
     for number, line in enumerate(code.decode(errors="replace").split("\n"), 1):
         texts = (match[2] for match in _QUOTED.finditer(line))
@@ -90,15 +92,15 @@ def check_study_file(file: Path) -> None:
     The `output` key is exempt, since it is rewritten for the bundle.
     """
     data, faults = read_document(file)
-    for where, text in _strings_in(
+    for key_path, text in _strings_in(
         {key: value for key, value in data.items() if key != "output"}, ()
     ):
         if _is_absolute(text):
-            # Changing a path makes trials outdated, unless it only names results that are read in.
+            # Editing a path makes stored trials outdated, unless the path is of imported results.
             consequence = (
-                "" if {"results", "published"} & {*where} else ". Its trials then run again"
+                "" if {"results", "published"} & {*key_path} else ". Its trials then run again"
             )
-            faults.add(where, f"found {format_input(text)}. {_ADVICE}{consequence}")
+            faults.add(key_path, f"found {format_input(text)}. {_ADVICE}{consequence}")
     faults.raise_if_any()
 
 
@@ -134,4 +136,4 @@ def _is_absolute(text: str) -> bool:
     if re.match(r"~/|[A-Za-z]:/+\w|//\w[\w.-]+/\w", text):  # home, drive or Windows share
         return True
     top = re.match(r"/[^/\0]+(?=/)", text)
-    return top is not None and os.path.isdir(top[0])  # noqa: PTH112 (Path's may raise)
+    return top is not None and os.path.isdir(top[0])  # noqa: PTH112 (Path.is_dir may raise)

@@ -1,4 +1,4 @@
-"""Compare recomputed trials and tables with the author's, for `swarmstudy verify`.
+"""Compare recomputed trials and tables with those stored in a bundle, for `swarmstudy verify`.
 
 Numbers that differ only by rounding errors are distinguished from real differences.
 """
@@ -16,8 +16,8 @@ from swarmstudy import __version__
 
 # Another system's sine or matrix product may round differently, and a run adds such errors up.
 _RELATIVE_TOLERANCE = 1e-9
-# The keys below may hold tiny differences of larger numbers, which carry the rounding errors of
-# those numbers. So they get an absolute tolerance too.
+# The values under `_KEYS_NEAR_ZERO` may be tiny differences of larger numbers, and so carry those
+# numbers' rounding errors. Such values get an absolute tolerance too.
 _ABSOLUTE_TOLERANCE = 1e-12
 _KEYS_NEAR_ZERO = ("best_x", "x", "constraints", "equalities", "violation", "spread")
 _IGNORED_KEYS = ("seconds", "cpu_seconds", "cpu", "versions", "fingerprint", "key", "helpers")
@@ -27,7 +27,7 @@ class Agreement(IntEnum):
     """How closely two results agree. A higher value is worse."""
 
     IDENTICAL = 0
-    LAST_DIGITS = 1
+    LAST_DIGITS = 1  # equal apart from rounding errors
     DIFFERENT = 2
 
 
@@ -82,12 +82,14 @@ def compare_trials(
     keys = [*dict.fromkeys([*old_values, *new_values])]
     if stored["versions"].get("swarmstudy") != __version__:
         # Earlier releases recorded less, so compare only the keys and parameters that were stored.
-        # "form", which describes how the user's code was called, is skipped too.
+        # "form", which describes how the user's code was called, is skipped too. Release 0.1.0 had
+        # no constraints, so its trials lack "feasible" but were all feasible.
         old_values.setdefault("feasible", True)
         keys = [key for key in old_values if key != "form"]
         new_values["parameters"] = {
             name: new_values["parameters"].get(name) for name in old_values["parameters"]
         }
+    # "error" is a distance from the optimum's value, so its rounding errors grow with that value.
     tolerances = {"error": _ABSOLUTE_TOLERANCE * abs(recomputed["optimum"] or 0.0)}
     return {
         key: compare_values(
@@ -100,7 +102,7 @@ def compare_trials(
 def _comparable_parts(trial: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
     """Return the parts of `trial` that can be compared with the `other` trial."""
     values = {key: value for key, value in trial.items() if key not in _IGNORED_KEYS}
-    if "failure" in trial:  # its message may have a path or an address in memory
+    if "failure" in trial:  # keep only the cause: the message may hold a path or memory address
         values["failure"] = trial["failure"]["cause"]
     if "interim" in trial:
         # These are results at fractions of the budget. The study may have asked for other
@@ -125,7 +127,7 @@ def compare_tables(extension: str, stored: bytes, recomputed: bytes) -> Agreemen
 
 
 def _csv_cells(content: bytes) -> list[list[Any]]:
-    """Return the rows of a CSV file, with decimal numbers as floats and all else as text."""
+    """Return the rows of a CSV file. Floats are parsed; integers and other cells stay text."""
 
     def number_or_text(cell: str) -> float | str:
         return float(cell) if re.fullmatch(r"-?\d+(\.\d+|(\.\d+)?e[-+]\d+)", cell) else cell

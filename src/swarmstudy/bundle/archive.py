@@ -1,7 +1,7 @@
 """Write and unpack the zip file of a bundle: a finished study with all that it needs.
 
-Beside the study's files, it has a manifest (bundle.json) and a list of checksums (SHA256SUMS). A
-bundle may come from anyone, so unpacking checks its names, sizes and checksums.
+Besides the study's files, a bundle has a manifest (bundle.json) and a list of checksums
+(SHA256SUMS). A bundle may come from anyone, so unpacking checks its names, sizes and checksums.
 """
 
 import hashlib
@@ -29,6 +29,7 @@ MANIFEST, CHECKSUMS = "bundle.json", "SHA256SUMS"
 Content = bytes | Path  # a file's bytes, or the path from which to read them
 
 _CHECKSUM_LINE = re.compile(r"([0-9a-f]{64}) [ *](.+)")  # as `sha256sum` writes it
+# A file or folder name with no character that Windows or UTF-8 forbids, and no final dot or space.
 _PORTABLE_PART = re.compile(r'[^\x00-\x1f\ud800-\udfff<>:"\\|?*]*[^\x00-\x20<>:"\\|?*.]')
 _CODE_SUFFIXES = (".py", ".m", ".so", ".pyd")
 _MAX_MANIFEST_SIZE = 10_000_000  # bytes
@@ -55,15 +56,15 @@ class Manifest(BaseModel):
     """The content of bundle.json. Its paths are relative to the top of the bundle."""
 
     format: int = FORMAT
-    name: str
+    name: str  # the study's name
     study: PortablePath  # the study file
     working_folder: PortablePath  # the working directory in which the study must run
-    output: PortablePath
+    output: PortablePath  # the study's output folder
     python_path: list[PortablePath]  # the folders that were on the author's `sys.path`
     programs: list[PortablePath]  # the files that must be executable
     inputs: dict[str, list[PortablePath]]  # the user's files, by category, such as "code" or "data"
-    system: str
-    processors: list[str]  # on which the trials ran
+    system: str  # the author's operating system and architecture, such as "Linux x86_64"
+    processors: list[str]  # the names of the CPUs on which the trials ran
     installed_versions: dict[str, str]  # by package: the version that made the tables
     trial_versions: dict[str, list[str]]  # by package: the versions that trials and tunings used
 
@@ -71,7 +72,8 @@ class Manifest(BaseModel):
 def write(file: IO[bytes], contents: Mapping[str, Content], programs: Collection[str]) -> None:
     """Write a zip archive of `contents`, which maps names to files or bytes, with their checksums.
 
-    The files named in `programs` are marked as executable.
+    The files named in `programs` are marked as executable. Raise an error if the names or sizes are
+    not allowed in a bundle.
     """
     _check_names(contents)
     sizes = [len(c) if isinstance(c, bytes) else c.stat().st_size for c in contents.values()]
@@ -103,8 +105,10 @@ def is_bundle(path: Path) -> bool:
 def unpack(bundle: Path, folder: Path) -> tuple[Manifest, int]:
     """Copy a bundle's files into an empty folder, and return its manifest and the file count.
 
-    `bundle` is a zip file, or a folder into which one was unpacked. Only regular files are created.
-    Raise an error if any file is changed, missing or added, according to the checksums.
+    `bundle` is a zip file, or a folder into which one was unpacked. Only the files listed in
+    SHA256SUMS are copied and counted. They become regular files, never links, and the manifest's
+    `programs` are made executable. Raise an error if any file is changed, missing or added,
+    according to the checksums.
     """
     with _open_bundle(bundle) as source:
         expected = _read_checksums(source, bundle)
@@ -171,11 +175,11 @@ class _FolderBundle:
         self._path = path
 
     def names(self) -> set[str]:
-        """Return the names of the files that `unpack` should report if they were added.
+        """Return the names of the files that `unpack` reports as added if they lack a checksum.
 
-        These are only the code files below the top folder, outside hidden folders and virtual
-        environments. Others are ignored, since the folder may also hold the reader's own files and
-        the results of reruns.
+        These are only the code files in subfolders, other than hidden folders and virtual
+        environments. The rest are ignored, since the folder may also hold the recipient's own files
+        and the results of reruns.
         """
         code_files = set()
         for folder, subfolders, names in os.walk(self._path):
@@ -201,7 +205,7 @@ class _FolderBundle:
 
 @contextmanager
 def _open_bundle(bundle: Path) -> Iterator[_ZipBundle | _FolderBundle]:
-    """Open a bundle for reading, and turn the errors of a damaged zip file into our own."""
+    """Open a bundle for reading, and turn the errors of a damaged zip file into SwarmstudyError."""
     if bundle.is_dir():
         yield _FolderBundle(bundle)
         return
@@ -213,7 +217,7 @@ def _open_bundle(bundle: Path) -> Iterator[_ZipBundle | _FolderBundle]:
 
 
 def _read_checksums(source: _ZipBundle | _FolderBundle, bundle: Path) -> dict[str, str]:
-    """Return each file's checksum, by its name."""
+    """Return each file's checksum in SHA256SUMS, by name. `bundle` is only for error messages."""
     if (size := source.size_of(CHECKSUMS)) is None:
         raise SwarmstudyError(f"{bundle} is not a bundle: it has no {CHECKSUMS} at its top.")
     if size > _MAX_CHECKSUM_LINE * limits.BUNDLE_FILES:
@@ -233,6 +237,7 @@ def _read_manifest(file: Path) -> Manifest:
     if not file.is_file() or file.stat().st_size > _MAX_MANIFEST_SIZE:
         raise SwarmstudyError(f"The bundle has no {MANIFEST}, or one that is far too large.")
     content = file.read_bytes()
+    # Check the version first, since a later format may not pass validation.
     if (match := re.search(rb'"format": *(\d{1,9})', content)) and int(match[1]) > FORMAT:
         raise SwarmstudyError(
             "This bundle needs a later swarmstudy. Install the one that it holds."
@@ -246,7 +251,7 @@ def _read_manifest(file: Path) -> Manifest:
 
 
 def _check_names(names: Iterable[str]) -> None:
-    """Raise an error if a name is not portable, or if two names differ only in case."""
+    """Raise an error if a name is not portable, or two differ only in case or Unicode form."""
     seen: dict[str, str] = {}
     for name in names:
         if not is_portable(name):
@@ -273,7 +278,7 @@ def _check_size(sizes: Collection[int], subject: str) -> None:
 
 
 def _copy_and_hash(source: IO[bytes], target: IO[bytes]) -> str:
-    """Copy the content, and return its SHA-256."""
+    """Copy `source` to `target`, and return the SHA-256 of the content."""
     hashed = hashlib.sha256()
     while part := source.read(2**20):
         hashed.update(part)

@@ -2,8 +2,9 @@
 
 The bundle holds the study file, the user's code and data, the trials, the tunings (searches for an
 algorithm's parameters), the report and swarmstudy itself. Paths of this machine are kept out of it.
-A trial's *key* is a hash of its settings and code, and its *helpers* are the user's files that it
-imported but that the key does not cover.
+A trial's *key* is a hash of its settings, code and seed, and its *helpers* are the user's files
+that it imported but that the key does not cover. A stored trial is *current* if the study need not
+run it again.
 """
 
 import json
@@ -56,12 +57,12 @@ class _RecordedEnvironment:
     processors: set[str] = field(default_factory=set)
     helpers: dict[str, Helper] = field(default_factory=dict)  # by path
     folders: set[str] = field(default_factory=set)  # those named in failure messages
-    seconds: float = 0.0
+    seconds: float = 0.0  # the total run time
 
     def add(self, record: Mapping[str, Any]) -> None:
         """Add the facts in one trial, or in one line of a tuning's file."""
-        optuna = {"optuna": record["optuna"]} if "optuna" in record else {}
-        for name, version in record.get("versions", optuna).items():
+        optuna_version = {"optuna": record["optuna"]} if "optuna" in record else {}
+        for name, version in record.get("versions", optuna_version).items():
             self.versions[name].add(version)
         self.processors.update(filter(None, [record.get("cpu")]))
         self.helpers |= {helper["path"]: helper for helper in record.get("helpers", ())}
@@ -70,7 +71,7 @@ class _RecordedEnvironment:
 
 
 def bundle(file: Path, target: Path | None = None, output: Path | None = None) -> None:
-    """Write the bundle of the study in `file` to `target`, and print what it holds.
+    """Write the bundle of the study in `file` to `target`, and list the bundle's contents.
 
     By default, `target` is named after the study file. `output` overrides the study's output
     folder.
@@ -116,18 +117,18 @@ def _check_up_to_date(study: Study, plan: Plan, file: Path) -> None:
     if labels := outdated_algorithms(plan):
         raise _outdated_error(f"trials of {join_names(labels, MAX_NAMES)} are still to run", file)
     snapshot_file, files = OutputFolder(study.output).snapshot, ResultFiles(study)
-    # The snapshot is the study as it was last run. Compare with its spelling of the output folder,
-    # so that another path to the same folder does not count as a change.
+    # The snapshot file holds the study as it was last run. Serialise the present study with that
+    # file's output path, so that another path to the same folder does not count as a change.
     try:
         current_snapshot = snapshot.dumps(with_output(study, records.load(snapshot_file)[0].output))
     except (OSError, ValueError, TypeError):
-        current_snapshot = b""
-    changes = files.changes(current_snapshot, plan.checksums)
+        current_snapshot = b""  # the file is unreadable, so all results count as outdated
+    changes_by_rule = files.changes(current_snapshot, plan.checksums)
     if not files.has_exports():
-        changes.pop("export", None)
-    if changed := [path for paths in changes.values() for path in paths]:
+        changes_by_rule.pop("export", None)
+    if changed := [path for paths in changes_by_rule.values() for path in paths]:
         raise _outdated_error(f"{join_names(changed, MAX_NAMES)} changed after the last run", file)
-    if changes or plan.needs_review or plan.wrong_tunings:
+    if changes_by_rule or plan.needs_review or plan.wrong_tunings:
         raise _outdated_error("its tables and report are still to be made", file)
 
 
@@ -138,7 +139,7 @@ def _outdated_error(reason: str, file: Path) -> SwarmstudyError:
 
 
 def _check_complete(draft: Path) -> None:
-    """Raise an error unless the study loads from the bundle alone, with all its trials current."""
+    """Raise an error unless the study loads from the zip file alone, with all trials current."""
     try:
         with unpack_temporarily(draft) as copy:
             if labels := outdated_algorithms(make_plan(copy.load_study())[0]):
@@ -159,7 +160,7 @@ class _Packer:
         """Gather the files. `declared_output` is the output folder as the study file gives it."""
         self._study, self._provenance = study, _RecordedEnvironment()
         # Stored keys are replaced by those that this release computes. An earlier release's key may
-        # depend on the Python version or on a stray file, and so not match on the reader's machine.
+        # depend on the Python version or on a stray file, and so not match on another machine.
         trials = (trial for pack in plan.packs for trial in pack.trials)
         self._trial_keys = {
             Path(location.path): each.key for each in trials for location in each.locations
@@ -174,6 +175,7 @@ class _Packer:
         # Removing paths from imported trials changes their checksum. This maps old to new.
         self._new_checksums: dict[str, str] = {}
 
+        # An output folder that is absolute or has ".." in its path becomes "results" in the bundle.
         keeps_output = not declared_output.anchor and ".." not in declared_output.parts
         output = inputs.working_folder / (declared_output if keeps_output else "results")
         versions = {name: sorted(used) for name, used in sorted(self._provenance.versions.items())}
@@ -211,7 +213,7 @@ class _Packer:
         )
 
     def _add_inputs(self, new_output: str | None) -> None:
-        """Add the study file and the user's files. Any `new_output` replaces the study's `output`.
+        """Add the study file and the user's files. A given `new_output` replaces `output:`.
 
         Raise an error if the study file or any source code contains the path of the home folder or
         of one of the study's folders. Such a path in another file, or any other absolute path in
@@ -220,7 +222,7 @@ class _Packer:
         private, file = PrivateFolders([Path.home(), *self._inputs.folders]), self._study.file
         text = absolute_paths.with_output_key(file, new_output) if new_output else file.read_bytes()
         errors = [f"{file}, line {line}"] if (line := private.first_line_in(text)) else []
-        self.contents[self.manifest.study], suspects = text, list[str]()
+        self.contents[self.manifest.study], warnings = text, list[str]()
         self._add_imported_trials()
         for path, category in self._inputs.categories.items():
             if self.contents.setdefault(self._inputs.bundle_path(path), path) is not path:
@@ -228,9 +230,9 @@ class _Packer:
             content = path.read_bytes() if path.stat().st_size <= _MAX_SEARCHED_SIZE else b""
             is_source = category == CODE and b"\0" not in content
             if line := private.first_line_in(content):
-                (errors if is_source else suspects).append(f"{path}, line {line}")
+                (errors if is_source else warnings).append(f"{path}, line {line}")
             elif is_source and (line := absolute_paths.line_with_absolute_path(content)):
-                suspects.append(f"{path}, line {line}")
+                warnings.append(f"{path}, line {line}")
         if errors:
             raise SwarmstudyError(
                 "A bundle can hold no path of this machine, but there is one in "
@@ -238,29 +240,30 @@ class _Packer:
                 "file. In Python, start from Path(__file__).parent. A change to the code runs its "
                 "trials again."
             )
-        if suspects:
+        if warnings:
             self.warnings.append(
-                f"There is an absolute path in {short_list(suspects)}. Your reader will see it, "
+                f"There is an absolute path in {short_list(warnings)}. Your reader will see it, "
                 "and will not have what it names."
             )
 
     def _add_imported_trials(self) -> None:
-        """Add cleaned copies of those trials imported from another study that may contain paths.
+        """Add the imported trials that list helpers or a failure, with helpers and paths removed.
 
-        That changes the checksum of the imported files, so `_new_checksums` records the new one.
+        This changes the combined checksum of an imported algorithm's files, so the new checksum is
+        recorded in `_new_checksums`.
         """
-        for contestant in self._study.imported_algorithms:
-            trials = (path for path in contestant.files if path.match("trials/*/*/*.json"))
+        for algorithm in self._study.imported_algorithms:
+            trial_paths = (path for path in algorithm.files if path.match("trials/*/*/*.json"))
             cleaned = {}
-            for path, trial in ((path, read_if_intact(path)) for path in trials):
+            for path, trial in ((path, read_if_intact(path)) for path in trial_paths):
                 if trial and ("helpers" in trial or "failure" in trial):
                     private = PrivateFolders([Path.home()], _folders_in_failure(trial))
                     content = _json_line({key: trial[key] for key in trial if key != "helpers"})
                     name = self._inputs.bundle_path(Path(os.path.normpath(path)))
                     cleaned[path] = self.contents[name] = private.redact(content)
             if cleaned:
-                old_contents = [path.read_bytes() for path in contestant.files]
-                new_contents = map(cleaned.get, contestant.files, old_contents)
+                old_contents = [path.read_bytes() for path in algorithm.files]
+                new_contents = map(cleaned.get, algorithm.files, old_contents)
                 self._new_checksums[checksum_of_strings(*map(checksum, old_contents))] = (
                     checksum_of_strings(*map(checksum, new_contents))
                 )
@@ -278,7 +281,7 @@ class _Packer:
             name = f"{self.manifest.output}/{renamed.relative_to(self._study.output).as_posix()}"
             if name in self.contents:
                 raise SwarmstudyError(f"The study reads {name}; give it another `output`.")
-            self.contents[name] = path
+            self.contents[name] = path  # a path stands for the file's unchanged content
             if path.suffix not in _BINARY_SUFFIXES:
                 original = path.read_bytes()
                 if (
@@ -296,7 +299,7 @@ class _Packer:
             for old, new in self._new_checksums.items():
                 content = content.replace(old.encode(), new.encode())
             return content
-        key = self._trial_keys.get(path, "")
+        key = self._trial_keys.get(path, "")  # empty for a tuning, whose key is in its file name
         if key.encode() in content and b'"helpers"' not in content:
             return content
         lines, folder = [], posixpath.dirname(self.manifest.study)
@@ -312,9 +315,9 @@ class _Packer:
         """Add warnings about software that has changed, or that the bundle cannot install."""
         installed = self._software.installed
         if changed := [
-            f"{name} {join_names(used)} (now {installed[name]})"
-            for name, used in self.manifest.trial_versions.items()
-            if name != "swarmstudy" and name in installed and used != [installed[name]]
+            f"{name} {join_names(versions)} (now {installed[name]})"
+            for name, versions in self.manifest.trial_versions.items()
+            if name != "swarmstudy" and name in installed and versions != [installed[name]]
         ]:
             self.warnings.append(f"The trials ran with {short_list(changed)}.")
         if any(
@@ -372,18 +375,18 @@ class _Packer:
         )
 
     def _manual_requirements(self) -> Iterator[str]:
-        """Yield a phrase for each program or library that the reader must install without pip."""
-        for name, used in self.manifest.trial_versions.items():
+        """Yield a phrase for each program or library that pip cannot install for the recipient."""
+        for name, versions in self.manifest.trial_versions.items():
             if name in INTERPRETERS and name != "python":
-                yield f"{name} (the author had {join_names(used)})"
-        codes = (each.algorithm.type for each in all_settings(self._study))
-        programs = {code.words[0] for code in codes if isinstance(code, Command)}
+                yield f"{name} (the author had {join_names(versions)})"
+        algorithm_types = (each.algorithm.type for each in all_settings(self._study))
+        programs = {code.words[0] for code in algorithm_types if isinstance(code, Command)}
         yield from (f"the program {name}" for name in sorted(programs) if not is_path(name))
         yield from (f"{each}, from the author" for each in self._software.not_on_an_index)
 
 
 def _records_in(path: Path) -> Iterable[dict[str, Any]]:
-    """Return the JSON records in a file: the one in a trial's file, or each line of a tuning's."""
+    """Return the JSON records in a file: one for a trial, or one per line for a tuning."""
     if path.suffix == ".json":
         return [read_trial(path)]
     return map(json.loads, path.read_bytes().splitlines())
@@ -403,7 +406,10 @@ def _json_line(record: Mapping[str, Any]) -> bytes:
 
 
 def _shell_quote(path: str) -> str:
-    """Return the path quoted as one shell argument, in a way that suits Windows too if possible."""
+    """Return the path as one shell argument, with double quotes (which suit Windows too) if safe.
+
+    A path that would look like an option gets the prefix "./".
+    """
     path = f"./{path}" if path.startswith("-") else path
     if re.fullmatch(r"[\w./:-]+", path):
         return path

@@ -1,4 +1,4 @@
-"""Record the software that a study ran with, so that the reader of a bundle can install it.
+"""Record the software that a study ran with, so that a bundle's recipient can install it.
 
 A bundle is a finished study packed as a zip file. This module makes its requirements.txt, its
 versions.txt (constraints for pip) and a wheel of swarmstudy itself.
@@ -24,7 +24,7 @@ from swarmstudy.trial.keys.versions import UNKNOWN, installed_version, normalise
 from swarmstudy.workflow import shipped
 
 WHEEL = f"swarmstudy-{__version__}-py3-none-any.whl"
-# The names among a trial's recorded versions that pip cannot install.
+# Software whose version a trial (one run) may record, but which pip cannot install.
 INTERPRETERS = ("python", "Octave", "octave-statistics", "MATLAB")
 
 
@@ -39,7 +39,8 @@ class Software(NamedTuple):
 def collect_software(trial_versions: Mapping[str, Sequence[str]]) -> Software:
     """Return the software that the study's trials and analysis need.
 
-    `trial_versions` has, by package name, the versions that the trials recorded.
+    `trial_versions` has, by package name, the versions that the trials recorded. Raise
+    SwarmstudyError if swarmstudy itself is not installed.
     """
     if installed_version("swarmstudy") == UNKNOWN:
         raise SwarmstudyError("A bundle holds swarmstudy itself, so install that with pip first.")
@@ -51,7 +52,8 @@ def collect_software(trial_versions: Mapping[str, Sequence[str]]) -> Software:
     recorded.pop("swarmstudy", None)
     needed = with_requirements(["swarmstudy", *recorded]) - {"swarmstudy"}
     installed = {name: installed_version(name) for name in sorted(needed)}
-    # Pin the version that the trials ran with, even if the library has been upgraded since.
+    # Pin the version that the trials ran with, even if the library has been upgraded since. If they
+    # ran with several, or with one that swarmstudy does not allow, pin the installed version.
     pins = installed | {
         name: versions[0]
         for name, versions in recorded.items()
@@ -73,7 +75,7 @@ def collect_software(trial_versions: Mapping[str, Sequence[str]]) -> Software:
 
 
 def _is_allowed(name: str, version: str) -> bool:
-    """Return whether swarmstudy's own requirements allow this version of the package."""
+    """Return whether the package's version is known and meets swarmstudy's own requirements."""
     requirements = map(Requirement, metadata.requires("swarmstudy") or ())
     specifiers = (each.specifier for each in requirements if normalised(each.name) == name)
     return version != UNKNOWN and all(Version(version) in each for each in specifiers)
@@ -82,6 +84,7 @@ def _is_allowed(name: str, version: str) -> bool:
 def _is_direct_install(name: str) -> bool:
     """Return whether pip installed the package from a folder, file or repository, not an index."""
     distribution = metadata.distribution(name)
+    # A conda package may have a direct_url.json too, left over from when it was built.
     is_conda = (distribution.read_text("INSTALLER") or "").strip() == "conda"
     return bool(json.loads(distribution.read_text("direct_url.json") or "{}")) and not is_conda
 
@@ -108,9 +111,10 @@ def _build_wheel() -> bytes:
 
 
 def _files_under(path: Path, name: str) -> dict[str, bytes]:
-    """Return the content of the file or of each file in the folder, except caches and hidden files.
+    """Return the content of the file at `path`, or of each file below it if it is a folder.
 
-    The keys are the files' paths, with `name` in place of `path`.
+    The keys are the files' paths, with `name` in place of `path`. Hidden files and `__pycache__`
+    are left out.
     """
     if path.name.startswith((".", "__pycache__")):
         return {}

@@ -1,7 +1,7 @@
 """Unpack a bundle into a temporary folder, in which its study can be loaded and run.
 
-A bundle is a finished study packed as a zip file. `swarmstudy verify` works on such a copy, and
-`swarmstudy bundle` uses one to test what it has written.
+A bundle is a finished study packed as a zip file. `swarmstudy verify` works on an unpacked copy,
+and `swarmstudy bundle` uses one to test what it has written.
 """
 
 import os
@@ -30,7 +30,7 @@ class UnpackedBundle(NamedTuple):
 
     @property
     def scratch(self) -> Path:
-        """Return a path for new files, outside the bundle's folder but removed together with it."""
+        """Return a path for new files, which is beside `folder` and is removed together with it."""
         return self.folder.with_name("new")
 
     def load_study(self) -> Study:
@@ -41,14 +41,16 @@ class UnpackedBundle(NamedTuple):
 
 @contextmanager
 def unpack_temporarily(bundle: Path) -> Iterator[UnpackedBundle]:
-    """Unpack the bundle, and use the author's working directory and `sys.path` in the block.
+    """Unpack the bundle, and yield the unpacked copy for use in a `with` block.
 
-    Afterwards, restore both, end any child processes and remove the files.
+    The block runs in the copy of the author's working directory, with the bundle's module folders
+    first on `sys.path`. Afterwards, both settings are restored, all child processes are killed and
+    the files are removed.
     """
     with ExitStack() as cleanup:
         folder = temporary_folder() / "bundle"
         cleanup.callback(shutil.rmtree, folder.parent, ignore_errors=True)
-        cleanup.callback(kill_descendants)  # runs first: Windows cannot remove a folder in use
+        cleanup.callback(kill_descendants)  # runs before rmtree: Windows locks folders in use
         folder.mkdir()
         manifest, file_count = archive.unpack(bundle, folder)
         cleanup.enter_context(chdir(folder / manifest.working_folder))
@@ -72,5 +74,6 @@ def _first_on_python_path(folders: list[str]) -> Iterator[None]:
 
 def outdated_algorithms(plan: Plan) -> list[str]:
     """Return the labels of the algorithms for which any trial file is missing or outdated."""
+    # `pack.due` has the trials to compute, and `plan.copies` the files to copy from equal trials.
     due = (location for pack in plan.packs for trial in pack.due for location in trial.locations)
     return list(dict.fromkeys(location.algorithm for location in (*due, *plan.copies)))

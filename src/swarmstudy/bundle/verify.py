@@ -1,7 +1,8 @@
 """Implement `swarmstudy verify`, which checks a bundle: a finished study packed as a zip file.
 
 It checks the files' checksums, makes the tables again from the stored trials, and recomputes some
-or all of the trials and tunings (searches for an algorithm's parameters).
+or all of the trials and tunings (searches for an algorithm's parameters). "The author" is whoever
+made the bundle, and "here" is the machine that verifies it.
 """
 
 import json
@@ -54,7 +55,7 @@ _AGREEMENT_WORDS = {
 
 
 class _Verdict(NamedTuple):
-    """A line to print, and whether the check that it reports has passed."""
+    """A line to print. `agrees` is False only if the line reports a failed check."""
 
     line: str
     agrees: bool = True
@@ -63,7 +64,8 @@ class _Verdict(NamedTuple):
 def verify(bundle: Path, computes_all: bool) -> None:
     """Check the bundle and print the outcomes. Raise an error if any check fails.
 
-    With `computes_all`, every trial and tuning is recomputed, and otherwise a sample of the trials.
+    First warn that the bundle's code will run and, in a terminal, wait for Enter. With
+    `computes_all`, recompute every trial and tuning, and otherwise only a sample of the trials.
     """
     print(_WARNING.format(bundle), flush=True)
     if sys.stdin and sys.stdin.isatty() and sys.stdout.isatty():
@@ -80,7 +82,11 @@ def verify(bundle: Path, computes_all: bool) -> None:
 
 
 def _run_checks(copy: UnpackedBundle, computes_all: bool) -> Iterator[_Verdict]:
-    """Run the checks on the unpacked bundle, and yield each verdict as soon as it is known."""
+    """Run the checks on the unpacked bundle, and yield each verdict as soon as it is known.
+
+    Unpacking has already checked the checksums. The last lines list differences in the software and
+    the machine, which do not count as failures.
+    """
     yield _Verdict(f"Checksums: all {copy.file_count:,} files agree.")
     versions_here = {"python": platform.python_version()}
     try:
@@ -108,16 +114,16 @@ def _run_checks(copy: UnpackedBundle, computes_all: bool) -> Iterator[_Verdict]:
 
 
 def _check_tables(study: Study, folder: Path) -> _Verdict:
-    """Make the tables again in `folder`, and return how they compare with the author's."""
+    """Make the CSV, LaTeX and Office files again in `folder`, and compare with the author's."""
     runs, new_study = read_stages(study), with_output(study, folder)
-    findings = analyse_stages(study, runs, {})
+    findings = analyse_stages(study, runs, {})  # {}: no results of checks on the user's code
     write_table(trials_table(study, runs[Stage(study.budget)]), folder / "tables/trials.csv")
     write_tables(new_study, findings)
     analysed = analysed_study(study, findings.runs)
     for name, text in latex_files(analysed, formatted_tables(analysed, findings)).items():
         write_atomically(folder / name, text.encode())
-    for kind, content in make_documents(study, findings, {}).items():
-        write_atomically(folder / "export" / document_path(kind), content)
+    for extension, content in make_documents(study, findings, {}).items():  # {}: no figures
+        write_atomically(folder / "export" / document_path(extension), content)
 
     names_by_agreement: dict[Agreement, list[str]] = defaultdict(list)
     for file in sorted(path for path in folder.rglob("*") if path.is_file()):
@@ -126,11 +132,11 @@ def _check_tables(study: Study, folder: Path) -> _Verdict:
         names_by_agreement[agreement.compare_tables(file.suffix, stored, file.read_bytes())].append(
             name
         )
-    result, total = worst(names_by_agreement), sum(map(len, names_by_agreement.values()))
-    examples = f": {short_list(names_by_agreement[result])}" if result else ""
-    words = _AGREEMENT_WORDS[result]
+    worst_level, total = worst(names_by_agreement), sum(map(len, names_by_agreement.values()))
+    examples = f": {short_list(names_by_agreement[worst_level])}" if worst_level else ""
+    words = _AGREEMENT_WORDS[worst_level]
     line = f"Tables: {words} ({total:,} files made again from the trials){examples}."
-    return _Verdict(line, result != Agreement.DIFFERENT)
+    return _Verdict(line, worst_level != Agreement.DIFFERENT)
 
 
 class _TrialCheck:
@@ -138,7 +144,7 @@ class _TrialCheck:
 
     def __init__(self, plan: Plan, folder: Path, computes_all: bool) -> None:
         self._plan, self._recomputation = plan, Recomputation(plan, folder)
-        # All the stored trials, by the algorithm's label.
+        # By the algorithm's label: all its stored trials, and then those chosen for recomputation.
         self._locations: dict[str, list[TrialLocation]] = defaultdict(list)
         for trial in (trial for pack in plan.packs for trial in pack.trials):
             for location in trial.locations:
@@ -153,7 +159,10 @@ class _TrialCheck:
         self.versions: dict[str, str] = {}  # by package, as the recomputed trials recorded them
 
     def verdicts(self) -> Iterator[_Verdict]:
-        """Recompute the chosen trials and tunings, and yield a verdict per algorithm and tuning."""
+        """Recompute the chosen trials and tunings, and yield a verdict per algorithm and tuning.
+
+        A line that announces the computation comes first, if there are trials to recompute.
+        """
         plan = self._plan
         if wanted := {location for locations in self._chosen.values() for location in locations}:
             duration = format_duration(sum(stored_seconds(plan, location) for location in wanted))
@@ -170,9 +179,12 @@ class _TrialCheck:
         yield from map(self._tuning_verdict, plan.tunings)
 
     def _algorithm_verdict(self, label: str) -> _Verdict:
-        """Compare the algorithm's recomputed trials with the author's, and return the verdict."""
+        """Compare the algorithm's recomputed trials with the author's, and return the verdict.
+
+        Also add the package versions that the compared trials used here to `self.versions`.
+        """
         examples: dict[Agreement, list[str]] = defaultdict(list)
-        errors, faster_here = [], 0
+        errors, author_only_timeouts = [], 0
         for location in sorted(self._chosen[label]):
             stored, new = (
                 read_trial(location.path),
@@ -181,7 +193,7 @@ class _TrialCheck:
             if new is None:
                 errors.append(self._recomputation.error_message(location.path))
             elif self._recomputation.timed_out(location) and _may_have_timed_out(stored, new):
-                faster_here += 1
+                author_only_timeouts += 1
             else:
                 self.versions |= new["versions"]
                 result, example = _compare(stored, new)
@@ -196,8 +208,10 @@ class _TrialCheck:
             )
         if result != Agreement.IDENTICAL:
             sentences.append(f"That is so in {len(examples[result]):,}; on {examples[result][0]}.")
-        if faster_here:
-            sentences.append(f"Not verifiable: {faster_here:,} that timed out only for the author.")
+        if author_only_timeouts:
+            sentences.append(
+                f"Not verifiable: {author_only_timeouts:,} that timed out only for the author."
+            )
         if errors:
             sentences.append(
                 f"{format_count(len(errors), 'trial')} could not be computed: {errors[0]}"
@@ -207,22 +221,22 @@ class _TrialCheck:
 
     def _tuning_verdict(self, planned: PlannedTuning) -> _Verdict:
         """Compare a recomputed tuning with the author's, or say why it was not recomputed."""
-        start = f"  The tuning of {planned.algorithm}:"
+        prefix = f"  The tuning of {planned.algorithm}:"
         if _had_timeout(planned):
-            return _Verdict(f"{start} not verifiable, since some of its runs timed out.")
+            return _Verdict(f"{prefix} not verifiable, since some of its runs timed out.")
         if planned not in self._tunings:
-            return _Verdict(f"{start} taken as it is; --all repeats it.")
+            return _Verdict(f"{prefix} taken as it is; --all repeats it.")
         files = Path(planned.path), self._recomputation.new_file(planned.path)
         stored, new = (read_history(planned.tuning, file) for file in files)
         if new.chosen_index() is None:
             cause = self._recomputation.error_message(planned.path)
-            return _Verdict(f"{start} could not be repeated: {cause}", agrees=False)
+            return _Verdict(f"{prefix} could not be repeated: {cause}", agrees=False)
         result = agreement.compare_values(_tuning_outcome(stored), _tuning_outcome(new))
         line = f"{_AGREEMENT_WORDS[result]} ({format_count(new.runs, 'run')} compared)."
         if result != Agreement.IDENTICAL:
             choices = (json.dumps(history.chosen_values()) for history in (stored, new))
             line = "its runs {} It chose {} for the author, and {} here.".format(line, *choices)
-        return _Verdict(f"{start} {line}", result != Agreement.DIFFERENT)
+        return _Verdict(f"{prefix} {line}", result != Agreement.DIFFERENT)
 
 
 def _may_have_timed_out(stored: StoredTrial, new: StoredTrial) -> bool:
@@ -237,15 +251,17 @@ def _may_have_timed_out(stored: StoredTrial, new: StoredTrial) -> bool:
 def _had_timeout(planned: PlannedTuning) -> bool:
     """Return whether a run of the author's tuning timed out.
 
-    Such a tuning cannot be reproduced, since the timeout influenced all later candidates.
+    Such a tuning cannot be reproduced, since the timeout influenced which parameter values were
+    tried afterwards.
     """
     lines = map(json.loads, Path(planned.path).read_bytes().splitlines())
     return any(line.get("timeout") for line in lines)
 
 
 def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
-    """Return how closely two trials agree, and a phrase that describes their worst difference."""
+    """Return how closely two trials agree, and a phrase on a failure or the worst difference."""
     by_key = agreement.compare_trials(stored, new)
+    # Of the fields that agree least, prefer "best_value".
     key = max(by_key, key=lambda key: (by_key[key], key == "best_value"))
     if "failure" in new:
         example = f"it fails here: {new['failure']['detail'].rstrip('.')}"
@@ -260,7 +276,11 @@ def _compare(stored: StoredTrial, new: StoredTrial) -> tuple[Agreement, str]:
 
 
 def _tuning_outcome(history: TuningHistory) -> list[object]:
-    """Return a tuning's choice, then each candidate's values and results, as JSON values."""
+    """Return the chosen candidate's index, then an item for each candidate, as JSON values.
+
+    An item holds the candidate's parameter values, the sort keys by which its runs are ranked, and
+    whether it ran without failure.
+    """
     candidates = (
         [candidate.values, list(map(list, candidate.rank_keys)), candidate.failure is None]
         for candidate in history.settings
@@ -269,17 +289,23 @@ def _tuning_outcome(history: TuningHistory) -> list[object]:
 
 
 def _software_differences(manifest: Manifest, versions_here: Mapping[str, str]) -> Iterator[str]:
-    """Yield lines that list how the software versions and the machine differ from the author's."""
+    """Yield lines that list how the software versions and the machine differ from the author's.
+
+    `versions_here` has the versions already known, by package. The others are looked up.
+    """
     installed = {name: [version] for name, version in manifest.installed_versions.items()}
     differing = []
-    for name, used in sorted((installed | manifest.trial_versions).items()):
+    for name, authors_versions in sorted((installed | manifest.trial_versions).items()):
         version_here = versions_here.get(name) or installed_version(name)
-        # Report a missing package only if the trials used it. An interpreter's version is known
-        # only after a trial has run in it, and some packages exist on only one operating system.
+        # Report a missing package only if the trials used it, since some packages exist on only one
+        # operating system. Never report an interpreter, such as Octave, as missing: its version is
+        # known only after a trial has run in it.
         is_needed = name in manifest.trial_versions and name not in INTERPRETERS
-        if used != [version_here] and (version_here != UNKNOWN or is_needed):
+        if authors_versions != [version_here] and (version_here != UNKNOWN or is_needed):
             version_text = "not installed" if version_here == UNKNOWN else version_here
-            differing.append(f"  {name}: {join_names(used)} for the author, {version_text} here")
+            differing.append(
+                f"  {name}: {join_names(authors_versions)} for the author, {version_text} here"
+            )
     yield "Versions that differ from the author's:" + ("" if differing else " none.")
     yield from differing
     system, processor = f"{platform.system()} {platform.machine()}", processor_name()

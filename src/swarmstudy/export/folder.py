@@ -1,7 +1,7 @@
 """Maintain the `export` folder in a study's output: write requested files, remove stale ones.
 
-A manifest (a JSON file of paths and checksums) records what we wrote, so that a file which the user
-added or edited is never removed.
+A file is stale if the study no longer requests it. A manifest (a JSON file of paths and checksums)
+records what we wrote, so that a file which the user added or edited is never removed as stale.
 """
 
 import json
@@ -18,15 +18,17 @@ from swarmstudy.study.stages import Stage
 
 
 def planned_files(study: Study) -> Files:
-    """Return a map from the path of each file of exported runs to a function that makes its text.
+    """Return, by path, a function that makes the text of each file of exported runs.
 
-    Paths are relative to the `export` folder, with a subfolder for each budget if there are
-    several.
+    Paths are relative to the `export` folder, with a subfolder for each budget if the study lists
+    budgets.
     """
     planned: Files = {}
     for budget_study in study.budget_studies:
-        for format_name, labels in budget_study.exports.items():
-            problems = [problem for problem in budget_study.problems if problem.label in labels]
+        for format_name, problem_labels in budget_study.exports.items():
+            problems = [
+                problem for problem in budget_study.problems if problem.label in problem_labels
+            ]
             for algorithm in budget_study.algorithms_to_run:
                 folder = f"{Stage(budget_study.budget).folder}{format_name}/{algorithm.folder}"
                 files = FORMATS[format_name].files(budget_study, algorithm, problems)
@@ -35,12 +37,16 @@ def planned_files(study: Study) -> Files:
 
 
 def document_path(extension: str) -> str:
-    """Return the path within the folder of the Word ("docx") or Excel ("xlsx") file."""
+    """Return the path of the Word ("docx") or Excel ("xlsx") file, relative to `export`."""
     return f"{extension}/tables.{extension}"
 
 
 def back_up_edited_documents(study: Study, manifest: Path) -> list[Path]:
-    """Back up each Word or Excel file that the user has edited, and return the copies' paths."""
+    """Back up each Word or Excel file that the user has edited, and return the copies' paths.
+
+    A requested file counts as edited unless the manifest has its checksum. The copy goes in the
+    same folder, with a name such as "edited-<start of checksum>.docx".
+    """
     copies, checksums = [], _read_manifest(manifest)
     for name in map(document_path, study.documents):
         path = study.output / "export" / name
@@ -53,8 +59,9 @@ def back_up_edited_documents(study: Study, manifest: Path) -> list[Path]:
 def write_exports(study: Study, manifest: Path, documents: Mapping[str, bytes] = {}) -> None:
     """Write the exported runs and `documents`, remove stale files, and update the manifest.
 
-    `documents` has the content of the Word and Excel files, by extension. A file is removed only if
-    the manifest shows that we wrote it and that it is unchanged.
+    `documents` has the content of the Word and Excel files, by extension. Requested files are
+    overwritten, even if edited. A stale file is removed only if it still matches the manifest, and
+    any folders that this leaves empty are removed too.
     """
     folder, old_checksums = study.output / "export", _read_manifest(manifest)
     planned = [*(run_files := planned_files(study)), *map(document_path, documents)]
@@ -63,7 +70,7 @@ def write_exports(study: Study, manifest: Path, documents: Mapping[str, bytes] =
         name = path.relative_to(folder).as_posix()
         if name in stale and file_checksum(path) == old_checksums[name]:
             path.unlink()
-            for parent in Path("export", name).parents[:-1]:
+            for parent in Path("export", name).parents[:-1]:  # up to and including `export`
                 with suppress(OSError):  # the folder is not empty
                     (study.output / parent).rmdir()
     # Start from the old checksums, so that files stay in the manifest if writing is interrupted.

@@ -1,11 +1,11 @@
 """Normalise a user's Python source to text that is the same under every version of Python.
 
 The text has no comments, docstrings or layout. It is hashed into the key that identifies a stored
-result, so a change of Python must not change it.
+result, so it must not change with the version of Python.
 
-`ast.unparse` does this for everything but f-strings. Where Python 3.11 writes f"{a['b']}", Python
-3.12 writes f'{a['b']}', and later versions differ again. So this module writes f-strings itself.
-The text can still differ if a string has a Unicode character that an older Python does not know.
+`ast.unparse` is stable except for f-strings. Where Python 3.11 writes f"{a['b']}", Python 3.12
+writes f'{a['b']}', and later versions differ again. So this module writes f-strings itself. The
+text can still differ if a string has a Unicode character that an older Python does not know.
 """
 
 import ast
@@ -42,11 +42,11 @@ class _FStringWriter(ast.NodeTransformer):
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
         """Return a `Name` node with the full text of the f-string, including its quotes."""
-        if self._avoids_backslashes:
+        if self._avoids_backslashes:  # this f-string is inside a field, under the rules of 3.11
             return ast.Name(
                 "f" + _quote([(_escape(self._unquoted_text(node), exempt="\n\t"), True)])
             )
-        parts = []
+        parts = []  # (text, whether the enclosing quotes must not occur in it)
         for part in node.values:
             text = self._unquoted_text(part)
             if isinstance(part, ast.Constant):
@@ -58,10 +58,14 @@ class _FStringWriter(ast.NodeTransformer):
         return ast.Name("f" + _quote(parts))
 
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
-        """Rewrite a string inside a field to avoid backslashes, if the rules of 3.11 apply."""
+        """Return the node unchanged, unless it is a string inside a field under the rules of 3.11.
+
+        For such a string, return a `Name` node with its quoted text, avoiding backslashes where
+        possible.
+        """
         if self._avoids_backslashes and isinstance(node.value, str):
             text = _quote([(_escape(node.value, exempt="\n\t"), True)])
-            return ast.Name((node.kind or "") + text)
+            return ast.Name((node.kind or "") + text)  # `kind` is the prefix of u"..."
         return node
 
     def _unquoted_text(self, node: ast.AST) -> str:
@@ -76,7 +80,7 @@ class _FStringWriter(ast.NodeTransformer):
             text = f"({text})"
         if text.startswith("{"):  # "{{" would be read as a literal brace
             text = f" {text}"
-        if node.conversion >= 0:
+        if node.conversion >= 0:  # the character code of the letter in !r, !s or !a
             text += f"!{chr(node.conversion)}"
         if node.format_spec:
             text += f":{self._unquoted_text(node.format_spec)}"
@@ -100,10 +104,11 @@ def _quote(parts: list[tuple[str, bool]]) -> str:
     quotes, joined = list(_QUOTES), ""
     for text, avoids_quotes in parts:
         if avoids_quotes and text:
+            # Only triple quotes can enclose a newline.
             quotes = [q for q in quotes if q not in text and (len(q) == 3 or "\n" not in text)]
             if not quotes:
                 return repr([text for text, _ in parts])
-            # Prefer quotes that differ from the text's last character. If none do, escape it.
+            # Prefer quotes that differ from the last character, or else escape that character.
             safe_quotes = [quote for quote in quotes if quote[0] != text[-1]]
             quotes = safe_quotes + [quote for quote in quotes if quote not in safe_quotes]
             if not safe_quotes:

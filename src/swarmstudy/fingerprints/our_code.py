@@ -32,7 +32,7 @@ StatementReader = Callable[[Path], list[tuple[str, str]]]
 
 # The names of callables whose first argument is a message.
 _TAKES_A_MESSAGE = re.compile(r"\w+Error|add_note|warn")
-# Classes with one of these decorators or bases have field annotations that affect no result. In
+# In a class with one of these decorators or bases, the fields' annotations affect no result. In
 # other classes, annotations may define a C structure's layout or the types of parameters.
 _PLAIN_RECORDS = {"dataclass", "NamedTuple", "TypedDict", "Protocol"}
 
@@ -58,8 +58,8 @@ _module_file = cache(module_file)
 def _imported_files(roots: Sequence[Path], statement: Import) -> list[Path]:
     """Return the files of ours that an import statement refers to.
 
-    `roots` holds the one folder that the import starts from. A package's __init__.py is left out if
-    the statement only imports submodules from it. An __init__.py may import all its submodules, so
+    `roots` holds the one folder in which to look for the module. A package's __init__.py is left
+    out if the statement imports only submodules. That file may import all the submodules, so
     including it would make each of them depend on all the others.
     """
     if not (statement.dots or statement.module.partition(".")[0] == PACKAGE.name):
@@ -105,9 +105,9 @@ def fingerprint(
     """
     return checksum_of_strings(
         *(
-            code
+            statement_fingerprint
             for module in transitive_imports(modules, skip)
-            for name, code in statements_of(source_file(module))
+            for name, statement_fingerprint in statements_of(source_file(module))
             if (module, name) not in without
         )
     )
@@ -129,10 +129,10 @@ def logic_fingerprints(path: Path) -> list[tuple[str, str]]:
             continue
         return json.dumps(statement_fingerprints(tree)).encode()
 
-    sources = (
+    file_contents = (
         read(file).hex() for file in (path, Path(__file__), Path(parse.__code__.co_filename))
     )
-    file = cache_path(f"logic/{checksum_of_strings(*sources, sys.version)}")
+    file = cache_path(f"logic/{checksum_of_strings(*file_contents, sys.version)}")
     statements: list[tuple[str, str]] = json.loads(cached(file, compute))
     return statements
 
@@ -148,7 +148,7 @@ class _LogicExtractor(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
-        """Strip the class's body, but strip field annotations only in `_PLAIN_RECORDS`.
+        """Visit the class's body, and blank its field annotations if it is one of `_PLAIN_RECORDS`.
 
         A `ClassVar` annotation is always kept, since it says that the name is not a field.
         """
@@ -188,7 +188,10 @@ def _takes_a_message(call: ast.Call) -> bool:
 
 
 def _is_text(node: ast.AST) -> bool:
-    """Return whether the expression is a string, or built from strings by an operator or `if`."""
+    """Return whether the expression is a string literal or an f-string, or is built from them.
+
+    A binary operation counts if either operand does, and `a if c else b` if both `a` and `b` do.
+    """
     if isinstance(node, ast.BinOp):
         return _is_text(node.left) or _is_text(node.right)
     if isinstance(node, ast.IfExp):
@@ -203,14 +206,14 @@ def _names_read(tree: ast.AST) -> set[str]:
 
 
 def _remove_unused(tree: ast.AST, unused: set[str]) -> bool:
-    """Remove definitions of the `unused` names from the tree, and return whether there were any.
+    """Remove definitions of the `unused` names from the tree, and return whether any was removed.
 
-    Only imports, undecorated private functions and message constants (strings with a space) are
-    removed.
+    Only imports, undecorated private functions and assignments of messages (strings that contain a
+    space) are removed.
     """
 
     def is_unused(node: Any) -> bool:
-        """Return whether the node is such a definition, or an import that has no names left."""
+        """Return whether the node is a definition to remove, or an import with no names left."""
         if isinstance(node, ast.alias):
             return (node.asname or node.name) in unused
         if isinstance(node, ast.FunctionDef):

@@ -1,8 +1,8 @@
 """The registry of built-in benchmark functions, which are looked up by name.
 
-Modules here are discovered automatically. Each `@function` in a module becomes a built-in function.
-If the module has a list `MEMBERS`, the functions in that list form a suite that is named after the
-module.
+Modules here are discovered automatically. If a module has a list `MEMBERS`, the functions in that
+list form a suite that is named after the module. In any other module, each `Function` (such as the
+decorator `@function` makes) is registered outside any suite.
 """
 
 import importlib
@@ -15,14 +15,14 @@ from swarmstudy.functions.cec import members as cec
 from swarmstudy.functions.definition import DataError, Function
 from swarmstudy.storage.modules import module_names
 
-# For each optional extra: the module to import, and the distribution to install.
+# For each of swarmstudy's optional extras: the module to import, and the distribution to install.
 PACKAGES = {
     "bbob": ("cocoex", "coco-experiment"),
     "cec": ("minionpy", "minionpy"),
     "cec2006": ("pygmo", "pygmo"),
 }
 
-# Functions are listed in the order of these files, and then of any others by name.
+# Functions are listed in the order of these files, and then of the other files alphabetically.
 _FIRST_FILES = (
     "unimodal",
     "multimodal",
@@ -33,21 +33,22 @@ _FIRST_FILES = (
     "classic",
     "design",
 )
+# These are not searched for functions. The CEC suites are added separately.
 _SUPPORT_MODULES = ("cec", "definition", "kernel_helpers", "kernels")
 
 
 def _discover_functions() -> tuple[list[Function], dict[str, list[Function]]]:
     """Import the modules, and return the functions outside any suite and each suite's members."""
     standalone: list[Function] = []
-    members = {"bbob": bbob.MEMBERS} | cec.MEMBERS  # these suites are listed first
+    suites = {"bbob": bbob.MEMBERS} | cec.MEMBERS  # these suites are listed first
     files = module_names(Path(__file__).parent, first=_FIRST_FILES)
     for file in (name for name in files if name not in _SUPPORT_MODULES):
         defined = vars(importlib.import_module(f"{__name__}.{file}"))
         if "MEMBERS" in defined:
-            members[file] = defined["MEMBERS"]
+            suites[file] = defined["MEMBERS"]
         else:
             standalone += [value for value in defined.values() if isinstance(value, Function)]
-    return standalone, members
+    return standalone, suites
 
 
 def _index_by_name(*groups: list[Function]) -> dict[str, Function]:
@@ -77,13 +78,14 @@ def all_names() -> list[str]:
 
 
 def lookup(name: str) -> Function:
+    """Return the built-in function with this name, or raise KeyError."""
     return _FUNCTIONS[name]
 
 
 def uses_package(function: Function) -> bool:
-    """Return whether a function that has an optional package really needs that package.
+    """Return whether a function that belongs to an optional extra needs that extra's package.
 
-    Only a CEC function can do without, if the user supplies a folder with its data files.
+    Only a CEC function can do without the package, if the user supplies a folder of CEC data files.
     """
     return not (function.extra == "cec" and cec_files.user_folder())
 
@@ -95,13 +97,13 @@ def missing_extra(function: Function) -> str | None:
     module, distribution = PACKAGES[function.extra]
     if find_spec(module):
         return None
-    alternative = {
+    hint = {
         "cec": f". {cec_files.FOLDER_HINT}",
         "cec2006": ". On Windows and macOS, get it from conda-forge",
     }.get(function.extra, "")
     return (
         f"{function.name} needs the optional extra '{function.extra}'; "
-        f"install it with: pip install {distribution}{alternative}"
+        f"install it with: pip install {distribution}{hint}"
     )
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from swarmstudy.functions.definition import Box, DataError, Function
 from swarmstudy.native.language import Matrix, Vector
 
-# For g01 to g24: the numbers of inequalities and equalities, the best known value, and the bounds.
-# They are listed here so that a study can be read without pygmo. The best values assume an equality
-# tolerance of 1e-4. No feasible point of g20 is known.
+# For g01 to g24: the numbers of inequalities and equalities, the best known value, and each
+# coordinate's bounds. They are listed here so that a study can be read without pygmo. The best
+# values assume an equality tolerance of 1e-4. No feasible point of g20 is known.
 _PROBLEMS: list[tuple[int, int, float | None, list[Box]]] = [
     (9, 0, -15.0, [*[(0, 1)] * 9, *[(0, 100)] * 3, (0, 1)]),
     (2, 0, -0.8036191041255873, [(0, 10)] * 20),
@@ -81,8 +81,8 @@ def _member(number: int) -> Function:
         tuple(bounds),
         dimensions=(len(bounds),),
         optimum=None if best is None else lambda _: best,
-        better_outside=True,
-        extra="cec2006",
+        better_outside=True,  # values better than the optimum may exist outside the bounds
+        extra="cec2006",  # the pip extra that installs pygmo
         constraint_counts=(inequalities, equalities),
         sources=(__name__,),
         check_data=lambda _: _check_pygmo(),
@@ -100,7 +100,7 @@ def _check_pygmo() -> None:
     """
     import pygmo
 
-    # g06 is (x₁ − 10)³ + (x₂ − 20)³, with 100 − (x₁ − 5)² − (x₂ − 5)² ≤ 0 and
+    # g06 minimises (x₁ − 10)³ + (x₂ − 20)³, subject to 100 − (x₁ − 5)² − (x₂ − 5)² ≤ 0 and
     # (x₁ − 6)² + (x₂ − 5)² − 82.81 ≤ 0.
     actual = pygmo.problem(pygmo.cec2006(6)).fitness([15.0, 8.0]).tolist()
     if not np.allclose(actual, expected := [-1603.0, -9.0, 7.19]):
@@ -119,10 +119,10 @@ def instantiate(function: Function) -> Callable[[Matrix], tuple[Vector, Matrix]]
 
     _check_pygmo()
     fitness = pygmo.problem(pygmo.cec2006(MEMBERS.index(function) + 1)).fitness
-    equalities = function.constraint_counts[1]
+    equality_count = function.constraint_counts[1]
 
     def evaluate(points: Matrix) -> tuple[Vector, Matrix]:
-        rows = np.array([fitness(x) for x in points])  # each: value, equalities, inequalities
-        return rows[:, 0], np.roll(rows[:, 1:], -equalities, axis=1)
+        rows = np.array([fitness(x) for x in points])  # value, equalities, then inequalities
+        return rows[:, 0], np.roll(rows[:, 1:], -equality_count, axis=1)
 
     return evaluate

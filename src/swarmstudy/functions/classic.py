@@ -1,12 +1,12 @@
 """The 23 classic benchmark functions (Yao, Liu and Lin 1999), as the suite `classic`.
 
-They follow the code of the Grey Wolf Optimizer (GWO) paper, which most later papers copy. Its f6
-lacks the floor of the step function, and its f20 has 0.1415 where Hartmann's function has 0.1451.
+They follow the code of the Grey Wolf Optimizer (GWO) paper, which most later papers copy. So f6
+lacks the floor of the step function, and f20 has 0.1415 where Hartmann's function has 0.1451.
 
-Each decorator gives the formula and the default bounds, and compiles a kernel that fills `values`
-with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
-the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
-like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+Each decorator gives the formula or a name, and the default bounds. It compiles a "kernel", which
+fills `values` with the value of each row of `points`. `work` is scratch space, with rows of
+`points.size` numbers. `flat_view` views a matrix as a vector, and `view_like` views a vector as a
+matrix shaped like `points`. `row_sums`, `sines` and `cosines` write to their last argument.
 `cosines` first multiplies the angles by its second argument.
 """
 
@@ -26,12 +26,12 @@ from swarmstudy.search.maths import cosines, exp, sines
 
 USUAL_DIMENSIONS = 30  # for f1 to f13; the others have a fixed number of dimensions
 LAST_SCALABLE = 13  # the last function that is defined for any number of dimensions
-UNIMODAL, MULTIMODAL, FIXED = "unimodal", "multimodal", "multimodal, fixed size"
-Declaration = Callable[[Callable[..., Any]], Function]
+UNIMODAL, MULTIMODAL, FIXED = "unimodal", "multimodal", "multimodal, fixed size"  # the groups
+Declaration = Callable[[Callable[..., Any]], Function]  # a decorator for a kernel
 
 
 def _member(formula: str, bounds: Any, group: str, **fields: Any) -> Declaration:
-    """Return a decorator like `function` that names its result as a member of this suite."""
+    """Return a decorator that turns a kernel such as `f4` into the `Function` "classic.f4"."""
     declare = function(formula, bounds, group=group, **fields)
     return lambda kernel: replace(declare(kernel), name=f"classic.{kernel.__name__}")
 
@@ -39,7 +39,10 @@ def _member(formula: str, bounds: Any, group: str, **fields: Any) -> Declaration
 def _fixed_size_member(
     formula: str, bounds: Any, optimum: float, optimum_x: tuple[float, ...]
 ) -> Declaration:
-    """Return a decorator for a member that is defined only in `len(optimum_x)` dimensions."""
+    """Return a decorator like `_member`'s, for a function of exactly `len(optimum_x)` variables.
+
+    `optimum` is the function's lowest value, and `optimum_x` is a point that has this value.
+    """
     fields = {
         "dimensions": (len(optimum_x),),
         "optimum": lambda _: optimum,
@@ -49,7 +52,7 @@ def _fixed_size_member(
 
 
 def _copy_as_member(original: Function, number: int, group: str) -> Function:
-    """Return a copy of another built-in function as the member with this number."""
+    """Return a copy of another built-in function, named "classic.f<number>"."""
     original_kernel: Any = original.kernel
 
     # To compile a `Function`, we look it up in the module that defines its kernel. So the copy
@@ -92,13 +95,13 @@ def f6(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @_member("Σi·xᵢ⁴ + noise, uniform in [0, 1)", (-1.28, 1.28), UNIMODAL)
 def f7(points: Matrix, values: Vector, work: Matrix) -> None:
-    terms = view_like(points, work[1])
+    terms = view_like(points, work[1])  # `uniform_noise` keeps its state in work[0]
     for i in range(len(points)):
         for j in range(points.shape[1]):
             terms[i, j] = (j + 1) * points[i, j] ** 4
     row_sums(terms, values)
     for i in range(len(points)):
-        values[i] += uniform_noise(work, values[i])
+        values[i] += uniform_noise(work, values[i])  # the value is hashed into the noise's state
 
 
 @compiled
@@ -117,15 +120,15 @@ def _penalties(points: Matrix, limit: float, terms: Vector, values: Vector) -> N
     optimum_x=all_coordinates(-1.0),
 )
 def f12(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, d, waves = flat_view(points), points.shape[1], view_like(points, work[1])
+    x, d, sin_pi_y = flat_view(points), points.shape[1], view_like(points, work[1])
     _penalties(points, 10.0, work[0], values)
     for k in range(len(x)):
         work[0, k] = math.pi * (1 + (x[k] + 1) / 4)
     sines(work[0], work[1])
     for i in range(len(points)):
-        total = 10 * waves[i, 0] ** 2 + ((points[i, d - 1] + 1) / 4) ** 2
+        total = 10 * sin_pi_y[i, 0] ** 2 + ((points[i, d - 1] + 1) / 4) ** 2
         for j in range(d - 1):
-            total += ((points[i, j] + 1) / 4) ** 2 * (1 + 10 * waves[i, j + 1] ** 2)
+            total += ((points[i, j] + 1) / 4) ** 2 * (1 + 10 * sin_pi_y[i, j + 1] ** 2)
         values[i] += math.pi / d * total
 
 
@@ -137,18 +140,18 @@ def f12(points: Matrix, values: Vector, work: Matrix) -> None:
 )
 def f13(points: Matrix, values: Vector, work: Matrix) -> None:
     x, d = flat_view(points), points.shape[1]
-    angles, waves, last_waves = work[0], view_like(points, work[1]), work[2]
+    angles, sin_3pi_x, sin_2pi_last = work[0], view_like(points, work[1]), work[2]
     _penalties(points, 5.0, work[0], values)
     for k in range(len(x)):
         angles[k] = 3 * math.pi * x[k]
     sines(angles, work[1])
     for i in range(len(points)):
         angles[i] = 2 * math.pi * points[i, d - 1]
-    sines(angles[: len(points)], last_waves)
+    sines(angles[: len(points)], sin_2pi_last)
     for i in range(len(points)):
-        total = waves[i, 0] ** 2 + (points[i, d - 1] - 1) ** 2 * (1 + last_waves[i] ** 2)
+        total = sin_3pi_x[i, 0] ** 2 + (points[i, d - 1] - 1) ** 2 * (1 + sin_2pi_last[i] ** 2)
         for j in range(d - 1):
-            total += (points[i, j] - 1) ** 2 * (1 + waves[i, j + 1] ** 2)
+            total += (points[i, j] - 1) ** 2 * (1 + sin_3pi_x[i, j + 1] ** 2)
         values[i] += 0.1 * total
 
 
@@ -191,7 +194,7 @@ def f16(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @_fixed_size_member("Branin", ((-5, 10), (0, 15)), 10 / (8 * math.pi), (math.pi, 2.275))
 def f17(points: Matrix, values: Vector, work: Matrix) -> None:
-    cosines(flat_view(points), 1.0, work[0])
+    cosines(flat_view(points), 1.0, work[0])  # work[0, 2 * i] is then cos(x) for point i
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         valley = y - 5.1 / (4 * math.pi**2) * x**2 + 5 / math.pi * x - 6
@@ -233,6 +236,7 @@ HARTMANN_6_P = np.array(
         [0.4047, 0.8828, 0.8732, 0.5743, 0.1091, 0.0381],
     ]
 )
+# The point at which f20 is lowest.
 HARTMANN_6_X = (0.20170762, 0.14678094, 0.47674485, 0.27534239, 0.31165188, 0.65727516)
 
 
@@ -261,7 +265,10 @@ def f20(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _shekel(points: Matrix, holes: int, values: Vector) -> None:
-    """Write Shekel's function with the first `holes` rows of SHEKEL to `values`."""
+    """Write Shekel's function with the first `holes` rows of SHEKEL to `values`.
+
+    Each row describes one hole (local minimum): its four coordinates, then the constant cᵢ.
+    """
     for i in range(len(points)):
         total = 0.0
         for hole in range(holes):

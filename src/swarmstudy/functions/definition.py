@@ -39,32 +39,33 @@ class Function:
 
     name: str
     formula: str  # the formula or a short description, as shown to the user
-    bounds: Box | tuple[Box, ...]  # the default: one box for all coordinates, or one for each
+    bounds: Box | tuple[Box, ...]  # the default: one pair for all coordinates, or one for each
     dimensions: Sequence[int] = range(1, 100_001)  # the numbers of dimensions it is defined for
-    # Numbers of dimensions in which its suite is usually run but this function is undefined, each
-    # with the reason. The suite is then run without the function.
+    # The numbers of dimensions in which this function is undefined although its benchmark suite is
+    # usually run in them, each with the reason. The suite is then run without the function.
     missing_sizes: Mapping[int, str] = field(default_factory=dict, hash=False)
     maximize: bool = False
     # The optimal value and an optimal point, given the number of dimensions. None if unknown, or if
-    # each instance has its own.
+    # the function `has_instances`.
     optimum: Callable[[int], float] | None = None
     optimum_x: Callable[[int], Sequence[float]] | None = None
-    better_outside: bool = False  # values better than the optimum exist outside the default bounds
+    better_outside: bool = False  # values that beat the optimum may exist outside `bounds`
     has_instances: bool = False  # for BBOB: it has numbered instances, each with its own optimum
-    extra: str | None = None  # the optional extra that must be installed for it
+    extra: str | None = None  # the optional extra of swarmstudy that it needs, such as "cec"
     group: str | None = None  # its category, such as "unimodal, separable"
     kernel: Callable[..., Any] | None = None  # None if another library computes the values
     variables: tuple[Variable, ...] = ()  # only for a design problem
     constraint_counts: tuple[int, int] = (0, 0)  # the numbers of inequalities and of equalities
     sources: tuple[str, ...] = ()  # modules that affect its values, beyond those the kernel imports
     # These two are for a function with its own data files or library, and take the number of
-    # dimensions. `load` returns its `kernels.Kernel`, and `check_data` raises DataError on a fault.
+    # dimensions. `load` returns the function as a `kernels.Kernel`, ready to evaluate points.
+    # `check_data` raises DataError if a file is missing or damaged.
     load: Callable[[int], Any] | None = None
     check_data: Callable[[int], object] | None = None
 
     @property
     def step(self) -> tuple[float, ...] | None:
-        """Return each coordinate's step (0 if it has none), or None if no coordinate has one."""
+        """Return each coordinate's `Variable.step`, or None if no coordinate has a step."""
         steps = tuple(float(variable.step) for variable in self.variables)
         return steps if any(steps) else None
 
@@ -86,12 +87,11 @@ def all_coordinates(coordinate: float) -> Callable[[int], Sequence[float]]:
 
 
 def function(formula: str, bounds: Any, **fields: Any) -> Callable[[Callable[..., Any]], Function]:
-    """Return a decorator that turns `kernel(points, values, work)` into a built-in function.
+    """Return a decorator that turns `kernel(points, values, work)` into a `Function`.
 
-    The function gets the kernel's name. The kernel is compiled, and must fill `values` with the
-    value of each row of `points`. `work` is its scratch space: WORK_ROWS rows, each as long as all
-    the points together. `fields` sets other fields of `Function`; by default the optimum is 0 at
-    the origin.
+    The `Function` gets the kernel's name. The kernel is compiled, and must fill `values` with the
+    value of each row of `points`. `work` is its scratch space: WORK_ROWS rows of `points.size`
+    numbers. `fields` sets other fields of `Function`; by default the optimum is 0 at the origin.
     """
     fields = {"optimum": lambda _: 0.0, "optimum_x": all_coordinates(0.0)} | fields
     return lambda kernel: Function(
@@ -99,8 +99,8 @@ def function(formula: str, bounds: Any, **fields: Any) -> Callable[[Callable[...
     )
 
 
-# A design problem's model(x, g) fills `g` with the constraint values at the point `x`, each of
-# which must be at most 0, and returns the objective's value.
+# A design problem's model(x, g) fills `g` with the constraint values at the point `x`, and returns
+# the objective's value. The point is feasible if every constraint value is at most 0.
 Model = Callable[[Vector, Vector], float]
 
 
@@ -133,7 +133,8 @@ def design_problem(
             for i in range(len(points)):
                 values[i] = compiled_model(points[i], g[i])
 
-        # To compile a `Function`, we look it up in its kernel's module, so name the model's module.
+        # For compiling, the `Function` is looked up in `kernel.__module__`, so that must name the
+        # module that declares the model.
         kernel.__module__ = model.__module__
         return Function(
             model.__name__,

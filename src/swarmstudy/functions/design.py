@@ -1,9 +1,10 @@
 """The suite `design`: eight well-known engineering design problems, in their standard forms.
 
-Each model takes a point `x`, fills `g` with the constraint values, which must be at most 0, and
-returns the objective. Its decorator says what is optimised and in which published form, and lists
-the variables, the best known value (`best`) and the point with that value (`at`).
-docs/constraints.md describes other forms.
+Each function takes a point `x`, fills `g` with the constraint values (at most 0 if feasible), and
+returns the objective's value. Its decorator says what is minimised and, after a semicolon, what
+sets this form apart from other published ones (see docs/constraints.md). Then come the variables,
+each with its symbol, meaning and bounds, the number of constraints, the best known value (`best`)
+and the point with that value (`at`). The coefficients are those of the published formulas.
 """
 
 import math
@@ -66,15 +67,17 @@ def pressure_vessel_continuous(x: Vector, g: Vector) -> float:
     at=(0.20572963978607944, 3.470488665628002, 9.036623910357633, 0.20572963978607944),
 )
 def welded_beam(x: Vector, g: Vector) -> float:
-    h, weld, t, b = x[0], x[1], x[2], x[3]
+    h, weld, t, b = x[0], x[1], x[2], x[3]  # `weld` is the weld's length, l
+    # The load, the bar's overhang, Young's modulus and the shear modulus.
     P, L, E, G = 6000.0, 14.0, 30e6, 12e6
+    # The weld's greatest distance from its centroid, and its polar moment of inertia.
     R = math.sqrt(weld**2 / 4 + ((h + t) / 2) ** 2)
     J = 2 * ROOT_2 * h * weld * (weld**2 / 12 + ((h + t) / 2) ** 2)
     direct, torsion = P / (ROOT_2 * h * weld), P * (L + weld / 2) * R / J
     shear = math.sqrt(direct**2 + direct * torsion * weld / R + torsion**2)
     buckling = 4.013 * E * math.sqrt(t**2 * b**6 / 36) / L**2
     buckling *= 1 - t / (2 * L) * math.sqrt(E / (4 * G))
-    bar = 0.04811 * t * b * (L + weld)
+    bar = 0.04811 * t * b * (L + weld)  # the bar's cost
     g[0] = shear - 13600
     g[1] = 6 * P * L / (b * t**2) - 30000
     g[2] = h - b
@@ -180,4 +183,5 @@ def cantilever(x: Vector, g: Vector) -> float:
     return float(0.0624 * (x[0] + x[1] + x[2] + x[3] + x[4]))
 
 
+# The suite's functions: all those defined above.
 MEMBERS = [value for value in list(globals().values()) if isinstance(value, Function)]

@@ -1,8 +1,10 @@
-"""The suite `engineering`: the eight design problems of `design`, and eight more defined here.
+"""The suite `engineering`: the eight problems of the module `design`, and eight more defined here.
 
-Each model takes a point `x`, fills `g` with the constraint values, which must be at most 0, and
-returns the objective. Its decorator says what is optimised and in which published form, and lists
-the variables, the best known value (`best`) and the point with that value (`at`).
+Each function takes a point `x`, fills `g` with the constraint values (at most 0 if feasible), and
+returns the objective's value. Its decorator says what is optimised and, after a semicolon, what
+sets this form apart from other published ones. It then lists the variables, the number of
+constraints, the best known value (`best`) and the point with that value (`at`). The coefficients
+are those of the published formulas.
 """
 
 import math
@@ -12,7 +14,7 @@ from swarmstudy.functions.definition import Function, Variable, choice_variable,
 from swarmstudy.native.language import Vector
 from swarmstudy.search.maths import acos, power
 
-ROOT_HALF = math.sqrt(0.5)
+ROOT_HALF = math.sqrt(0.5)  # the sine and cosine of 45°
 
 
 @design_problem(
@@ -62,6 +64,7 @@ def i_beam(x: Vector, g: Vector) -> float:
 def piston_lever(x: Vector, g: Vector) -> float:
     H, B, D, X = x[0], x[1], x[2], x[3]
     lift = X * ROOT_HALF
+    # The piston's lengths before and after the lift, and the moment arm of its force.
     short, long = math.sqrt((X - B) ** 2 + H**2), math.sqrt((lift + H) ** 2 + (B - lift) ** 2)
     arm = abs(H * (B - lift) - X * (lift + H)) / short
     g[0] = 2.4e6 * ROOT_HALF - 375 * math.pi * D**2 * arm
@@ -140,7 +143,7 @@ def car_side_impact(x: Vector, g: Vector) -> float:
     x8, x9, x10, x11 = x[7], x[8], x[9], x[10]
     # The load on the crash-test dummy's abdomen.
     g[0] = 1.16 - 0.3717 * x2 * x4 - 0.00931 * x2 * x10 - 0.484 * x3 * x9 + 0.01343 * x6 * x10 - 1
-    # The viscous criteria of its upper, middle and lower chest.
+    # The viscous criteria (measures of injury) of its upper, middle and lower chest.
     g[1] = 0.261 - 0.0159 * x1 * x2 - 0.188 * x1 * x8 - 0.019 * x2 * x7 + 0.0144 * x3 * x5
     g[1] += 0.0008757 * x5 * x10 + 0.08045 * x6 * x9 + 0.00139 * x8 * x11
     g[1] += 0.00001575 * x10 * x11 - 0.32
@@ -180,7 +183,7 @@ def car_side_impact(x: Vector, g: Vector) -> float:
 )
 def clutch_brake(x: Vector, g: Vector) -> float:
     inner, outer, t, F, Z = x[0], x[1], x[2], x[3], x[4]
-    area, angular_speed = math.pi * (outer**2 - inner**2), 25 * math.pi / 3
+    area, angular_speed = math.pi * (outer**2 - inner**2), 25 * math.pi / 3  # 250 rpm, in rad/s
     mean_radius = (outer**3 - inner**3) / (1500 * (outer**2 - inner**2))  # in metres
     torque = F * Z * mean_radius / 2
     stopping_time = 55 * angular_speed / (torque + 3)
@@ -215,10 +218,11 @@ def clutch_brake(x: Vector, g: Vector) -> float:
 def rolling_element_bearing(x: Vector, g: Vector) -> float:
     Dm, Db, Z, fi, fo = x[0], x[1], x[2], x[3], x[4]
     smallest, largest, epsilon, e, zeta = x[5], x[6], x[7], x[8], x[9]
+    # The bearing's outer diameter is 160 and its bore 90. Their difference is 70, their sum 250.
     gamma, T = Db / Dm, 70 - 2 * Db
     A, B = 35 - 0.75 * T, 80 - T / 4 - Db
     assembly_angle = 2 * math.pi - 2 * acos((A**2 + B**2 - (45 + T / 4) ** 2) / (2 * A * B))
-    g[0] = Z - 1 - assembly_angle / (math.pi - 2 * acos(gamma))  # that is 2·asin γ
+    g[0] = Z - 1 - assembly_angle / (math.pi - 2 * acos(gamma))  # the divisor is 2·asin γ
     g[1] = 70 * smallest - 2 * Db
     g[2] = 2 * Db - 70 * largest
     g[3] = 30 * zeta - Db
@@ -234,6 +238,7 @@ def rolling_element_bearing(x: Vector, g: Vector) -> float:
     return fc * power(Z, 2 / 3) * (3.647 * power(Db, 1.4) if Db > 25.4 else power(Db, 1.8))
 
 
+# The suite's problems. The decorator has turned each function above into a `Function`.
 MEMBERS = design.MEMBERS + [
     value for value in list(globals().values()) if isinstance(value, Function)
 ]

@@ -21,7 +21,7 @@ BLOCK_COORDINATES = 1024
 
 
 def family_entries(family: ModuleType) -> EntryPoints:
-    """Return the entry point of each compiled function in the module `family`, by name."""
+    """Return, by name, the entry point of each `Function` with a kernel in the module `family`."""
     functions = [value for value in vars(family).values() if isinstance(value, Function)]
     return {
         function.name: _make_entry(function.kernel) for function in functions if function.kernel
@@ -29,12 +29,15 @@ def family_entries(family: ModuleType) -> EntryPoints:
 
 
 def source_of(function: Function) -> LibrarySource:
-    """Return what to compile for one function, without the other functions in its module."""
+    """Return the source from which `native.library` compiles only this function's entry point."""
     return LibrarySource(family_entries, function.kernel.__module__, function.name)
 
 
 def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
-    """Return an entry point that calls the kernel with the arrays at the given addresses."""
+    """Return an entry point that calls the kernel with the arrays at the given addresses.
+
+    `Kernel` describes the arguments. `data` is unused here, but all kernels are called alike.
+    """
 
     def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
         kernel(
@@ -47,10 +50,10 @@ def _make_entry(kernel: Callable[..., None]) -> Callable[..., None]:
 
 
 def path_entries(robot: ModuleType) -> EntryPoints:
-    """Return an entry point that simulates the line-following robot and records its path.
+    """Return {"path": an entry point} that simulates the line-following robot and records its path.
 
-    `robot` is the `line_follower` module. The entry point takes the addresses of the four
-    controller settings, and of an array to fill with (x, y) for each step.
+    `robot` is the `line_follower` module. The entry point takes the addresses of two arrays: the
+    controller's four settings (speed, Kp, Ki, Kd), and one to fill with (x, y) for each step.
     """
     drive, steps = robot.drive, robot.STEPS
 
@@ -72,9 +75,9 @@ class Kernel:
     call: Callable[..., int]  # the entry point, for calls from Python
     data: Vector  # such as shifts and rotations; empty for most functions
     block_size: int  # the most points that one call may be given
-    work_length: int  # the scratch space that such a call needs
-    # The numbers of inequalities and equalities. A call leaves their values at the start of `work`,
-    # point by point.
+    work_length: int  # the length of the `work` array that a call with that many points needs
+    # The numbers of inequalities and equalities. A call leaves the constraints' values at the
+    # start of `work`, point by point.
     constraint_counts: tuple[int, int] = (0, 0)
 
     def evaluate(self, points: Matrix) -> tuple[Vector, Matrix]:
@@ -82,21 +85,24 @@ class Kernel:
         values, work = np.empty(len(points)), np.zeros(self.work_length)
         constraints = np.empty((len(points), sum(self.constraint_counts)))
         for first in range(0, len(points), self.block_size):
-            block, rows = (a[first : first + self.block_size] for a in (points, constraints))
+            block, constraint_rows = (
+                a[first : first + self.block_size] for a in (points, constraints)
+            )
             arrays = block, values[first:], work, self.data
             self.call(*(array.ctypes.data for array in arrays), *block.shape)
-            rows[:] = work[: rows.size].reshape(rows.shape)
+            constraint_rows[:] = work[: constraint_rows.size].reshape(constraint_rows.shape)
         return values, constraints
 
 
 @cache
 def load_kernel(function: Function, dimensions: int) -> Kernel:
     """Return the function's kernel for this number of dimensions, compiling it if needed."""
-    if function.load:
+    if function.load:  # a function with data files or an external library has its own loader
         kernel: Kernel = function.load(dimensions)
         return kernel
     code = library.load(source_of(function))
     block_size = max(1, BLOCK_COORDINATES // dimensions)
+    # `work` serves both as scratch space and for the constraint values, so it must fit either.
     return Kernel(
         code.address(function.name),
         code.function(function.name, arity=6),

@@ -14,13 +14,16 @@ from swarmstudy.search.maths import clip, cos, sin
 
 STEPS, H = 900, 1 / 60  # the number of simulation steps, and the duration of each
 CONTROL_PERIOD = 2 * H
-WHEEL_RADIUS, AXLE = 0.02, 0.05
+WHEEL_RADIUS, AXLE = 0.02, 0.05  # AXLE is the distance between the wheels
+# How far the row of sensors is ahead of the axle, and how far away a sensor can detect the line.
 SENSORS_AHEAD, SENSOR_RANGE = 0.05, 0.015
-# The coefficients of the low-pass filter by which a wheel's speed follows its target speed.
+# The coefficients of the low-pass filter by which a wheel's speed follows its target speed. As in
+# the course, WHEEL_B weights the previous target, and WHEEL_A the new target and previous speed.
 _A = 20 * math.pi * H
-WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)  # used as A, B, A, as in the course
+WHEEL_A, WHEEL_B = _A / (2 + _A), (2 - _A) / (2 + _A)
 
-# The track is line 0, arc 0, line 1, ..., line 4. Lines are horizontal: (from x, to x, y).
+# The track is straight 0, arc 0, straight 1, ..., straight 4. The straights, in `LINES`, are
+# horizontal: (from x, to x, y).
 LINES = np.array(
     [[1, 2, 0.625], [2, 0.75, 1.625], [0.75, 1, 1.125], [1, 0.625, 0.875], [0.625, 1, 0.625]]
 )
@@ -43,7 +46,7 @@ def track() -> Matrix:
 def _nearest_segment(x: float, y: float) -> tuple[float, int]:
     """Return the distance from (x, y) to the track, and the index of the nearest segment.
 
-    Line k has the index 2k, and arc k has 2k + 1. In a tie, the first segment is returned.
+    Straight k has the index 2k, and arc k has 2k + 1. In a tie, the first segment is returned.
     """
     min_squared, segment = math.inf, 0
     for k in range(len(LINES)):
@@ -55,7 +58,7 @@ def _nearest_segment(x: float, y: float) -> tuple[float, int]:
             dx, dy, radius = x - ARCS[k, 0], y - ARCS[k, 1], ARCS[k, 2]
             if dx * ARCS[k, 3] >= 0:
                 squared = (math.sqrt(dx**2 + dy**2) - radius) ** 2
-            else:
+            else:  # the arc's nearest point is one of its ends
                 squared = dx**2 + (abs(dy) - radius) ** 2
             if squared < min_squared:
                 min_squared, segment = squared, 2 * k + 1
@@ -66,8 +69,8 @@ def _nearest_segment(x: float, y: float) -> tuple[float, int]:
 def _tangent(x: float, y: float) -> tuple[float, float]:
     """Return the unit direction of the track at the segment nearest to (x, y).
 
-    As in the course's code, it is anticlockwise on every arc, even on arc 2, which the robot drives
-    clockwise.
+    As in the course's code, the direction is anticlockwise on every arc, even on arc 2, which the
+    robot drives clockwise.
     """
     k, is_arc = divmod(_nearest_segment(x, y)[1], 2)
     if not is_arc:
@@ -81,7 +84,8 @@ def _tangent(x: float, y: float) -> tuple[float, float]:
 def _read_sensors(x: float, y: float, theta: float) -> tuple[float, bool]:
     """Return the line's sideways offset under the seven sensors, and whether they detect it.
 
-    The robot is at (x, y), with the heading `theta`.
+    The robot is at (x, y), with the heading `theta`. The sensors are 1 cm apart. The offset is
+    positive to the robot's left, and about 0 if the line is not detected.
     """
     cosine, sine = cos(theta), sin(theta)
     total = moment = 0.0
@@ -100,31 +104,34 @@ def _read_sensors(x: float, y: float, theta: float) -> tuple[float, bool]:
 def drive(gains: Vector, path: Matrix) -> float:
     """Simulate the robot with `gains` = (speed, Kp, Ki, Kd), and return the quality.
 
-    Quality rewards speed along the track, and penalises distance from the line. The position after
-    each step is written to `path`, as far as it has rows.
+    At each step, quality gains the speed along the track. It loses half the line's absolute offset,
+    or 0.5 if the line is not detected. The position after step k is written to `path[k]`, if that
+    row exists.
     """
     speed, Kp, Ki, Kd, T = gains[0], gains[1], gains[2], gains[3], CONTROL_PERIOD
     x, y, theta = 1.0, 0.625, 0.0
-    # u is the commanded turn rate, and e1 and e2 are the line's last two measured offsets.
+    # u is the commanded turn rate, limited to ±8 rad/s. e is the line's measured offset, and e1 and
+    # e2 are its values at the controller's previous two updates.
     u = e1 = e2 = quality = 0.0
-    # Wheel speeds, as (right, left). The controller runs every second step. Its command passes
-    # through `newest` and `older`, and so becomes the wheels' target, `reference`, two runs later.
-    newest = older = reference = last_reference = wheels = (0.0, 0.0)
+    # Wheel speeds, as (right, left). The controller updates every second step. Its command, limited
+    # to ±45 rad/s, passes through `newest` and `older`, and becomes `target` two updates later.
+    newest = older = target = last_target = wheels = (0.0, 0.0)
     for k in range(STEPS):
         e, is_detected = _read_sensors(x, y, theta)
         if k % 2 == 0:
             u = clip(u + Kp * (e - e1) + Ki * T * (e + e1) / 2 + Kd * (e - 2 * e1 + e2) / T, -8, 8)
-            e1, e2, reference, older = e, e1, older, newest
+            e1, e2, target, older = e, e1, older, newest
             newest = (
                 clip((speed + u * AXLE / 2) / WHEEL_RADIUS, -45.0, 45.0),
                 clip((speed - u * AXLE / 2) / WHEEL_RADIUS, -45.0, 45.0),
             )
         wheels = (
-            WHEEL_A * reference[0] + WHEEL_B * last_reference[0] + WHEEL_A * wheels[0],
-            WHEEL_A * reference[1] + WHEEL_B * last_reference[1] + WHEEL_A * wheels[1],
+            WHEEL_A * target[0] + WHEEL_B * last_target[0] + WHEEL_A * wheels[0],
+            WHEEL_A * target[1] + WHEEL_B * last_target[1] + WHEEL_A * wheels[1],
         )
-        last_reference = reference
+        last_target = target
 
+        # Move along a circular arc, at the speed v and the turn rate omega.
         v = WHEEL_RADIUS * (wheels[0] + wheels[1]) / 2
         omega = WHEEL_RADIUS * (wheels[0] - wheels[1]) / AXLE
         chord = v * H if abs(omega) < 1e-3 else 2 * v / omega * sin(omega * H / 2)
@@ -150,4 +157,4 @@ def drive(gains: Vector, path: Matrix) -> float:
 def line_follower(points: Matrix, values: Vector, work: Matrix) -> None:
     """Write the quality of each point to `values`, without recording the path."""
     for i in range(len(points)):
-        values[i] = drive(points[i], work[:0])
+        values[i] = drive(points[i], work[:0])  # a path with no rows

@@ -1,10 +1,13 @@
 """Built-in benchmark functions with many local minima, grouped as in Matamalas (2012).
 
-Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
-with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
-the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
-like `points`. Imported helpers such as `row_sums` write their result to their last argument.
-`cosines` first multiplies the angles by its second argument.
+Each `@function` gives the formula and the default bounds; unless stated, the optimum is 0 at the
+origin. `better_outside` means that values beyond the bounds may beat the optimum. The decorated
+code is compiled, and fills `values` with the value of each row of `points`. The rows of `work` are
+scratch space, each of `points.size` numbers.
+
+`flat_view` views a matrix as a vector, and `view_like(points, v)` views a vector in the shape of
+`points`. `row_sums`, `sums_of_squares`, `sines` and `cosines` write their result to their last
+argument. `cosines(x, factor, out)` computes cos(factor·x).
 """
 
 import math
@@ -69,11 +72,11 @@ SCHWEFEL_X, SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724337
 
 @disjoint
 def _schwefel_terms(x: Vector, terms: Vector) -> None:
-    """Write −x·sin√|x| for each coordinate to `terms`.
+    """Write −x·sin√|x| for each coordinate to `terms`, which must not overlap x.
 
-    The roots and sines share one pass, so that the CPU overlaps the slow roots with the sines. Our
-    `sin` is fast but valid only up to LARGEST_FAST_ANGLE, so a second pass redoes any larger
-    angles.
+    The roots and sines share one pass, so that the CPU works on the sines while it waits for the
+    slow roots. Our `sin` is fast but valid only up to LARGEST_FAST_ANGLE, so a second pass redoes
+    any larger angles.
     """
     any_huge = False
     for k in range(len(x)):
@@ -130,7 +133,7 @@ def _michalewicz_peak(i: int) -> tuple[float, float]:
     # ridges near π/2 are tried.
     ridges = [math.pi * math.sqrt((k + 0.5) / i) for k in range(max(0, i // 4 - 1), i // 4 + 2)]
     x, radius = np.minimum(ridges, math.pi), 0.3 / i
-    for _ in range(14):
+    for _ in range(14):  # around each ridge, move to the best of 9 points and narrow the grid
         grid = np.minimum(x[:, None] + radius * np.linspace(-1, 1, 9), math.pi)
         height = np.sin(grid) * np.sin(i * grid**2 / math.pi) ** 20
         x, radius = grid[np.arange(len(x)), height.argmax(axis=1)], radius / 4
@@ -239,16 +242,16 @@ def griewank(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("−20exp(−0.2√mean x²) − exp(mean cos 2πx) + 20 + e", (-32, 32), group=NON_SEPARABLE)
 def ackley(points: Matrix, values: Vector, work: Matrix) -> None:
-    d, waves = points.shape[1], work[1]
+    d, cosine_sums = points.shape[1], work[1]
     sums_of_squares(points, values)
     cosines(flat_view(points), TAU, work[0])
-    row_sums(view_like(points, work[0]), waves)
+    row_sums(view_like(points, work[0]), cosine_sums)
     for i in range(len(points)):
         funnel = 20 - 20 * exp(-0.2 * math.sqrt(values[i] / d))
-        values[i] = funnel + (exp(1.0) - exp(waves[i] / d))
+        values[i] = funnel + (exp(1.0) - exp(cosine_sums[i] / d))
 
 
-SHEKEL = np.array(  # each row is aᵢ, then cᵢ
+SHEKEL = np.array(  # each row is the four coordinates of aᵢ, then cᵢ
     [
         [4, 4, 4, 4, 0.1],
         [1, 1, 1, 1, 0.2],
@@ -277,9 +280,9 @@ def shekel(points: Matrix, values: Vector, work: Matrix) -> None:
     x = flat_view(points)
     for i in range(len(points)):
         total = 0.0
-        for hole in range(10):
-            denominator = SHEKEL[hole, 4]
+        for term in range(10):
+            denominator = SHEKEL[term, 4]
             for j in range(4):
-                denominator += (x[4 * i + j] - SHEKEL[hole, j]) ** 2
+                denominator += (x[4 * i + j] - SHEKEL[term, j]) ** 2
             total -= 1 / denominator
         values[i] = total

@@ -1,10 +1,13 @@
 """Well-known benchmark functions for any number of dimensions, most from Jamil and Yang (2013).
 
-Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
-with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
-the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
-like `points`. Imported helpers such as `row_sums` write their result to their last argument.
-`cosines` first multiplies the angles by its second argument.
+Each `@function` gives the formula and the default bounds. The minimum is 0 at the origin, unless
+`optimum` (the value) or `optimum_x` (the point) says otherwise; both take the number of dimensions.
+The decorated function is compiled, and fills `values` with the value of each row of `points`.
+
+Each row of `work` is scratch space for `points.size` numbers. `flat_view` views a matrix as a
+vector, and `view_like(points, vector)` views a vector as a matrix shaped like `points`, so writing
+to `work[0]` also fills `view_like(points, work[0])`. `row_sums`, `sums_of_squares`, `sines` and
+`cosines` write their results to their last argument. `cosines(x, factor, out)` gives cos(factor·x).
 """
 
 import math
@@ -33,7 +36,7 @@ def bent_cigar(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @compiled
 def _rising_powers(points: Matrix, first: int, squares: Matrix, out: Matrix) -> None:
-    """Write |x| to the powers `first`, `first` + 1, ... along each row to `out`.
+    """Set `out[i, j]` to |`points[i, j]`| to the power `first + j`.
 
     This uses repeated squaring, with `squares` as scratch space.
     """
@@ -59,6 +62,7 @@ def powell_sum(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σuᵢ·|xᵢ|^i, each uᵢ new noise from [0, 1)", (-5, 5), group=unimodal.SEPARABLE)
 def xin_she_yang_1(points: Matrix, values: Vector, work: Matrix) -> None:
+    # work[0] is not scratch space here: `uniform_noise` keeps its state there, and mixes x[k] in.
     x, terms = flat_view(points), view_like(points, work[1])
     _rising_powers(points, 1, view_like(points, work[2]), terms)
     for k in range(len(x)):
@@ -85,7 +89,7 @@ def brown(points: Matrix, values: Vector, work: Matrix) -> None:
         a, b = x[k] ** 2, x[k + 1] ** 2
         work[0, k] = power(a, b + 1) + power(b, a + 1)
     for i in range(len(points)):
-        values[i] = ordered_sum(terms[i, :-1])
+        values[i] = ordered_sum(terms[i, :-1])  # the last column would pair two different points
 
 
 def _dixon_price_optimum(dimensions: int) -> list[float]:
@@ -150,14 +154,14 @@ def styblinski_tang(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σᵢ Σₖ₌₀..₂₀ 0.5^k·(cos(2π·3^k·(xᵢ + 0.5)) + 1)", (-0.5, 0.5), group=multimodal.SEPARABLE)
 def weierstrass(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, shifted, waves, terms = flat_view(points), work[0], work[1], work[2]
+    x, shifted, cosine_values, terms = flat_view(points), work[0], work[1], work[2]
     for k in range(len(x)):
         shifted[k], terms[k] = x[k] + 0.5, 0.0
     amplitude, frequency = 1.0, 1.0
     for _ in range(21):
-        cosines(shifted, TAU * frequency, waves)
+        cosines(shifted, TAU * frequency, cosine_values)
         for k in range(len(x)):
-            terms[k] += amplitude * (waves[k] + 1)
+            terms[k] += amplitude * (cosine_values[k] + 1)
         amplitude, frequency = amplitude / 2, frequency * 3
     row_sums(view_like(points, terms), values)
 
@@ -169,24 +173,25 @@ def weierstrass(points: Matrix, values: Vector, work: Matrix) -> None:
     group=multimodal.SEPARABLE,
 )
 def levy(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, angles, waves, terms = (
+    x, angles, sine_values, terms = (
         flat_view(points),
         view_like(points, work[0]),
         work[1],
         view_like(points, work[2]),
     )
     count, last = len(points), points.shape[1] - 1
+    # Compute the term of the Σ for every coordinate, but give each point's last one its own form.
     for k in range(len(x)):
         work[0, k] = math.pi * ((x[k] + 3) / 4) + 1
     for i in range(count):
         angles[i, last] = TAU * ((points[i, last] + 3) / 4)
-    sines(work[0], waves)
+    sines(work[0], sine_values)
     for k in range(len(x)):
-        work[2, k] = ((x[k] + 3) / 4 - 1) ** 2 * (1 + 10 * waves[k] ** 2)
+        work[2, k] = ((x[k] + 3) / 4 - 1) ** 2 * (1 + 10 * sine_values[k] ** 2)
     for i in range(count):
-        wave = view_like(points, waves)[i, last]
-        terms[i, last] = ((points[i, last] + 3) / 4 - 1) ** 2 * (1 + wave**2)
-        work[0, i] = math.pi * ((points[i, 0] + 3) / 4)
+        last_sine = view_like(points, sine_values)[i, last]
+        terms[i, last] = ((points[i, last] + 3) / 4 - 1) ** 2 * (1 + last_sine**2)
+        work[0, i] = math.pi * ((points[i, 0] + 3) / 4)  # πw₁, for the formula's first term
     sines(work[0, :count], values)
     for i in range(count):
         values[i] = values[i] ** 2 + ordered_sum(terms[i])
@@ -194,13 +199,13 @@ def levy(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("1 − cos 2π‖x‖ + 0.1‖x‖", (-100, 100), group=multimodal.NON_SEPARABLE)
 def salomon(points: Matrix, values: Vector, work: Matrix) -> None:
-    radius = work[1, : len(values)]
-    sums_of_squares(points, radius)
+    radii = work[1, : len(values)]
+    sums_of_squares(points, radii)
     for i in range(len(values)):
-        radius[i] = math.sqrt(radius[i])
-    cosines(radius, TAU, values)
+        radii[i] = math.sqrt(radii[i])
+    cosines(radii, TAU, values)
     for i in range(len(values)):
-        values[i] = 1 - values[i] + 0.1 * radius[i]
+        values[i] = 1 - values[i] + 0.1 * radii[i]
 
 
 @compiled
@@ -216,20 +221,20 @@ def _sums_of_squared_sines(angles: Matrix, waves: Vector, out: Vector) -> None:
     "1 + Σsin²x − 0.1exp(−Σx²)", (-10, 10), optimum=lambda _: 0.9, group=multimodal.NON_SEPARABLE
 )
 def periodic(points: Matrix, values: Vector, work: Matrix) -> None:
-    squares = work[1]
-    sums_of_squares(points, squares)
+    squared_norms = work[1]
+    sums_of_squares(points, squared_norms)
     _sums_of_squared_sines(points, work[0], values)
     for i in range(len(values)):
-        values[i] = 1 + values[i] - 0.1 * exp(-squares[i])
+        values[i] = 1 + values[i] - 0.1 * exp(-squared_norms[i])
 
 
 @function("Σ|x|·exp(−Σsin x²)", (-TAU, TAU), group=multimodal.NON_SEPARABLE)
 def xin_she_yang_2(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, squares, waves, magnitudes = flat_view(points), work[0], work[1], work[2]
+    x, squares, sine_values, magnitudes = flat_view(points), work[0], work[1], work[2]
     for k in range(len(x)):
         squares[k], magnitudes[k] = x[k] ** 2, abs(x[k])
-    sines(squares, waves)
-    row_sums(view_like(points, waves), values)
+    sines(squares, sine_values)
+    row_sums(view_like(points, sine_values), values)
     for i in range(len(values)):
         values[i] = ordered_sum(view_like(points, magnitudes)[i]) * exp(-values[i])
 
@@ -241,14 +246,18 @@ def xin_she_yang_2(points: Matrix, values: Vector, work: Matrix) -> None:
     group=multimodal.NON_SEPARABLE,
 )
 def xin_she_yang_3(points: Matrix, values: Vector, work: Matrix) -> None:
-    x, powers, waves = flat_view(points), view_like(points, work[0]), view_like(points, work[1])
+    x, powers, cosine_values = (
+        flat_view(points),
+        view_like(points, work[0]),
+        view_like(points, work[1]),
+    )
     sums_of_squares(points, values)
     cosines(x, 1.0, work[1])
     for k in range(len(x)):
         work[0, k] = (x[k] / 15) ** 10
     for i in range(len(values)):
-        well = 2 * exp(-values[i]) * ordered_product(waves[i]) ** 2
-        values[i] = exp(-ordered_sum(powers[i])) - well
+        second_term = 2 * exp(-values[i]) * ordered_product(cosine_values[i]) ** 2
+        values[i] = exp(-ordered_sum(powers[i])) - second_term
 
 
 @function(

@@ -1,10 +1,13 @@
 """Built-in benchmark functions of two variables, as defined by Jamil and Yang (2013).
 
-Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
-with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
-the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
-like `points`. Imported helpers such as `sines` write their result to their last argument. `cosines`
-first multiplies the angles by its second argument.
+`@function` takes the formula and the default bounds. The optimum is 0 at the origin, unless
+`optimum` or `optimum_x` says otherwise. The decorated code is compiled, and fills `values` with the
+function's value at each row of `points`. Each row of `work` is scratch space for `points.size`
+numbers.
+
+`flat_view(points)` views the points as one vector, and `view_like(points, row)` views a vector as a
+matrix shaped like `points`. `sines(x, out)` fills `out` with sin(x), and `cosines(x, factor, out)`
+fills it with cos(factor·x).
 """
 
 import math
@@ -52,11 +55,11 @@ def matyas(points: Matrix, values: Vector, work: Matrix) -> None:
 
 @function("Σ(x² + 25sin²x)", (-5, 5), dimensions=(2,), group=multimodal.SEPARABLE)
 def egg_crate(points: Matrix, values: Vector, work: Matrix) -> None:
-    waves = view_like(points, work[0])
+    sin = view_like(points, work[0])
     sines(flat_view(points), work[0])
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
-        values[i] = x**2 + y**2 + 25 * (waves[i, 0] ** 2 + waves[i, 1] ** 2)
+        values[i] = x**2 + y**2 + 25 * (sin[i, 0] ** 2 + sin[i, 1] ** 2)
 
 
 @function(
@@ -68,11 +71,11 @@ def egg_crate(points: Matrix, values: Vector, work: Matrix) -> None:
     group=multimodal.NON_SEPARABLE,
 )
 def easom(points: Matrix, values: Vector, work: Matrix) -> None:
-    waves = view_like(points, work[0])
+    cos = view_like(points, work[0])
     cosines(flat_view(points), 1.0, work[0])
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
-        values[i] = -waves[i, 0] * waves[i, 1] * exp(-((x - math.pi) ** 2) - (y - math.pi) ** 2)
+        values[i] = -cos[i, 0] * cos[i, 1] * exp(-((x - math.pi) ** 2) - (y - math.pi) ** 2)
 
 
 @function(
@@ -87,5 +90,5 @@ def bird(points: Matrix, values: Vector, work: Matrix) -> None:
     sines(flat_view(points), work[0])
     cosines(flat_view(points), 1.0, work[1])
     for i in range(len(points)):
-        s, c, gap = work[0, 2 * i], work[1, 2 * i + 1], points[i, 0] - points[i, 1]
-        values[i] = s * exp((1 - c) ** 2) + c * exp((1 - s) ** 2) + gap**2
+        sin_x, cos_y, gap = work[0, 2 * i], work[1, 2 * i + 1], points[i, 0] - points[i, 1]
+        values[i] = sin_x * exp((1 - cos_y) ** 2) + cos_y * exp((1 - sin_x) ** 2) + gap**2

@@ -1,9 +1,11 @@
 """Built-in benchmark functions with a single basin, grouped as in Matamalas (2012).
 
 Each `@function` gives the formula and the default bounds, and compiles a kernel that fills `values`
-with the value of each row of `points`. The rows of `work` are scratch space, each as long as all
-the points together. `flat_view` and `view_like` view one array as a vector or as a matrix shaped
-like `points`. Imported helpers such as `row_sums` write their result to their last argument.
+with the value of each row of `points`. The optimum is 0, at the origin unless `optimum_x` is given.
+Each row of `work` is scratch space with `points.size` elements. `flat_view(points)` views the
+points as one vector, and `view_like(points, v)` views the vector v as a matrix of their shape.
+`row_sums` and `sums_of_squares` write one sum for each row to their last argument. `ordered_sum`
+and `ordered_product` return the sum and the product of a vector.
 """
 
 import numpy as np
@@ -85,7 +87,7 @@ def zakharov(points: Matrix, values: Vector, work: Matrix) -> None:
 def schwefel_2_22(points: Matrix, values: Vector, work: Matrix) -> None:
     x, magnitudes = flat_view(points), view_like(points, work[0])
     for k in range(len(x)):
-        work[0, k] = abs(x[k])
+        work[0, k] = abs(x[k])  # fills `magnitudes`, a view of the same memory
     for i in range(len(points)):
         values[i] = ordered_sum(magnitudes[i]) + ordered_product(magnitudes[i])
 
@@ -109,6 +111,7 @@ def schwefel_1_2(points: Matrix, values: Vector, work: Matrix) -> None:
 )
 def rosenbrock(points: Matrix, values: Vector, work: Matrix) -> None:
     x, terms = flat_view(points), view_like(points, work[0])
+    # This fills `terms`. The last term of each row would span two points, so the sum omits it.
     for k in range(len(x) - 1):
         work[0, k] = 100 * (x[k] ** 2 - x[k + 1]) ** 2 + (x[k] - 1) ** 2
     for i in range(len(points)):

@@ -155,7 +155,7 @@ def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> 
 
     An algorithm's other files can show whether it numbers CEC 2024's functions up to 29 or up to
     30, and whether its files with 16 rows are from 2020. For whatever stays unclear, a message for
-    the user is added to `entry_source`.
+    the user is added to `entry_source`, which stands for all files of one entry in the study file.
     """
     by_algorithm: dict[str, list[Sample]] = defaultdict(list)
     for sample in samples:
@@ -179,9 +179,10 @@ def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> 
             and sample.algorithm not in numbered_to_30
             and name.number != 1
         ):
+            # The copy names this file in the message, and shares the original's cautions.
             replace(entry_source, name=sample.file).add_caution(
                 "the numbers may be CEC 2017's, or CEC 2024's, whose F2 is 2017's F3, and so on; "
-                "name the folder with all the functions to settle it"
+                "to settle it, import the folder that has the files of all the functions"
             )
         if sample.suites != RULES_2020_OR_2021.suites:
             return sample

@@ -1,9 +1,12 @@
 """The contestants (algorithms in the comparison) whose results were imported from files.
 
-Each holds a sample for each problem: its runs, or statistics of them. The functions here convert a
-sample to the `Runs` that the analysis uses. A loss is the number by which runs are compared, and
-lower is better: the error if the optimum is known, or else the value, negated if maximised. A
-stated optimum no longer counts as known once a run has beaten it.
+Each holds a `Sample` for each problem: the runs, or statistics of them. The functions here convert
+a sample to the `Runs` that the analysis uses. A sample may record progress as *traces* (each run's
+improvements) or as *curves* (each run's best result at shared evaluation counts, the checkpoints).
+
+An *error* is a value's distance from the optimum. A *loss* is the number by which runs are
+compared, and lower is better: the error if the optimum is known, or else the value times `sign` (-1
+if maximised). A stated optimum no longer counts as known once a run has beaten it.
 """
 
 import math
@@ -27,13 +30,13 @@ from swarmstudy.tabular.rounding import Rounding
 class ImportedRuns(Contestant):
     """An imported algorithm whose individual runs are known."""
 
-    checksum: str = ""  # covers the contents of the imported files
+    checksum: str = ""  # of the contents of the imported files
     samples: Mapping[str, Sample] = field(default_factory=dict)  # by problem label
 
     name_suffix = "imported"  # shown next to the label in tables and figures
 
     def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
-        """Return the runs on the problem, cut off at `share` of the budget unless that is None."""
+        """Return the runs on the problem, cut off at any given fraction `share` of the budget."""
         sample = self.samples[problem.label]
         return _sample_as_runs(problem, sample.at_share(share) if share else sample)
 
@@ -51,7 +54,10 @@ class ImportedRuns(Contestant):
         return describe_first_results(self.samples[problem.label])
 
     def curve_points_on(self, problem: StudyProblem) -> list[CurvePoint]:
-        """Return every point of every run's convergence curve, or [] if the file has no curves."""
+        """Return every point of every run's trace or curve, or [] if the file has neither.
+
+        A count that is unknown is None, and a value or error that is unknown is NaN.
+        """
         sample = self.samples[problem.label]
         sign, stated_optimum = problem.sign, problem.settings.optimum
         points: list[CurvePoint] = []
@@ -82,10 +88,11 @@ class ImportedSummaries(ImportedRuns):
 
     has_runs = False
     name_suffix = "summary"
+    # A sentence for the report's description of the methods.
     methods_note = "Of {names}, only summaries of the runs were known, and not the runs themselves."
 
     def runs_on(self, problem: StudyProblem, share: float | None) -> Runs:
-        """Return `Runs` that hold only the statistics on the problem."""
+        """Return `Runs` that hold only the statistics on the problem. `share` is ignored."""
         return _summary_as_runs(problem, self.samples[problem.label])
 
 
@@ -96,8 +103,8 @@ def _sample_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         np.full(run_count, stated_optimum or 0.0) if sample.optimum is None else sample.optimum
     )
     has_optimum = stated_optimum is not None or sample.optimum is not None
-    # `origin` is the optimum that each run's values are measured from. For a file of errors it is
-    # 0, because adding the real optimum would lose digits.
+    # `origin` is the optimum that each run's values are measured from. It is 0 for a file of errors
+    # on a problem with a known optimum, because adding the real optimum would lose digits.
     has_zero_origin = sample.holds == "errors" and problem.optimum_known
     if has_zero_origin:
         origin = np.zeros(run_count)
@@ -105,7 +112,7 @@ def _sample_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         origin = optimum if has_optimum else np.full(run_count, np.nan)
 
     def as_values(numbers: Floats) -> Floats:
-        """Return the sample's numbers as function values."""
+        """Return the sample's numbers as function values whose optimum is `origin`."""
         return origin[0] + sign * numbers if sample.holds == "errors" else numbers
 
     values = as_values(sample.results)
@@ -116,11 +123,11 @@ def _sample_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
         _run_as_trial(problem, sample, run, values, origin, curves) for run in range(run_count)
     ]
     runs = runs_from_trials(problem, trials)
-    costs = {
+    counts = {
         name: _rounded_counts(getattr(sample, name), run_count)
         for name in ("evaluations", "iterations")
     }
-    runs = replace(runs, **costs, releases=(), versions=frozenset())
+    runs = replace(runs, **counts, releases=(), versions=frozenset())
     if has_zero_origin:
         runs = replace(runs, best_value=optimum + values, optimum=optimum)
     budget = sample.budget or _longest_unsolved_run(runs)
@@ -148,7 +155,10 @@ def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
     has_errors = sample.holds == "errors"
 
     def loss(name: str) -> float:
-        """Return the named statistic as a loss, or NaN if the table lacks it."""
+        """Return the named statistic as a loss, or NaN if the table lacks it.
+
+        An error stays an error even if the optimum was beaten; `runs_from_summary` converts it.
+        """
         if name not in statistics:
             return math.nan
         if math.isnan(statistics[name]):  # printed as NaN or Inf: a run found no finite value
@@ -182,7 +192,7 @@ def _summary_as_runs(problem: StudyProblem, sample: Sample) -> Runs:
 def _loss_rounding(problem: StudyProblem, sample: Sample, optimum: float) -> Rounding:
     """Return how the file's numbers were rounded, in a form that can be applied to losses.
 
-    Its `origin` is what must be added to a loss before rounding. That is non-zero if the file has
+    The result's `origin` is what must be added to a loss before rounding. It is set if the file has
     values but losses are errors, or the reverse.
     """
     # The floor (below which errors count as 0) does not apply when values are compared.
@@ -202,10 +212,10 @@ def _run_as_trial(
     origin: Floats,
     curves: Floats | None,
 ) -> dict[str, Any]:
-    """Return one imported run as a dict in the format of a stored trial (a run made by this study).
+    """Return the run with index `run` as a dict in the format of swarmstudy's own trial files.
 
     `values`, `origin` and `curves` have the final value, the optimum and the curve of every run.
-    Unknown counts get placeholder values, which the caller replaces with NaN afterwards.
+    The iterations and any unknown evaluations are placeholders, which the caller must replace.
     """
     value, optimum = float(values[run]), float(origin[run])
     violation = 0.0 if sample.violation is None else float(sample.violation[run])
@@ -213,7 +223,7 @@ def _run_as_trial(
     tolerance = max(
         rounding_tolerance(sample, problem.settings.optimum or optimum), problem.stop.error or 0.0
     )
-    # A run has no error if it is infeasible, or beats the optimum by more than the tolerance.
+    # The error is None if the run is infeasible, or beats the optimum by more than the tolerance.
     error = max(excess, 0.0) if excess >= -tolerance and not violation else None
     success = error is not None and problem.stop.error is not None and error <= problem.stop.error
     spent = math.nan if sample.evaluations is None else float(sample.evaluations[run])
@@ -243,7 +253,7 @@ def _run_as_trial(
 
 
 def _rounded_counts(values: Floats | None, run_count: int) -> Any:
-    """Return the counts as integers, or as floats with NaN if any are unknown."""
+    """Return a count for each run: integers, or floats if any count is unknown (NaN)."""
     counts = np.full(run_count, np.nan) if values is None else np.round(values)
     return counts if np.isnan(counts).any() else counts.astype(np.int64)
 
@@ -251,7 +261,7 @@ def _rounded_counts(values: Floats | None, run_count: int) -> Any:
 def _longest_unsolved_run(runs: Runs) -> int | None:
     """Return the most evaluations that an unsolved run used, as a guess at the budget, or None.
 
-    Solved runs do not count, since they may have stopped before the budget was spent.
+    Solved runs (those with a loss of 0) may have stopped before the budget was spent.
     """
     spent = runs.evaluations[(runs.final_loss != 0) & ~np.isnan(runs.evaluations)]
     longest = int(spent.max(initial=0))
@@ -266,10 +276,11 @@ def _corrected_for_missing_traces(
     curves: Floats | None,
     origin: Floats,
 ) -> Runs:
-    """Return `runs` corrected for a file that has no traces (records of every improvement).
+    """Return a copy of `runs` corrected for a file that has no traces.
 
     Losses are then known only at the file's checkpoints, or else at the end of the budget, and the
-    area under the curve is unknown.
+    area over the convergence curve (`aocc_sum`) is unknown. `curves` has each run's function values
+    at the checkpoints, and `origin` has each run's optimum.
     """
     if curves is None:
         checkpoints = [budget] if budget else []
@@ -277,26 +288,26 @@ def _corrected_for_missing_traces(
     else:
         checkpoints = list(sample.checkpoints)
         losses = np.where(runs.feasible[:, None], loss_of(problem, curves, origin[:, None]), np.inf)
-    hits = runs.evaluations_to_targets.copy()
+    to_targets = runs.evaluations_to_targets.copy()
     if _timed_targets(problem, sample):
-        # A run that reached the last error target stopped there, so it took all its evaluations.
-        hits[:, -1] = np.where(np.isfinite(hits[:, -1]), runs.evaluations, np.inf)
+        # A run that reached the last error target stopped there, so its total count applies.
+        to_targets[:, -1] = np.where(np.isfinite(to_targets[:, -1]), runs.evaluations, np.inf)
     area = np.full(runs.final_loss.size, np.nan)
     counts = np.array(checkpoints, dtype=np.int64)
     return replace(
         runs,
         checkpoints=counts,
         checkpoint_losses=losses,
-        evaluations_to_targets=hits,
+        evaluations_to_targets=to_targets,
         aocc_sum=area,
     )
 
 
 def _timed_targets(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
-    """Return the error targets for which the file gives exactly when each run reached them.
+    """Return the error targets for which the file shows at which evaluation runs reached them.
 
-    Traces give that for all targets, and a count of evaluations gives it for the target at which
-    runs stopped. Checkpoints do not, since a run may reach a target between two of them.
+    Traces show that for all targets. The runs' total evaluations show it for the last target, if
+    runs stopped there. Checkpoints do not, since a run may reach a target between two of them.
     """
     targets = coco_targets(problem)
     if sample.traces:
@@ -306,7 +317,10 @@ def _timed_targets(problem: StudyProblem, sample: Sample) -> tuple[float, ...]:
 
 
 def _stopped_at_target(problem: StudyProblem, sample: Sample, runs: Runs, origin: Floats) -> bool:
-    """Return whether successful runs stopped as soon as they reached the study's error target."""
+    """Return whether successful runs stopped as soon as they reached the study's error target.
+
+    Without traces or without such a target, return whether the file's target equals the study's.
+    """
     if not sample.traces or problem.stop.error is None:
         return sample.target == problem.stop.error
     for run in np.flatnonzero(runs.success):

@@ -1,7 +1,8 @@
 """Describe imported results to the user: what was read, what was left out, and what looks wrong.
 
-A contestant is an algorithm in the comparison, and a sample is its runs on one problem. A caution
-is a warning in the report.
+A contestant is an algorithm in the comparison, and its `entry` is all that was read from the files
+that the study file lists for it. A sample is its runs on one problem. A sample may have only a
+summary: statistics such as the mean, without the runs. A caution is a warning in the report.
 """
 
 import math
@@ -63,6 +64,7 @@ def describe_first_results(sample: Sample) -> str:
         is_infeasible = sample.violation is not None and sample.violation[run] > 0
         result = sample.results[run]
         text = "no value" if math.isnan(result) else f"{result:.6g}"
+        # The run's results over time, from its curve or else its (evaluations, result) trace.
         progress = sample.traces[run][:, 1] if sample.traces else None
         progress = progress if sample.curves is None else sample.curves[run]
         if progress is not None and len(progress) > 1:
@@ -93,10 +95,12 @@ def import_cautions(
     """
     used_files = {sample.file for sample in samples.values()}
     files_with_samples = {sample.file for sample in contestant.entry.samples}
-    for text, names in contestant.entry.cautions.items():
+    for text, files in contestant.entry.cautions.items():
         # Keep the files that the study uses, and those from which nothing could be read.
         relevant_files = [
-            n for n in dict.fromkeys(names) if n in used_files or n not in files_with_samples
+            file
+            for file in dict.fromkeys(files)
+            if file in used_files or file not in files_with_samples
         ]
         if relevant_files:
             yield f"In {short_list(relevant_files)}, {text}."
@@ -126,11 +130,16 @@ def import_cautions(
             f"The mean of {label} on {short_list(inconsistent)} does not lie between its best and "
             "worst result. Check the headings, and whether higher is better."
         )
-    numbers = {problem_name(s).number for s in contestant.samples if not s.function}
+    function_numbers = {problem_name(s).number for s in contestant.samples if not s.function}
     has_cec2017 = any(
         str(problem.settings.function).startswith("cec2017.") for problem in with_function
     )
-    if has_cec2017 and 2 in numbers and 30 not in numbers and len(numbers) > 2:
+    if (
+        has_cec2017
+        and 2 in function_numbers
+        and 30 not in function_numbers
+        and len(function_numbers) > 2
+    ):
         yield (
             f"The results of {label} have an F2 and no F30. Some programs number CEC 2017 from 1 "
             "to 29 without the withdrawn F2, and then their F2 is our F3, and so on: check that."
@@ -142,11 +151,14 @@ def _has_mean_out_of_range(sample: Sample, problem: StudyProblem) -> bool:
     statistics = sample.summary.statistics if sample.summary else {}
     if not statistics:
         return False
+    # `sign` orients each offset from the mean so that a negative one is better than the mean.
     sign, mean = 1 if sample.holds == "errors" else problem.sign, statistics["mean"]
     # Each statistic may have been rounded differently.
     tolerance = max(2 * sample.rounding.at_worst.max_error(mean), 0.01 * abs(mean))
-    best, worst = (sign * (statistics.get(name, mean) - mean) for name in ("best", "worst"))
-    return best > tolerance or worst < -tolerance
+    best_offset, worst_offset = (
+        sign * (statistics.get(name, mean) - mean) for name in ("best", "worst")
+    )
+    return best_offset > tolerance or worst_offset < -tolerance
 
 
 def suite_mismatch_cautions(matched: Mapping[str, Mapping[str, Sample]]) -> Iterator[str]:

@@ -38,8 +38,8 @@ class ImportedEntry:
     keys: EntryKeys
     samples: list[Sample] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
-    formats: list[str] = field(default_factory=list)  # the format's name, for each table read
-    # Notes and warnings for the user, each mapped to the names of the files that it concerns.
+    formats: list[str] = field(default_factory=list)  # the format of each table, log or folder
+    # Notes and warnings for the user. Each message maps to the names of the files concerned.
     remarks: dict[str, list[str]] = field(default_factory=dict)
     cautions: dict[str, list[str]] = field(default_factory=dict)
     checksum: str = ""  # covers the contents of all the files
@@ -57,10 +57,10 @@ class ImportedAlgorithm:
 def read_entry(
     label: str, keys: EntryKeys, hints: StudyHints, directory: Path, output: Path
 ) -> list[ImportedAlgorithm]:
-    """Read the entry's files, and return the algorithms in them.
+    """Read the entry's files, and return the algorithms in them that the entry selects.
 
     Relative paths start at `directory`. `output` is this study's output folder, which must not be
-    imported. Raise StudyError or OSError if the files cannot be read.
+    imported. Raise StudyError or OSError if the files cannot be read or are inconsistent.
     """
     entry = ImportedEntry(label, keys)
     entry_source = ResultsSource(
@@ -81,7 +81,7 @@ def read_entry(
 def _read_files(entry: ImportedEntry, entry_source: ResultsSource, output: Path) -> None:
     """Read every file that the entry names, and fill in the fields of `entry`."""
     run_count = 0
-    samples_by_run_file: list[list[Sample]] = []  # the samples of each file that matched {run}
+    samples_by_run_file: list[list[Sample]] = []  # from files whose path pattern has {run}
     samples: list[Sample] = []
     for source in find_sources(entry_source):
         path, output_path = source.path.resolve(), output.resolve()
@@ -105,6 +105,7 @@ def _read_files(entry: ImportedEntry, entry_source: ResultsSource, output: Path)
     entry.files = [*dict.fromkeys(entry.files)]
     entry.checksum = checksum_of_strings(*map(file_checksum, entry.files))
     if not (entry.keys.evaluations or entry.keys.evaluations_per_dimension):
+        # A user whose names really give a size that CEC lacks skips this check by stating a budget.
         cec_rules.check_order_in_names(entry.samples)
 
 
@@ -114,7 +115,7 @@ class _ReadSamples(NamedTuple):
     format: str
     samples: list[Sample]
     files: list[Path]  # the files that the samples come from
-    run: str  # the text that matched {run} in the pattern, or ""
+    run: str  # the text that matched {run} in the entry's path pattern, or ""
 
 
 def _read_source(source: ResultsSource) -> Iterator[_ReadSamples]:
@@ -132,7 +133,7 @@ def _read_source(source: ResultsSource) -> Iterator[_ReadSamples]:
                 if not table_source.run and (
                     message := _run_count_mismatch(samples, table_source.keys)
                 ):
-                    # The numbers may be means rather than runs, so suggest other entries.
+                    # The numbers may be means, not runs, so suggest other ways to read the table.
                     raise UnclearError(table_source.error(message))
             except NoRowsChosenError:
                 if not table_source.run:
@@ -147,9 +148,9 @@ def _read_source(source: ResultsSource) -> Iterator[_ReadSamples]:
 def _read_table(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample]]:
     """Read and verify one table, and return the name of its format and its samples.
 
-    If the check finds that an algorithm was dropped because its name looks like something else (the
-    optimiser RUN, taken for a run number), read the table again with that name marked as an
-    algorithm.
+    Messages about the table are added to `source`. If an algorithm was dropped because its name was
+    misread (such as the optimiser RUN, taken for the heading of run numbers), read the table again
+    with that name marked as an algorithm.
     """
     # `attempt` is a copy of `source` with the reader's messages, which are kept only on success.
     name, samples, attempt = formats.read(cells, source)
@@ -165,7 +166,10 @@ def _read_table(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample]]
 
 
 def _run_count_mismatch(samples: list[Sample], keys: EntryKeys) -> str | None:
-    """Return an error message if a sample's number of runs is not `run_count`, or else None."""
+    """Return an error message if a sample's number of runs is not `keys.run_count`, or else None.
+
+    Nothing is checked if that key is not set, or for a sample of summary statistics.
+    """
     for sample in samples:
         if keys.run_count and not sample.summary and sample.results.size != keys.run_count:
             found = f"{format_count(sample.results.size, 'run')} on {problem_name(sample)}"
@@ -174,18 +178,18 @@ def _run_count_mismatch(samples: list[Sample], keys: EntryKeys) -> str | None:
 
 
 def _group_by_algorithm(entry: ImportedEntry, selected: list[Sample]) -> list[ImportedAlgorithm]:
-    """Group the samples by algorithm, and raise StudyError if an algorithm's samples conflict.
+    """Group the samples by algorithm. Raise StudyError if there are none, or if some conflict.
 
-    If the entry's label is the name of one of several algorithms, return just that one, unless the
-    entry's `only` filter lists algorithms. If one algorithm is returned, it takes the entry's
-    label.
+    If the entry's label is the name of one of several algorithms, return just that one and add a
+    remark to the entry, unless the entry's `only` filter lists algorithms. If one algorithm is
+    returned, it takes the entry's label.
     """
-    spellings: dict[str, str] = {}
+    first_spellings: dict[str, str] = {}
     by_name: dict[str, list[Sample]] = {}
     for sample in selected:
         if not sample.problem:
             sample = replace(sample, problem=UNNAMED_PROBLEM)
-        name = spellings.setdefault(normalise_label(sample.algorithm), sample.algorithm)
+        name = first_spellings.setdefault(normalise_label(sample.algorithm), sample.algorithm)
         by_name.setdefault(name, []).append(sample)
     if not by_name:
         raise StudyError("found no runs")
@@ -239,7 +243,9 @@ def _group_by_algorithm(entry: ImportedEntry, selected: list[Sample]) -> list[Im
 def _selected_samples(entry: ImportedEntry) -> list[Sample]:
     """Return the samples that pass the entry's `only` filter by algorithm, problem or dimensions.
 
-    Raise StudyError if the filter lists a name that no sample has.
+    Each of these three keys that the filter has adds a remark to the entry. Its other keys were
+    applied when the tables were read. Raise StudyError if the filter lists a name that no sample
+    has.
     """
     samples = entry.samples
     for typed_key, wanted in (entry.keys.only or {}).items():
@@ -264,6 +270,7 @@ def _spellings(sample: Sample, key: str) -> list[str]:
     """Return the texts by which `only` may refer to the sample's algorithm, problem or dimensions.
 
     `key` says which of the three. For example, the problem "f05" may also be written "F5" or "5".
+    The first text is the one to show in messages.
     """
     name = problem_name(sample)
     if key == "algorithm":
@@ -279,9 +286,10 @@ def with_unique_labels(
 ) -> list[ImportedAlgorithm]:
     """Return the algorithms, relabelled where a label clashes with another label in the study.
 
-    All algorithms of the clashing entry are relabelled: if the entry "Old" has DE and PSO, and the
-    study has another DE, they become "DE (Old)" and "PSO (Old)". An entry with one algorithm is
-    never relabelled.
+    `other_labels` are those of the study's algorithms that are not in `algorithms`. All algorithms
+    of the clashing entry are relabelled: if the entry "Old" has DE and PSO, and the study has
+    another DE, the two become "DE (Old)" and "PSO (Old)". An entry with one algorithm is never
+    relabelled.
     """
     label_counts = Counter(
         normalise_label(label)

@@ -1,7 +1,8 @@
 """Load the raw tables in one file of imported results.
 
-The file may be text, a workbook, a MATLAB file, LaTeX, NumPy or JSON. If it has several tables, the
-`sheet` key of the study-file entry chooses among them.
+The file may be text, a workbook, a MATLAB file, LaTeX, NumPy or JSON. A `ResultsSource` describes
+the file, and its `keys` are the study file's settings for reading it. If the file has several
+tables, the `sheet` key chooses among them.
 """
 
 import re
@@ -28,9 +29,10 @@ _MIN_CHARACTERS_PER_RUN = 2  # a digit and a separator
 
 
 def tables_in(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
-    """Yield (cells, source) for each table in the file that the entry asks for.
+    """Yield (cells, source) for the file's only table, or for each one that `sheet` chooses.
 
-    If the table is one of several, its source is a copy that has the table's name too.
+    The source of a sheet, a MATLAB variable or a chosen LaTeX table is a copy that also has the
+    table's name.
     """
     kind: str | None = detect_binary_format(source)
     text = "" if kind else read_text(source.path, limits.RESULTS_BYTES)
@@ -75,7 +77,8 @@ def _latex_tables(source: ResultsSource, text: str) -> Iterator[tuple[Cells, Res
 def _sheets(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
     """Yield the cells and source of each chosen sheet of a workbook.
 
-    Formulas without a saved result cause a caution, or an error if the sheet has no numbers.
+    Formulas without a saved result add a warning to the report, or raise StudyError if the sheet
+    has no numbers.
     """
     sheets = read_workbook(source)
     if not sheets:
@@ -109,7 +112,8 @@ def _matrices(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
             f"found no plain matrix of numbers among {comma_list(descriptions.values())}. Save the "
             "results as one, or write them with writematrix or writetable"
         )
-    # A 1 × 1 variable next to a larger one is taken as a setting, unless named like Best_score.
+    # A 1 × 1 variable is probably a parameter, unless its name suggests a result, as Best_score
+    # does. It can be chosen only with `sheet`, or if the file has nothing more likely.
     likely_results = [
         n for n in matrices if variables[n].shape != (1, 1) or headings.hints_at_results(n)
     ]
@@ -121,19 +125,23 @@ def _matrices(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
 def _chosen_tables(
     source: ResultsSource, kind: str, descriptions: dict[str, str], eligible: list[str]
 ) -> Iterator[tuple[str, ResultsSource]]:
-    """Yield the name and source of each table in `eligible` that the `sheet` key matches.
+    """Yield the name and source of each table in `eligible` that the `sheet` pattern matches.
+
+    Raise StudyError if the pattern matches none. Without `sheet`, yield the only eligible table, or
+    raise StudyError if there are several. The tables left out are noted in the source's remarks.
 
     `kind` is the word for a table in messages: "sheet", "variable" or "table". `descriptions` maps
-    the name of every table in the file to its text in messages. Raise StudyError if no table
-    matches, or if several are eligible and `sheet` is not given.
+    the name of every table in the file to the text that stands for it in messages.
     """
     pattern = source.keys.sheet
     if pattern is None and len(eligible) > 1:
         advice = f"Choose one with `sheet: {eligible[0]}`"
         if kind != "table":  # LaTeX tables have numbers, not names
-            is_numbered = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
+            each_has_one_number = all(len(re.findall("[0-9]+", name)) == 1 for name in eligible)
             dimensions_pattern = (
-                re.sub("[0-9]+", "{dimensions}", eligible[0]) if is_numbered else "{dimensions}D"
+                re.sub("[0-9]+", "{dimensions}", eligible[0])
+                if each_has_one_number
+                else "{dimensions}D"
             )
             advice += (
                 ', or say what their names mean with a pattern such as `sheet: "{algorithm}"` or '
@@ -141,6 +149,7 @@ def _chosen_tables(
             )
         available = comma_list(descriptions[name] for name in eligible)
         raise source.error(f"found the {kind}s {available}. {advice}")
+    # For each name, the text that each placeholder matched, or None if the name does not match.
     parts = {name: patterns.match(pattern, name, {}) if pattern else {} for name in eligible}
     chosen = {name: name_parts for name, name_parts in parts.items() if name_parts is not None}
     if not chosen:
@@ -163,13 +172,13 @@ def _check_estimated_run_count(lines: list[str], source: ResultsSource) -> None:
     The number is estimated from the first and last lines, which saves parsing the whole file.
     """
     character_count = sum(map(len, lines)) + len(lines)
-    filled_lines = (
+    nonblank = (
         [line for line in lines if line.strip()]
         if character_count > _MIN_CHARACTERS_PER_RUN * limits.TRIALS
         else []
     )
-    lines_per_end = len(filled_lines) * _CHARACTERS_TO_READ // character_count
-    if not 100 < lines_per_end < len(filled_lines) // 4:
+    lines_per_end = len(nonblank) * _CHARACTERS_TO_READ // character_count
+    if not 100 < lines_per_end < len(nonblank) // 4:
         return  # the file is small, or its ends have too few lines for an estimate
 
     def count_runs(some_lines: list[str]) -> int:
@@ -177,11 +186,12 @@ def _check_estimated_run_count(lines: list[str], source: ResultsSource) -> None:
         return sum(sample.results.size for sample in samples)
 
     try:
-        # Count the runs that the last lines add to the first: in a progress log, there may be none.
-        runs_at_start = count_runs(filled_lines[:lines_per_end])
-        runs_at_both_ends = count_runs(filled_lines[:lines_per_end] + filled_lines[-lines_per_end:])
+        # Count the runs that the last lines add to those of the first lines. There may be none, if
+        # the lines record the progress of the same runs.
+        runs_at_start = count_runs(nonblank[:lines_per_end])
+        runs_at_both_ends = count_runs(nonblank[:lines_per_end] + nonblank[-lines_per_end:])
     except StudyError:
-        return  # reading the whole file gives the message with the right line
+        return  # any real fault is reported, with the right line number, by the full read
     # Round down, because the estimate is valid only if each line adds whole runs.
     runs_per_line = (runs_at_both_ends - runs_at_start) // lines_per_end
-    source.check_run_limit(runs_at_start + runs_per_line * (len(filled_lines) - lines_per_end))
+    source.check_run_limit(runs_at_start + runs_per_line * (len(nonblank) - lines_per_end))

@@ -1,7 +1,8 @@
 """Recognise the column headings and row labels of imported tables, in their usual spellings.
 
 A heading's role is what its column holds: for example, "Optimizer" has the role "algorithm" and
-"fbest" the role "values". A measure is a quantity other than the result, such as a run time.
+"fbest" the role "values". A result is a run's objective value or its error (its distance from the
+optimum). A measure is any other quantity, such as a run time.
 """
 
 import re
@@ -10,7 +11,7 @@ from functools import lru_cache
 from swarmstudy.importing.sample import Holds
 from swarmstudy.text.labels import normalise_label
 
-# For each role, its headings after `normalised`, separated by spaces.
+# For each role, its headings as `normalised` returns them, separated by spaces.
 _HEADINGS_BY_ROLE = {
     "algorithm": "algorithm algorithms alg algo optimizer optimiser method methods solver model",
     "problem": "problem problems function functions func fun fn fid benchmark testfunction "
@@ -34,7 +35,7 @@ _ROLE_BY_HEADING = {
 }
 RESULT_ROLES = ("errors", "values", "results")
 
-_STATISTICS = {
+_STATISTICS = {  # each statistic's headings, in the same format
     "mean": "mean means average avg ave aver moyenne media promedio mittelwert 均值 平均值",
     "sd": "sd std stdev stddev stdv stdeviation stddeviation standarddeviation standarddev 标准差",
     "median": "median med",
@@ -47,8 +48,8 @@ STATISTIC_BY_HEADING = {word: name for name, words in _STATISTICS.items() for wo
 MAX_STATISTICS = 7  # the most statistics that a table is expected to give for one set of runs
 _OTHER_SUMMARIES = ("var", "variance", "rank", "sum", "total", "count")
 
-# Words for measures. Those in the first list mean a measure even after a name, as in "GWO time".
-# Those in the second may be part of a name, as in "Gear ratio" or "SR-GWO".
+# Words for measures. Those in the first list mean a measure even beside an algorithm's name, as in
+# "GWO time". Those in the second may be part of a name, as in "Gear ratio" or "SR-GWO".
 _MEASURES = (
     "time times runtime seconds evaluations evals fe fes nfe nfes nfev fevals iter iteration "
     "iterations generation generations epoch milestone rank ranks ranking averank pvalue pval"
@@ -60,6 +61,7 @@ _MEASURES_IF_ALONE = (
 )
 _RESULT_HINTS = ("gap", "loss", "acc", "accuracy", "mse", "rmse", "mae", "makespan")
 _TOTALS = ("total", "final", "overall", "all", "score", "sum", "count")
+# Words that do not help to tell a measure from an algorithm's or a problem's name.
 _FILLERS = "of no number num per in s ms f p value values size test function used run error errors"
 _RUN = re.compile(r"(run|trial|seed|rep|execution|experiment|r)(no)?[0-9]+")
 _ITERATION = re.compile(r"(?:iter|iteration|it|gen|generation|epoch)([0-9]{1,9})")
@@ -70,7 +72,7 @@ WORD = re.compile(r"(?:[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+)[0-9]*|[0-9]+")
 
 @lru_cache(maxsize=4096)
 def normalised(heading: str) -> str:
-    """Return the heading in lower case with only letters and digits: "Best_F (1)" is "bestf1"."""
+    """Return the heading in lower case with only letters and digits: "Best_F (1)" → "bestf1"."""
     return re.sub(r"[\W_]+", "", normalise_label(heading))
 
 
@@ -82,8 +84,8 @@ def words_of(heading: str) -> list[str]:
 def role_of(heading: str) -> str | None:
     """Return the heading's role, or None if it has none.
 
-    A heading of results may start with "best" or "final", as in "Final error". A heading with
-    another role may end with a word such as "name" or "id", as in "Function ID".
+    A heading with one of RESULT_ROLES may start with "best" or "final", as in "Final error". Any
+    other may end with a word such as "name" or "id", as in "Function ID".
     """
     word = normalised(heading)
     if word in _ROLE_BY_HEADING:
@@ -132,28 +134,29 @@ def names_another_measure(heading: str) -> bool:
         return True
     if not (key_words := _without_fillers(words)):
         return False
-    is_before_a_name = len(key_words) == 2 and re.search(r"[ _(][a-z]?[A-Z]", heading)
+    # A name, such as "GWO" or "jDE", has a capital as its first or second letter.
+    second_is_a_name = len(key_words) == 2 and re.search(r"[ _(][a-z]?[A-Z]", heading)
     return bool(
         {*key_words} <= {*measures, *_MEASURES_IF_ALONE.split()}
         or key_words[-1] in measures
-        or (key_words[0] in measures and is_before_a_name)
+        or (key_words[0] in measures and second_is_a_name)
     )
 
 
 def is_always_a_measure(word: str) -> bool:
-    """Return whether the word is one such as "time", which is never part of an algorithm's name."""
+    """Return whether the word, such as "time", means a measure even beside an algorithm's name."""
     return normalised(word) in _MEASURES.split()
 
 
 def names_a_total_or_measure(label: str) -> bool:
     """Return whether the label marks a row that is not one problem's results.
 
-    Examples are "Average", "No. of best", "W/T/L", and measures such as "Rank".
+    Examples are "Average", "No. of best", "W/T/L", an empty label, and measures such as "Rank".
     """
     words = words_of(label)
     has_total = any(word in _TOTALS or word in STATISTIC_BY_HEADING for word in words)
     has_nothing_else = not (_without_fillers(words) or any(map(str.isdigit, label)))
-    is_tally = normalised(label) in ("", "wtl")  # wins, ties and losses: "+/=/-" or "W/T/L"
+    is_tally = normalised(label) in ("", "wtl")  # wins/ties/losses; "+/=/-" normalises to ""
     return (has_total and has_nothing_else) or is_tally or names_another_measure(label)
 
 
@@ -164,17 +167,14 @@ def _without_fillers(words: list[str]) -> list[str]:
 
 
 def holds_of(heading: str) -> Holds | None:
-    """Return "errors" (distances from the optimum) or "values" if that is the heading's role.
-
-    Return None for any other heading.
-    """
+    """Return the heading's role if it is "errors" or "values", and otherwise None."""
     kinds: dict[str | None, Holds] = {"errors": "errors", "values": "values"}
     return kinds.get(role_of(heading))
 
 
 def hints_at_results(heading: str) -> bool:
     """Return whether any word of the heading suggests results, as in "Best score" or "GWO_gap"."""
-    words = (word for word in words_of(heading) if len(word) > 1)
+    words = (word for word in words_of(heading) if len(word) > 1)  # not the "F" of "F1"
     return any(role_of(word) in RESULT_ROLES or word in _RESULT_HINTS for word in words)
 
 

@@ -13,9 +13,9 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import StudyError, closest_name, unknown_name_message
 from swarmstudy.text.wording import comma_list, format_input
 
-NameParts = dict[str, str]  # the text that each placeholder matched
+NameParts = dict[str, str]  # the text that each placeholder matched, such as {"function": "5"}
 
-_PLACEHOLDERS = {
+_PLACEHOLDERS = {  # the regular expression that each one matches
     "algorithm": r".+",
     "problem": r".+",
     "function": r"[0-9]{1,6}",
@@ -27,10 +27,11 @@ _MAX_WILDCARDS = 8  # placeholders and stars; each one multiplies the time to ma
 
 
 def match(pattern: str, name: str, parts: NameParts) -> NameParts | None:
-    """Return `parts` plus the text that each placeholder matches in `name`, ignoring case.
+    """Return a copy of `parts` plus the text that each placeholder matches in `name`.
 
-    Return None if the name does not match, or if a placeholder matches other text than it already
-    has in `parts`. Raise StudyError if the pattern is invalid.
+    `parts` holds earlier matches, such as those in a folder's name. Return None if the name does
+    not match the pattern, ignoring case, or if one placeholder would get two different texts. Raise
+    StudyError if the pattern is invalid.
     """
     placeholders = _PLACEHOLDER.findall(pattern)
     for placeholder in placeholders:
@@ -55,7 +56,7 @@ def with_stars_filled_in(pattern: str, path: Path) -> str:
     segments = pattern.replace("\\", "/").rstrip("/").split("/")
     for index, name in zip(reversed(range(len(segments))), reversed(path.parts), strict=False):
         pieces = re.split(r"\*+", segments[index])
-        # Stars are the only groups that capture.
+        # Capture only what the stars match, and then put those texts between the pieces.
         expression = "(.*?)".join(_pattern_regex(piece, "(?:") for piece in pieces)
         if found := re.fullmatch(expression, name, re.IGNORECASE):
             segments[index] = "".join(map(str.__add__, pieces, (*found.groups(), "")))
@@ -81,19 +82,21 @@ def is_pattern(text: str) -> bool:
 def _wildcard_regex(piece: str) -> str:
     """Return a regular expression for literal text in which a star matches anything.
 
-    Stars are not greedy, so in "*_{function}" the number keeps all its digits.
+    Stars are not greedy, so "*{function}" takes 12 from "F12", and not just 2.
     """
     return ".*?".join(map(re.escape, re.split(r"\*+", piece)))
 
 
 def find_paths(pattern: str, directory: Path) -> list[tuple[Path, NameParts]]:
-    """Return each path under `directory` that matches, with the text of its placeholders.
+    """Return each path that matches the pattern, with the text of its placeholders.
 
-    The paths are in natural order (F2 before F10). Raise StudyError if there are none, or too many.
+    A relative pattern starts at `directory`. The paths are in natural order (F2 before F10). Raise
+    StudyError if there are none, or too many.
     """
-    typed = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111 (never raises)
+    # Unlike `Path.expanduser`, the `os.path` function never raises an error.
+    pattern_path = Path(os.path.expanduser(pattern.replace("\\", "/")))  # noqa: PTH111
     matches: list[tuple[Path, NameParts]] = [(directory, {})]
-    for segment in typed.parts:
+    for segment in pattern_path.parts:
         folders = [path for path, _ in matches]
         matches = [
             child for path, parts in matches for child in _matching_children(path, segment, parts)
@@ -130,12 +133,12 @@ def in_natural_order(names: Iterable[str]) -> list[str]:
 def _matching_children(
     folder: Path, segment: str, parts: NameParts
 ) -> list[tuple[Path, NameParts]]:
-    """Return (path, parts) for the folder's children that match one segment of a pattern.
+    """Return (path, parts) for the folder's children that match one path segment of a pattern.
 
-    Each child's parts are `parts` plus the text that the segment's placeholders matched. A child
-    whose name is exactly the segment is the only match.
+    Each child's parts are `parts` plus the text that the segment's placeholders matched. If a child
+    is named exactly like the segment, only that child is returned.
     """
-    if os.path.exists(folder / segment):  # noqa: PTH110 (never raises)
+    if os.path.exists(folder / segment):  # noqa: PTH110 (Path.exists may raise)
         return [(folder / segment, parts)]
     matches = ((name, match(segment, name, parts)) for name in names_in(folder))
     return [

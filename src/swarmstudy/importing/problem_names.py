@@ -1,7 +1,8 @@
 """Parse problem names in imported files, such as "f05_10D", and recognise well-known names.
 
 A name is "familiar" if it is that of a well-known problem or algorithm. Any other name could be
-either, so the readers rely first on a table's layout. "Size" means the number of dimensions.
+either, so the code that reads a table relies first on its layout. "Size" means the number of
+dimensions.
 """
 
 import re
@@ -31,6 +32,7 @@ _NUMBERED_PROBLEM = re.compile(
     r"(cec[\s_-]?[0-9]{2,4}[\s_.:-]*|bbob[\s_.:-]*)?"
     r"(function|func|fun|problem|cec|tf|f|g|zdt|dtlz|wfg)[\s_#-]?[0-9]+(?![0-9a-z]).*"
 )
+# Words that mark a problem's name. The last is a final "function", as in "Easom function".
 _PROBLEM_WORDS = re.compile(
     r"sphere|rastrigin|ackley|griewank|rosenbrock|schwefel|levy(?!.?flight)|zakharov|ellip|cigar"
     r"|discus|weierstrass|katsuura|happy.?cat|hgbat|scha?ffer|lunacek|shekel|hartman|branin"
@@ -44,12 +46,12 @@ _ACRONYMS = (
     "rime rs rsa sa sade sca shade sma sos ssa tlbo ts tsa woa"
 )
 _ALGORITHMS = frozenset(_ACRONYMS.split())
-# These headings usually mean the run's number and the evaluations. In capitals, and above real
-# numbers, they are the Runge-Kutta optimiser and fast evolution strategies.
+# As column headings, these usually mean the run's number and the count of function evaluations.
+# In capitals, they may also be the Runge-Kutta optimiser and fast evolution strategies.
 OPTIMISERS_NAMED_LIKE_MEASURES = ("RUN", "FES")
 # These benchmark functions share a name with a variant of an algorithm, as in "DE exponential".
 _AMBIGUOUS_FUNCTION_NAMES = frozenset({"bird", "brown", "exponential", "periodic"})
-_MIN_SUFFIX_LENGTH = 3  # a word that ends in "GWO" is a variant of it, but "DE" is too short
+_MIN_SUFFIX_LENGTH = 3  # "IGWO" is a variant of GWO, but ending in "DE" is too weak a sign
 
 
 class ProblemName(NamedTuple):
@@ -87,8 +89,8 @@ def problem_name(sample: Sample) -> ProblemName:
 def parse_problem_name(stem: str, size: int | None = None) -> ProblemName:
     """Parse a problem's name: "f05_10D" has the stem "f05", 10 dimensions and the number 5.
 
-    `size` is the number of dimensions, if that is known from elsewhere. A different size at the end
-    of the name stays part of the stem.
+    The argument `stem` is the whole name, and `size` is the number of dimensions if that is known
+    from elsewhere. A different size at the end of the name stays part of the result's stem.
     """
     if size_match := _NAME_WITH_SIZE.fullmatch(stem):
         size_in_name = int(size_match[2] or size_match[3])
@@ -137,8 +139,10 @@ def is_familiar_algorithm(name: str) -> bool:
     if is_familiar_problem(name):
         return False
     words = {normalised(name), *re.findall(r"[a-z]+", normalise_label(name))}
-    if name != name.lower():  # the "de" in "Tasa de acierto" is only a word
+    # If the name has capitals, an inner lower-case word is no acronym: "de" in "Tasa de acierto".
+    if name != name.lower():
         words -= set(re.findall(r"(?<= )[a-z]+(?= )", name))
+    # An acronym at the end of a longer word counts only if its last three letters are capitals.
     suffixes = tuple(acronym for acronym in _ALGORITHMS if len(acronym) >= _MIN_SUFFIX_LENGTH)
     return bool(words & _ALGORITHMS) or any(
         word.endswith(suffixes) and word[-3:].upper() in name for word in words

@@ -28,10 +28,12 @@ _PER_RUN_FIELDS = ("evaluations", "iterations", "seconds", "optimum")
 
 
 def pool_run_files(files: list[list[Sample]], entry_source: ResultsSource) -> list[Sample]:
-    """Return one sample for each algorithm and problem, given the samples of each file.
+    """Return one sample for each algorithm, problem and number of dimensions.
 
-    Copied files are left out. Raise UnclearError if the pooled runs seem to have been made with
-    different settings, such as two population sizes.
+    `files` has the samples of each file, and `entry_source` stands for the study file's entry that
+    names the files. Copied files are left out, and a caution about them is added to `entry_source`.
+    Raise UnclearError if the pooled runs seem to have been made with different settings, such as
+    two population sizes.
     """
     copy_indexes = find_copied_files(files, entry_source)
     groups: dict[tuple[str, str, int | None], list[Sample]] = defaultdict(list)
@@ -49,19 +51,19 @@ def pool_run_files(files: list[list[Sample]], entry_source: ResultsSource) -> li
 
 
 def with_file_name_column(samples: list[Sample], source: ResultsSource, run: str) -> list[Sample]:
-    """Return a file's samples with an added column that has any settings in the file's name.
+    """Return a file's samples with an added column that shows any settings in the file's path.
 
-    The column holds the study file's pattern with the stars filled in. Any setting in `run`, the
-    text that matched {run}, is filled in too: "3_pop50.csv" turns "{run}.csv" into
-    "{run}_pop50.csv". `check_runs_belong_together` can then tell files with different settings
-    apart.
+    For every run, the column holds the study file's `results` pattern, with each `*` replaced by
+    the text that it matched. Any setting in `run`, the text that matched {run}, is filled in too:
+    "3_pop50.csv" turns "{run}.csv" into "{run}_pop50.csv". `check_runs_belong_together` can then
+    tell files with different settings apart.
     """
     pattern = patterns.with_stars_filled_in(source.keys.results, source.path)
-    narrower = _RUN_NUMBER.sub("{run}", run, count=1)
-    has_setting = re.search(r"[^\W\d_]{2}[0-9]", narrower)  # letters and a digit, as in "pop50"
-    if "{run}" in narrower and has_setting:
-        pattern = pattern.replace("{run}", narrower)
-    column = OtherColumn("", 0, has_run_column=True)
+    run_pattern = _RUN_NUMBER.sub("{run}", run, count=1)
+    has_setting = re.search(r"[^\W\d_]{2}[0-9]", run_pattern)  # letters and a digit, as in "pop50"
+    if "{run}" in run_pattern and has_setting:
+        pattern = pattern.replace("{run}", run_pattern)
+    column = OtherColumn("", 0, has_run_column=True)  # no heading; 0 as it is not in the file
     return [
         replace(
             sample, other_columns={**sample.other_columns, column: [pattern] * sample.results.size}
@@ -71,9 +73,11 @@ def with_file_name_column(samples: list[Sample], source: ResultsSource, run: str
 
 
 def _pool_samples(samples: list[Sample]) -> Sample:
-    """Return one sample with the runs of all these samples, numbered from 1.
+    """Return a lone sample unchanged, or else one with all the samples' runs, numbered from 1.
 
-    Curves, traces and best points are kept only if all samples have them in the same form.
+    Curves, traces, best points and other columns are kept only if all samples have them, and curves
+    must also share their checkpoints. The budget is the largest, or None if one is unknown. Raise
+    StudyError if a sample has only summary statistics, or if errors are mixed with function values.
     """
     first = samples[0]
     if len(samples) == 1:
@@ -136,7 +140,7 @@ def _finest_rounding(samples: list[Sample], results: Floats) -> Rounding:
     One program is assumed to have written all the files, so the longest numbers show how it rounds.
     """
     informative = [sample for sample in samples if _reveals_rounding(sample)] or samples
-    first_results = results[:100].tolist()
+    first_results = results[:100].tolist()  # enough to compare the roundings
     return min(
         (sample.rounding for sample in informative),
         key=lambda rounding: sum(map(rounding.likely.max_error, first_results)),
@@ -144,7 +148,7 @@ def _finest_rounding(samples: list[Sample], results: Floats) -> Rounding:
 
 
 def _reveals_rounding(sample: Sample) -> bool:
-    """Return whether the sample's numbers reveal how they were rounded.
+    """Return whether the sample's numbers look rounded, or include one with a fractional part.
 
     A file with only values such as 0 or NaN looks exact, however few digits its program writes.
     """

@@ -26,19 +26,19 @@ SAMPLE_KEYS = ("algorithm", "problem", "dimensions")
 class PrintedSummary:
     """The statistics that a paper's table gives in place of individual runs."""
 
-    # The value of "mean", and of any of "sd", "median", "best", "worst", "min" and "max".
+    # By name: "mean", and optionally "sd", "median", "best", "worst", "min" and "max".
     statistics: dict[str, float]
     count: int | None  # the number of runs
     marked_as_missing: frozenset[str] = frozenset()  # statistics printed as "NA" or the like
 
 
 class OtherColumn(NamedTuple):
-    """A column of a table of runs that holds neither results nor names, such as a setting."""
+    """A column that may split a table's runs into groups, such as a setting or a budget."""
 
     heading: str
-    number: int  # counted from 1; 0 for an added column that describes the file's name
-    is_count: bool = False  # whether it was read as the evaluations or the iterations
-    has_run_column: bool = False  # whether another column numbers the runs
+    number: int  # counted from 1; 0 for a virtual column that holds the file name's pattern
+    is_count: bool = False  # whether it was read as the number of evaluations or of iterations
+    has_run_column: bool = False  # whether another column, or the file's name, numbers the runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Sample:
     summary: PrintedSummary | None = None
     budget: int | None = None  # the evaluations that a run was allowed
     target: float | None = None  # the error at which a run stopped
-    # One value for each run, which is NaN if it is unknown for that run.
+    # The next five fields have one value for each run, or NaN where that value is unknown.
     evaluations: Floats | None = None
     iterations: Floats | None = None
     seconds: Floats | None = None
@@ -67,8 +67,8 @@ class Sample:
     # Progress as curves: each run's best result at evaluation counts that all runs share.
     checkpoints: tuple[int, ...] = ()
     curves: Floats | None = None  # [run, checkpoint]
-    curve_iterations: tuple[int, ...] = ()  # set if the file's curves are by iteration
-    # Progress as traces: for each run, rows of (evaluations, result). A sample may have both forms.
+    curve_iterations: tuple[int, ...] = ()  # the iteration numbers, if curves are by iteration
+    # Progress as traces: for each run, rows of (evaluations, result). Curves may be present too.
     traces: tuple[Floats, ...] = ()
     points: tuple[Floats, ...] = ()  # each run's best point
     # Further evidence of which problem this is.
@@ -77,8 +77,8 @@ class Sample:
     maximize: bool | None = None
     # Whether swarmstudy wrote the file in IOHprofiler's format, which does not record `holds`.
     is_our_export: bool = False
-    # The last two fields are used only to verify the import, and are cleared afterwards.
-    # The cell of each result or, for a summary, of each statistic with the mean first.
+    # The two fields below are used only to verify the import, and are cleared afterwards.
+    # The cell of each result or, for a summary, of each statistic, starting with the mean.
     cells: tuple[CellAddress, ...] = ()
     # For each column that may split the runs into groups, the text of each run's cell.
     other_columns: Mapping[OtherColumn, list[str]] = field(default_factory=dict)
@@ -101,17 +101,18 @@ class Sample:
     def exact_counts(self, is_constrained: bool) -> list[int]:
         """Return the evaluation counts at which every run's result is known exactly.
 
-        These are the checkpoints; traces may omit improvements, and so are not exact. On a
-        constrained problem there are none, because a curve may include infeasible results. The
-        exception is a sample from another swarmstudy study, whose curves are all feasible. Only
-        such a sample has both curves and traces.
+        These are the checkpoints. Traces do not count, since they may omit improvements. On a
+        constrained problem the list is empty, because a curve may include infeasible results. The
+        exception is a sample from another swarmstudy study, whose curves hold only feasible
+        results. Such a sample is recognised by having traces as well as curves.
         """
         return [] if is_constrained and not self.traces else list(self.checkpoints)
 
     def at_share(self, share: float) -> "Sample":
         """Return the sample as it stood after this fraction of the budget.
 
-        That evaluation count must be one of the checkpoints.
+        Unless `share` is 1, it must fall on a checkpoint, and the returned sample has no iteration
+        counts, timings, traces or best points.
         """
         if share == 1:
             return self

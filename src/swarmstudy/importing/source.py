@@ -49,11 +49,11 @@ class EntryKeys:
     def suggest_label_columns(
         self, extra_columns: Sequence[ColumnReference]
     ) -> list[dict[str, Any]]:
-        """Return two suggested values of `columns` that make the extra columns part of a name.
+        """Return two suggested changes to the entry that make the extra columns part of a name.
 
-        The first adds them to the columns that name the problem, and the second to those that name
-        the algorithm. Each is a dict {"columns": ...}. The list is empty if the entry has no
-        `columns`.
+        Each is a dict {"columns": ...}. The first adds the extra columns to those that name the
+        problem, and the second to those that name the algorithm. The list is empty if the entry has
+        no `columns`.
         """
         choices = []
         for role in ("problem", "algorithm") if self.columns else ():
@@ -89,8 +89,8 @@ class ResultsSource(TableFile):
     sheet: str = ""
     label: str = ""  # the entry's label in the study file
     # Messages for the user, each mapped to the names of the files that it concerns. A remark goes
-    # into the description of what was read, and a caution is a warning in the report. All sources
-    # of an entry share these two dicts.
+    # into the description of what was read, and a caution is a warning in the report. The sources
+    # of an entry normally share these two dicts, but a `fresh_copy` has its own.
     remarks: dict[str, list[str]] = field(default_factory=dict)
     cautions: dict[str, list[str]] = field(default_factory=dict)
     used_cells: UsedCells = field(default_factory=UsedCells)  # for the table being read
@@ -103,7 +103,7 @@ class ResultsSource(TableFile):
         """Record that these lines are not used, and add the reason as a remark or a caution.
 
         Pass `for_label` if a row is skipped only because of a label such as "Mean".
-        `importing.check` then verifies that its numbers are not an algorithm's results.
+        `importing.check` then verifies that the row's numbers are not an algorithm's results.
         """
         lines = list(lines)
         self.used_cells.left_out_lines.update(lines)
@@ -162,7 +162,7 @@ class ResultsSource(TableFile):
         return names_a_summary(label) and not self.is_listed_algorithm(label)
 
     def names_in_only(self, role: str) -> list[str]:
-        """Return the names that the entry's `only` lists for "algorithm" or "problem"."""
+        """Return the names that the entry's `only` lists under `role`, "algorithm" or "problem"."""
         only = self.keys.only or {}
         return [name for key in only if key.lower() == role for name in only[key]]
 
@@ -194,9 +194,10 @@ class ResultsSource(TableFile):
             raise self.error(f"{run_count:,} runs or so are over the limit of {limits.TRIALS:,}")
 
     def stated_budget(self, dimensions: int | None) -> int | None:
-        """Return the evaluations per run that the study file states, or None if it states none.
+        """Return the evaluations per run that the entry states, or None if it states none.
 
-        If it states both a total and a number per dimension, the smaller budget applies.
+        If it states both a total and a number per dimension, the smaller budget applies. Raise
+        StudyError if it states a number per dimension and `dimensions` is unknown.
         """
         per_dimension = self.keys.evaluations_per_dimension
         if per_dimension and not dimensions:
@@ -211,8 +212,8 @@ class ResultsSource(TableFile):
         """Return a `Sample` with these final results, one for each run.
 
         `fields` are further fields of `Sample`. The algorithm, problem and dimensions default to
-        those in the file's name, and the seeds to 1, 2, 3 and so on. The entry's `holds` and budget
-        take precedence over those in `fields`.
+        this source's, and the seeds to 1, 2, 3 and so on. The entry's `holds` and budget (see
+        `_effective_budget`) take precedence over those in `fields`.
         """
         numbers = np.asarray(results, dtype=float)
         identity = {name: fields.pop(name, None) or getattr(self, name) for name in SAMPLE_KEYS}
@@ -225,10 +226,11 @@ class ResultsSource(TableFile):
         )
 
     def _effective_budget(self, evaluations: Floats | None, dimensions: int | None) -> int | None:
-        """Return the stated budget, or None if there is none.
+        """Return the budget that the entry states, or None if it states none.
 
-        If a run's `evaluations` clearly exceed that budget, add a caution and return the largest
-        count instead, because the file's results were reached with the extra evaluations.
+        `evaluations` has the number that each run used. If the largest is over UNEQUAL_BUDGET_RATIO
+        times the budget, add a caution and return that number instead, because the file's results
+        were reached with the extra evaluations.
         """
         stated = self.stated_budget(dimensions)
         if stated is None or evaluations is None:

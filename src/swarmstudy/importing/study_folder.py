@@ -1,8 +1,9 @@
 """Import the output folder of another swarmstudy study, from this release or an earlier one.
 
 Its trials (the stored runs, a JSON file each) become samples, one for each algorithm and problem.
-They are not checked for the known bugs of earlier releases. Trial files do not record a problem's
-bounds or shift, so a sample identifies it only by function, dimensions, direction and optimum.
+The trials are not checked for the known bugs of earlier releases. Their files do not record bounds
+or shifts, so a problem is identified only by its function, its dimensions, its optimum and whether
+it is maximised.
 """
 
 from dataclasses import replace
@@ -26,7 +27,7 @@ from swarmstudy.trial.interim import result_after
 from swarmstudy.trial.store import DamagedTrialError, NewerFormatError, read_trial
 
 NAME = "a study's output folder"
-# Any other column may be missing, because columns that are empty in every row are not written.
+# The columns that trials.csv always has. Any other is left out of it if empty in every row.
 _REQUIRED_COLUMNS = ("algorithm", "problem", "seed")
 
 
@@ -39,8 +40,12 @@ def trials_table_path(folder: Path) -> Path:
 
 
 def read(source: ResultsSource) -> tuple[list[Sample], list[Path]]:
-    """Return the samples in the output folder, and the files that they were read from."""
+    """Return the samples in the output folder, and the files that they were read from.
+
+    If the other study had several budgets, only the trials with the largest are read.
+    """
     path = trials_table_path(source.path)
+    # Remarks on the layout of trials.csv are discarded.
     listing = replace(source, path=path, name=f"{source.name}/tables/trials.csv", remarks={})
     table = find_table(read_text_file(listing, limits.RESULTS_BYTES), listing).filtered_by_only()
     if not set(_REQUIRED_COLUMNS) <= set(table.header):
@@ -80,12 +85,16 @@ def read(source: ResultsSource) -> tuple[list[Sample], list[Path]]:
 
 
 def _unescaped_label(label: str) -> str:
-    """Return the label without the apostrophe added so that spreadsheets do not see a formula."""
+    """Return the label without the apostrophe that stops spreadsheets reading it as a formula."""
     return FORMULA_GUARD.sub("", label)
 
 
 def _read_listed_trial(path: Path, row: dict[str, str], source: ResultsSource) -> dict[str, Any]:
-    """Return a stored trial. Raise StudyError if it is unreadable or disagrees with `row`."""
+    """Return the trial stored at `path`.
+
+    Raise StudyError if the file is unreadable, or if its best value is not the one in `row`, the
+    trial's row in trials.csv.
+    """
     try:
         trial = read_trial(path)
     except OSError as error:
@@ -104,7 +113,10 @@ def _read_listed_trial(path: Path, row: dict[str, str], source: ResultsSource) -
 
 
 def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> Sample:
-    """Return the sample for the trials of one algorithm on one problem."""
+    """Return the sample for the trials of one algorithm on one problem.
+
+    Add a remark to `source` if any trial failed or is from release 0.1.0.
+    """
 
     def column(name: str) -> Floats:
         return np.array([trial[name] for trial in trials], dtype=float)
@@ -118,11 +130,12 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> 
         source.add_remark("failed trials are taken as runs without a value")
     has_constraints = any("constraints" in trial for trial in trials)
     points = tuple(np.array(trial["best_x"] or [], dtype=float) for trial in trials)
+    # The evaluations of a trial that ran until its limit show what the budget was.
     budgets = [
         t["evaluations"] for t in trials if t["stop_reason"] in ("evaluations", "iterations")
     ]
-    # Errors up to the target at which a trial succeeds count as 0. Trial files do not record that
-    # target, but it was at least the largest error of a successful trial.
+    # A trial succeeds when its error reaches a target, and errors up to that target count as 0. The
+    # files do not record the target, but it was at least the largest error of a successful trial.
     floor = max((trial["error"] or 0.0 for trial in trials if trial["success"]), default=0.0)
     optimum = column("optimum")
     sample = source.make_sample(
@@ -149,18 +162,19 @@ def _sample_from_trials(trials: list[dict[str, Any]], source: ResultsSource) -> 
 def _interim_curves(trials: list[dict[str, Any]]) -> dict[str, Any]:
     """Return the `checkpoints` and `curves` fields of a sample, from the trials' interim results.
 
-    An interim result is a trial's best after a given number of evaluations. Such a count is
-    included only if every trial has a feasible result at it. Return {} if no count qualifies.
+    An interim result is a trial's best value after a given number of evaluations. That number
+    becomes a checkpoint only if every trial has a feasible result there. Return {} if there are no
+    checkpoints.
     """
     counts = sorted({count for trial in trials for count, _, _ in trial.get("interim", ())})
-    columns = {}
+    values_by_count = {}
     for count in counts:
         results = [result_after(trial, count) for trial in trials]
         values = [result.best_value for result in results if result and result.violation == 0]
         if len(values) == len(trials):
-            columns[count] = values
-    curves = np.array(list(columns.values()), dtype=float).T
-    return {"checkpoints": tuple(columns), "curves": curves} if columns else {}
+            values_by_count[count] = values
+    curves = np.array(list(values_by_count.values()), dtype=float).T
+    return {"checkpoints": tuple(values_by_count), "curves": curves} if values_by_count else {}
 
 
 def _violation(trial: dict[str, Any], has_constraints: bool) -> float:
@@ -173,9 +187,10 @@ def _violation(trial: dict[str, Any], has_constraints: bool) -> float:
 
 
 def _is_maximised(trials: list[dict[str, Any]]) -> bool | None:
-    """Return whether the problem was maximised, or None if no trial's value ever changed.
+    """Return whether the problem was maximised, or None if no trial's best value ever changed.
 
-    Trial files do not record the direction, but the values in a trace only improve.
+    Trial files do not record this, but a trial's trace, its list of (evaluations, best value),
+    shows which way the values improve.
     """
     traces = [trial["trace"] for trial in trials if len(trial["trace"]) > 1]
     ends = ((trace[0][1], trace[-1][1]) for trace in traces)  # the first and last values

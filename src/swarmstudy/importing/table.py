@@ -24,21 +24,21 @@ from swarmstudy.text.labels import normalise_label
 from swarmstudy.text.wording import comma_list, format_input
 
 SuggestedKeys = Mapping[str, Any]  # keys to suggest for the entry, such as {"runs": "rows"}
-_MAX_ROWS_TO_INSPECT = 200
-_HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")
+_MAX_ROWS_TO_INSPECT = 200  # when guessing what a column holds
+_HIGHER_IS_BETTER = ("hv", "hypervolume", "accuracy")  # normalised names of metrics
 
 
 class UnclearError(StudyError):
     """The table can be read in more than one way.
 
-    Each suggestion is a set of keys to add to the entry. The caller tries them, and shows the user
-    those that make the table readable.
+    Each suggestion is a set of keys to add to the entry. `importing.advice` tries the suggestions,
+    and shows the user those that make the table readable.
     """
 
     def __init__(self, reason: StudyError, *suggestions: SuggestedKeys) -> None:
         super().__init__(str(reason))
         self.direct_suggestions = suggestions  # the suggestions that address this reason directly
-        # All suggestions, the likeliest first. General guesses are appended later.
+        # All suggestions, the likeliest first. `importing.advice` appends its own guesses.
         self.suggestions: list[SuggestedKeys] = list(suggestions)
         self.first_rows: Sequence[str] = ()  # the start of the table, to quote in the message
 
@@ -58,7 +58,7 @@ class FileTable:
     positions: tuple[int, ...] = ()  # each column's number in the file, counted from 1
     # The headings of the columns that `without_column` removed, by their number in the file.
     removed_headings: Mapping[int, str] = field(default_factory=dict)
-    _spellings: dict[str, str] = field(default_factory=dict)  # the first spelling of each name
+    _spellings: dict[str, str] = field(default_factory=dict)  # first spellings seen by `name_at`
 
     @property
     def width(self) -> int:
@@ -108,11 +108,11 @@ class FileTable:
         return [index for index in indexes if not self._has_results_despite_heading(index, role)]
 
     def _has_results_despite_heading(self, index: int, role: str) -> bool:
-        """Return whether a column that is headed like this role holds an algorithm's results.
+        """Return whether a column whose heading suggests `role` holds an algorithm's results.
 
-        For example, RUN is also the name of an optimiser. The column is taken as an algorithm's if
-        the study lists that name, or if a short heading in capitals stands above fractions or only
-        zeros, which cannot be run numbers or dimensions.
+        For example, RUN is also the name of an optimiser. The result is True if the heading is
+        listed as an algorithm. For the roles "run" and "dimensions", it is also True if the heading
+        is short and in capitals, and the numbers below it are all zero or are not all integers.
         """
         if self.source.is_listed_algorithm(self.header[index]):
             return True
@@ -126,7 +126,7 @@ class FileTable:
         return are_zero or not all(map(numbers.is_written_whole, cells))
 
     def column_for(self, role: str) -> int | None:
-        """Return the index of the column with this role, or None. Raise if there are several."""
+        """Return the index of the column with this role, or None. Raise UnclearError if several."""
         indexes = self.columns_for(role)
         if len(indexes) > 1:
             names = " and ".join(format_input(self.header[index]) for index in indexes)
@@ -145,6 +145,7 @@ class FileTable:
     def matrix(self, columns: Sequence[int]) -> Floats:
         """Return the numbers in these columns as [row, column], with NaN for any not finite."""
         cells = [[row.cells[index] for index in columns] for row in self.rows]
+        # Fast path: NumPy converts all the cells at once if they are written as plain numbers.
         if self.decimal_mark == "." and not any(
             numbers.NOT_PLAIN_CHARACTER.search("".join(row)) for row in cells
         ):
@@ -174,7 +175,8 @@ class FileTable:
     def name_at(self, row: FileRow, index: int | None) -> str:
         """Return the algorithm's or problem's name in this cell, or "" if `index` is None.
 
-        Names that differ only in case or spacing get the spelling that was seen first.
+        Names that differ only in case or spacing get the spelling that was seen first. Raise
+        StudyError if the cell is empty.
         """
         if index is None:
             return ""
@@ -186,7 +188,8 @@ class FileTable:
     def check_one_metric(self) -> None:
         """Raise StudyError if a column such as "metric" names more than one metric.
 
-        Add a caution if higher is usually better for the metric, but the study minimises it.
+        Add a warning to the report if higher is usually better for the metric, but the study
+        minimises and the entry does not set `maximize`.
         """
         index = self.column_for("metric")
         if index is not None and len(metrics := [*dict.fromkeys(self.column(index))]) > 1:
@@ -205,7 +208,8 @@ class FileTable:
     def dimensions_at(self, row: FileRow, index: int | None) -> int | None:
         """Return the number of dimensions in a cell such as "10", "10D" or "D=10".
 
-        Return None if the cell is blank or `index` is None.
+        Return None if the cell is blank or `index` is None. Raise StudyError unless the number is
+        an integer from 1 to 999,999.
         """
         if index is None or numbers.is_blank(cell := row.cells[index]):
             return None
@@ -215,16 +219,19 @@ class FileTable:
         return int(digits)
 
     def run_numbers(self, rows: list[FileRow], columns: list[int]) -> tuple[int, ...]:
-        """Return each row's run number. `columns` identify a run, and the last has the number.
+        """Return each row's run number, from the last of the `columns` that identify a run.
 
-        Return () unless the numbers are distinct integers.
+        Return () unless the cells are distinct non-negative integers, short enough for 64 bits.
         """
         ids = [row.cells[columns[-1]] for row in rows] if columns else []
         are_numbers = all(text.isdecimal() and len(text) < 19 for text in ids)
         return tuple(map(int, ids)) if are_numbers and len({*ids}) == len(ids) else ()
 
     def with_column(self, cells: list[str]) -> Self:
-        """Return a copy with these cells as an extra last column, which is not in the file."""
+        """Return a copy with these cells as an extra last column.
+
+        The column is not in the file, so its heading is "" and its number in `positions` is 0.
+        """
         rows = [
             FileRow(line, [*old, new]) for (line, old), new in zip(self.rows, cells, strict=True)
         ]
@@ -242,27 +249,28 @@ class FileTable:
     def filtered_by_only(self) -> Self:
         """Return a copy with only the rows that pass the entry's `only` filter.
 
-        This applies the filter's keys that are column headings, as in `only: {noise: low}`. The
-        keys "algorithm", "problem" and "dimensions" are left to the caller. Raise StudyError if the
-        filter names a column or a value that the table lacks.
+        This applies the filter's keys that are column headings, as in `only: {noise: low}`, and
+        records the dropped rows in `source`. The keys "algorithm", "problem" and "dimensions" are
+        left to the caller. Raise StudyError if the filter names a column or a value that the table
+        lacks. The error is a NoRowsChosenError if a column has none of the wanted values.
         """
         table = self
         for key, wanted in (self.source.keys.only or {}).items():
             if key.lower() in SAMPLE_KEYS:
                 continue
-            columns = [headings.normalised(heading) for heading in table.header]
-            if headings.normalised(key) not in columns:
+            normalised_headings = [headings.normalised(heading) for heading in table.header]
+            if headings.normalised(key) not in normalised_headings:
                 allowed = [*SAMPLE_KEYS, *filter(None, table.header)]
                 raise self.source.error(f"only: {unknown_name_message('column', key, allowed)}")
-            index = columns.index(headings.normalised(key))
+            index = normalised_headings.index(headings.normalised(key))
             present = list(dict.fromkeys(table.column(index)))
             for text in wanted:
                 if normalise_label(text) not in map(normalise_label, present):
                     reason = self.source.error(f"only: {unknown_name_message(key, text, present)}")
-                    is_empty = set(map(normalise_label, wanted)).isdisjoint(
+                    none_match = set(map(normalise_label, wanted)).isdisjoint(
                         map(normalise_label, present)
                     )
-                    raise NoRowsChosenError(str(reason)) if is_empty else reason
+                    raise NoRowsChosenError(str(reason)) if none_match else reason
             accepted = set(map(normalise_label, wanted))
             if others := [text for text in present if normalise_label(text) not in accepted]:
                 self.source.leave_out(

@@ -16,16 +16,18 @@ from swarmstudy.trial.result import optimum_slack
 
 
 def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sample:
-    """Return the sample with `holds` decided. Raise StudyError if it cannot be from this problem.
+    """Return the sample with `holds` decided. Raise StudyError if it does not fit the problem.
 
-    The sample's `holds` so far comes from the study file if `is_stated`, and otherwise from a
-    heading, which is trusted less. It may be None only if the choice is safe: the optimum is a
-    minimum of 0, is unknown, or is given for each run in the sample. In that last case `holds` is
-    left as it is.
+    On entry, `sample.holds` comes from the study file if `is_stated`, and otherwise from the
+    results file, which is trusted less. If it is None, the results are taken as values when the
+    optimum is unknown or is a minimum of 0. Otherwise StudyError asks the user to choose.
+
+    If the optimum is known and the sample gives one for each run, `holds` is left as it is, even if
+    None. The sample's optima are kept only if the problem's known optimum differs from run to run.
     """
     settings, place = problem.settings, f"{sample.problem} in {sample.file}"
     if sample.is_our_export and settings.maximize and problem.optimum_known and not sample.holds:
-        # An export by swarmstudy that calls a maximised problem minimised holds errors.
+        # If swarmstudy exported a maximised problem's results as minimised, they are errors.
         sample = sample if sample.maximize else replace(sample, holds="errors", maximize=None)
     if sample.maximize not in (None, settings.maximize):
         direction = "maximised" if sample.maximize else "minimised"
@@ -73,7 +75,10 @@ def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sam
 
 
 def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
-    """Return whether supposed errors start just above a large optimum, as function values would."""
+    """Return whether results that are said to be errors look like function values.
+
+    They do if the optimum is at least 100, and the smallest result is 0 to 2% above it.
+    """
     optimum = problem.settings.optimum or 0.0
     if sample.holds != "errors" or optimum < 100:
         return False
@@ -81,12 +86,15 @@ def looks_like_values(sample: Sample, problem: StudyProblem) -> bool:
 
 
 def rounding_tolerance(sample: Sample, optimum: float) -> float:
-    """Return how far a value may beat the optimum just because either of them was rounded."""
+    """Return how far a value may beat the optimum because the value or the optimum was rounded."""
     return max(optimum_slack(optimum, None), sample.rounding.likely.max_error(optimum))
 
 
 def is_too_rounded_for_target(sample: Sample, problem: StudyProblem) -> bool:
-    """Return whether the file has so few digits that a near miss could pass for a success."""
+    """Return whether rounding may have made a run seem to reach the error target.
+
+    That is so if some run seems to reach it, and the file's rounding error can exceed the target.
+    """
     target, optimum = problem.stop.error, problem.settings.optimum or 0.0
     if target is None or not problem.optimum_known or sample.summary:
         return False
@@ -99,9 +107,10 @@ def is_too_rounded_for_target(sample: Sample, problem: StudyProblem) -> bool:
 def beats_optimum(sample: Sample, problem: StudyProblem) -> bool:
     """Return whether any feasible value beats the stated optimum by more than rounding explains."""
     optimum = problem.settings.optimum or 0.0
-    excess = problem.sign * (_feasible_results(sample) - optimum)
-    return bool((excess < -rounding_tolerance(sample, optimum)).any())
+    errors = problem.sign * (_feasible_results(sample) - optimum)
+    return bool((errors < -rounding_tolerance(sample, optimum)).any())
 
 
 def _feasible_results(sample: Sample) -> Floats:
+    """Return the results of the runs that violate no constraint."""
     return sample.results if sample.violation is None else sample.results[sample.violation == 0]

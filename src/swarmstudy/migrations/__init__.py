@@ -1,9 +1,9 @@
 """Decide which results stored by earlier releases of swarmstudy can still be used.
 
 A trial is one stored run, and its key is a hash of its settings and code. A release whose trials
-need special handling has a module here and a line in `_RELEASES`, and docs/upgrading.md describes
-the same for users. `earlier_keys` computes the keys that earlier releases gave to a trial or
-tuning.
+need special handling has a module here with a handler (a subclass of `Release`), and a line in
+`_RELEASES`. docs/upgrading.md describes that handling for users. The module `earlier_keys` computes
+the keys that earlier releases gave to a trial, or to a search that tunes parameters.
 """
 
 from collections.abc import Iterable
@@ -42,7 +42,7 @@ class Migrations:
         return list(dict.fromkeys(keys))
 
     def release_of(self, trial: StoredTrial) -> Release:
-        """Return the handler of the release that stored this trial."""
+        """Return the handler of the release that stored this trial, or a default if it has none."""
         return self._by_version.get(str(trial["versions"].get("swarmstudy")), self._default_release)
 
     def known_fault(
@@ -51,7 +51,7 @@ class Migrations:
         """Return the bug of the trial's release that makes a rerun necessary, or None.
 
         `has_key` says whether the stored trial's key matches the current settings and code. If so,
-        look for a bug that made its result wrong. If not, look for one whose fix changed the key.
+        look for a bug that made the result wrong. If not, look for a bug whose fix changed the key.
         """
         release = self.release_of(trial)
         find_fault = release.why_wrong if has_key else release.why_replaced

@@ -3,11 +3,11 @@
 A trial is one stored run, and a tuning is a search for an algorithm's parameters. A key is a hash
 of the settings, code and data files. Earlier keys differ in three ways:
 
-- 0.1.0 and 0.2.0 fingerprinted the user's code (a plugin) through `ast.unparse`, which writes
-  f-strings differently in each Python version. Such a variant is called a spelling. Current keys
-  use that of Python 3.11.
+- 0.1.0 and 0.2.0 fingerprinted (hashed) the user's code, a plugin, via `ast.unparse`, which writes
+  f-strings differently in each Python version. Each such way of writing is called a spelling.
+  Current keys use the spelling of Python 3.11.
 - Up to 0.3.0, clutter files such as Thumbs.db counted as data.
-- Up to 0.3.0, the line endings of a text file counted.
+- Up to 0.3.0, a text file's checksum depended on its line endings.
 """
 
 from collections.abc import Callable, Sequence
@@ -42,7 +42,7 @@ def earlier_settings(settings: TrialSettings) -> list[TrialSettings]:
 def keys_without_linked_data(settings: TrialSettings, seed: int) -> list[str]:
     """Return the keys that the trial would have without the data files behind a symbolic link.
 
-    0.2.0 did not follow such a link inside a folder of data. Return [] if no file is behind one.
+    0.2.0 did not follow links to subfolders of a data folder. Return [] if no file is behind one.
     """
     if not any(file.through_link for file in settings.data):
         return []
@@ -74,7 +74,7 @@ def _earlier_converters(
     def convert(
         spelling: Spelling, hash_raw_bytes: bool, with_clutter: bool, settings: TrialSettings
     ) -> TrialSettings:
-        """Return the settings in this spelling, with line endings and clutter counted if asked."""
+        """Return the settings in this spelling, with raw checksums and clutter files if asked."""
         files = settings.data
         if hash_raw_bytes:
             files = tuple(replace(file, digest=raw_checksum(file)) for file in files)
@@ -85,6 +85,7 @@ def _earlier_converters(
         [False, True] if any(raw_checksum(file) != file.digest for file in data) else [False]
     )
     clutter_options = [False, True] if _clutter_beside(tuple(data)) else [False]
+    # The first combination gives the current key, and is dropped.
     _current, *variants = product(
         ["3.11", *_relevant_spellings(used_plugins)], checksum_options, clutter_options
     )
@@ -101,11 +102,11 @@ def raw_checksum(file: DataFile) -> str:
 def _clutter_beside(data: tuple[DataFile, ...]) -> tuple[DataFile, ...]:
     """Return the clutter files, which current keys ignore, in the data files' folders."""
     clutter = []
-    for listed_folder, folder in {
+    for relative_folder, folder in {
         (Path(item.name).parent, Path(item.path).parent) for item in data
     }:
         for file in (file for file in folder.glob("*") if IGNORED_FILES.fullmatch(file.name)):
-            name = (listed_folder / file.name).as_posix()
+            name = (relative_folder / file.name).as_posix()
             with suppress(OSError):  # Microsoft Office's lock files cannot be read
                 clutter.append(DataFile(name, str(file), file_checksum(file)))
     return tuple(clutter)
@@ -120,7 +121,7 @@ def all_fingerprints(plugin: Plugin) -> list[str]:
 
 
 def _relevant_spellings(used_plugins: Sequence[Plugin]) -> list[Spelling]:
-    """Return the earlier spellings that change a plugin's fingerprint. Usually none does."""
+    """Return the earlier spellings that change any of these plugins' fingerprints, usually none."""
     return [
         spelling
         for spelling in _EARLIER_SPELLINGS

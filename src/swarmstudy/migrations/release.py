@@ -1,8 +1,9 @@
-"""`Release`: how the planner checks the trials that one release of swarmstudy stored.
+"""`Release`: how to check the trials that one release of swarmstudy stored, before reusing them.
 
-A trial is one stored run, and its key is a hash of its settings and code. Some bugs do not show in
-a trial's file, so a release may need a review: a one-off check that runs the user's code again, and
-saves its verdicts. The functions that all reviews share are here too.
+A trial is one stored run, and its key is a hash of its settings and code. The planner, which
+decides which trials to run, calls these checks. Some bugs do not show in a trial's file, so a
+release may need a review: a one-off check that runs the user's code again, and saves which trials
+are wrong. The functions that all reviews share are here too.
 """
 
 import json
@@ -31,7 +32,7 @@ class KnownFault(NamedTuple):
 
     release: str
     reason: str
-    is_in_algorithm: bool = False  # the bug is in the algorithm, so it may affect any problem
+    is_in_algorithm: bool = False  # if so, the bug may affect the algorithm on any problem
 
 
 class Release:
@@ -53,7 +54,10 @@ class Release:
         return None
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        """Return whether the user's files that the trial used, but its key omits, are unchanged."""
+        """Return whether the user's files that the trial used, but its key omits, are unchanged.
+
+        By default, these are the trial's "helpers": files that no import statement reveals.
+        """
         return "helpers" not in trial or helpers_unchanged(trial["helpers"], settings.plugins)
 
     def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
@@ -65,7 +69,7 @@ class Release:
         return False
 
     def review(self, print_message: Callable[[str], None]) -> None:
-        """Check the noted trials for bugs that their files do not show, and save the verdicts.
+        """Check the noted trials for bugs that their files do not show, and save the findings.
 
         This may run the user's code. Progress is reported through `print_message`.
         """
@@ -91,7 +95,7 @@ class SavedReview:
 
 @contextmanager
 def warn_if_check_fails(code: Code, print_message: Callable[[str], None]) -> Iterator[None]:
-    """Suppress a failed call of the user's code, and warn that its trials stay unchecked."""
+    """Turn a `CallError` in the block into a warning that the trials of `code` stay unchecked."""
     try:
         yield
     except CallError as error:
@@ -101,39 +105,40 @@ def warn_if_check_fails(code: Code, print_message: Callable[[str], None]) -> Ite
 def reevaluate_in_subprocess(
     plugin: Plugin, best_points: Sequence[BestPoint], print_message: Callable[[str], None]
 ) -> dict[str, bool]:
-    """Return, by trial key, whether each trial's stored values at its best point can be right.
+    """Return the result of `reevaluate_best_points`, called in another process.
 
-    The user's function is evaluated again at each best point, in another process. Trials that were
-    not checked before the time limit are omitted, and a message says how many.
+    Trials that were not checked within `FUNCTION_CHECK_SECONDS` are omitted. A message then says
+    how many, and names the user's function, `plugin`. Raise `CallError` if the call fails.
     """
     pending = sorted(best_points, key=lambda point: point.seed)
-    verdicts = (
+    is_valid = (
         call_users_code(reevaluate_best_points, pending, FUNCTION_CHECK_SECONDS) if pending else {}
     )
-    if unchecked_count := len({point.key for point in pending} - verdicts.keys()):
+    if unchecked_count := len({point.key for point in pending} - is_valid.keys()):
         print_message(
             f"{plugin.reference} is slow, so later runs will check {unchecked_count:,} more."
         )
-    return verdicts
+    return is_valid
 
 
 def reevaluate_best_points(best_points: Sequence[BestPoint], seconds: float) -> dict[str, bool]:
-    """Evaluate each best point again, and return whether its stored values can be right.
+    """Evaluate each best point again, and return whether its stored values are valid.
 
-    The result is by trial key, and omits the points not reached within `seconds`.
+    They are valid if they match the new values, or if the function is noisy and so cannot be
+    checked. They are invalid if it no longer returns usable numbers. The result is by trial key,
+    and omits the points not reached within `seconds`.
     """
-    verdicts, deadline = {}, time.monotonic() + seconds
+    is_valid, deadline = {}, time.monotonic() + seconds
     with seeded_globals(0):
         for point in best_points:
             try:
                 values = values_at(point)
-                # Accept values that match. Also accept a noisy function, which cannot be checked:
-                # one that gives different values in five more evaluations.
-                verdicts[point.key] = not any(differences(values, point.values)) or any(
+                # The function is noisy if any of five more evaluations differs from `values`.
+                is_valid[point.key] = not any(differences(values, point.values)) or any(
                     any(differences(values, values_at(point))) for _ in range(5)
                 )
             except UnusableValueError:
-                verdicts[point.key] = False
+                is_valid[point.key] = False
             if time.monotonic() > deadline:
                 break
-    return verdicts
+    return is_valid

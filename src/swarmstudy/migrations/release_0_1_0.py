@@ -1,9 +1,9 @@
 """Find the trials that release 0.1.0 stored wrongly, so that the planner reruns them.
 
 A trial is one stored run, its key is a hash of its settings and code, and a plugin is the user's
-code. Some bugs do not show in a trial's file, so a one-off review evaluates the best point of each
-trial with a plugin again. The review also records the helper files that a plugin imports from
-`sys.path`. 0.1.0 did not track those, so they are assumed to be unchanged up to the review.
+code. Some bugs do not show in a trial's file, so each trial that used a plugin is reviewed once:
+its best point is evaluated again. The review also records the helper files that a plugin imports
+from `sys.path`. 0.1.0 did not track those, so they are assumed to be unchanged up to the review.
 """
 
 from collections import defaultdict
@@ -42,6 +42,7 @@ class FirstRelease(Release):
     """The checks for trials that release 0.1.0 stored."""
 
     def __init__(self, state: Path) -> None:
+        """Load any saved review from `state`, the output folder's `.swarmstudy` directory."""
         self._state, self._review = state, FirstReleaseReview.read(state / "review.json")
         self._unreviewed: dict[str, tuple[StoredTrial, TrialSettings]] = {}  # by key
 
@@ -67,7 +68,7 @@ class FirstRelease(Release):
         return helpers_unchanged(helpers, settings.plugins)
 
     def note_reused(self, trial: StoredTrial, settings: TrialSettings) -> None:
-        """Queue the trial for review if it ran user code and has no verdict yet."""
+        """Queue the trial for review if it ran user code and has not been checked yet."""
         if settings.plugins and trial["key"] not in self._review.sound:
             self._unreviewed[trial["key"]] = trial, settings
 
@@ -76,7 +77,7 @@ class FirstRelease(Release):
         return bool(self._unreviewed)
 
     def review(self, print_message: Callable[[str], None]) -> None:
-        """Review the queued trials, and save the verdicts."""
+        """Review the queued trials, and save which of them passed."""
         print_message(
             f"Checking {len(self._unreviewed):,} trials that release 0.1.0 made with your code."
         )
@@ -91,19 +92,20 @@ class FirstRelease(Release):
 
 def _visible_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
     """Return a description of a bug that the trial's file or settings reveal, or None."""
-    code = settings.algorithm.type
-    if trial["error"] is not None:
-        excess = (trial["best_value"] - trial["optimum"]) * settings.problem.sign
-        if error_of(excess, trial["optimum"], settings.stop.error) is None:
+    algorithm = settings.algorithm.type
+    if trial["error"] is not None:  # the distance from the optimum, which is therefore known
+        worse_by = (trial["best_value"] - trial["optimum"]) * settings.problem.sign
+        # `error_of` gives None for a value that beats the optimum by more than a small tolerance.
+        if error_of(worse_by, trial["optimum"], settings.stop.error) is None:
             return "a value well beyond the stated optimum counted as an error of 0"
     if _scale_was_out_of_range(settings):
         return "steps or distances overflowed or vanished in a box of this width"
-    if isinstance(code, Plugin):
+    if isinstance(algorithm, Plugin):
         if not trial["evaluations"]:
             return "the algorithm never called `problem`"
         if trial["evaluations"] > (settings.stop.evaluations or trial["evaluations"]):
             return "calls from several threads overran the budget"
-        if trial["stop_reason"] == "returned" and _may_fork(code):
+        if trial["stop_reason"] == "returned" and _may_fork(algorithm):
             return "the algorithm starts processes, and their calls of `problem` went uncounted"
     return None
 
@@ -120,7 +122,8 @@ def _algorithm_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
             name for name, value in trial["parameters"].items() if parameters.get(name) != value
         }
         new_defaults = {"constriction": 1.0, "c1": 1.49618, "c2": 1.49618}
-        # `inertia: 1` now has other defaults. It is the cause only if nothing else has changed.
+        # The fix gave `inertia: 1` these defaults. It explains the new key only if they account for
+        # every changed parameter.
         if changed and all(parameters.get(name) == new_defaults.get(name) for name in changed):
             return "`inertia: 1` left PSO's constriction on"
     return None
@@ -129,7 +132,7 @@ def _algorithm_fault(trial: StoredTrial, settings: TrialSettings) -> str | None:
 def _scale_was_out_of_range(settings: TrialSettings) -> bool:
     """Return whether the bounds are so wide or narrow that 0.1.0 overflowed or underflowed.
 
-    Only four built-in algorithms were affected. The start bounds limit the initial population.
+    Only four built-in algorithms were affected. The start bounds are those of the initial points.
     """
     algorithm, parameters, problem = (
         settings.algorithm.type,
@@ -141,19 +144,21 @@ def _scale_was_out_of_range(settings: TrialSettings) -> bool:
     widths = np.subtract(problem.upper, problem.lower)
     start_widths = np.subtract(problem.start_upper, problem.start_lower)
     widest = [start_widths.max()]
-    if algorithm == "cma_es":
-        first_steps = [parameters["sigma"]] if parameters["sigma"] else 0.3 * start_widths
-        return _any_huge(first_steps) or _any_tiny([*first_steps, *widths])
+    if algorithm == "cma_es":  # its default initial step size is 0.3 of each start width
+        first_sigmas = [parameters["sigma"]] if parameters["sigma"] else 0.3 * start_widths
+        return _any_huge(first_sigmas) or _any_tiny([*first_sigmas, *widths])
     if algorithm == "spc_pnx" or (algorithm == "pso" and parameters["repulsion"]):
         return _any_huge(widest) or _any_tiny(widest) or (algorithm == "pso" and _any_tiny(widths))
     return _any_tiny(widths) if algorithm == "pso" else algorithm == "gsa" and _any_huge(widest)
 
 
 def _any_huge(widths: Iterable[float]) -> bool:
+    """Return whether any width is so large that its square is close to overflowing."""
     return any(width > 1e150 for width in widths)
 
 
 def _any_tiny(widths: Iterable[float]) -> bool:
+    """Return whether any width is positive, but small enough to risk underflow."""
     return any(0 < width < 1e-100 for width in widths)
 
 
@@ -175,7 +180,7 @@ class FirstReleaseReview(SavedReview):
     """The saved findings of the review of 0.1.0's trials."""
 
     helpers: dict[str, list[Helper]] = field(default_factory=dict)  # by plugin fingerprint
-    sound: dict[str, bool] = field(default_factory=dict)  # by key: whether the trial passed
+    sound: dict[str, bool] = field(default_factory=dict)  # by trial key: whether the trial passed
 
     def helpers_of(self, plugin: Plugin) -> list[Helper] | None:
         """Return the plugin's recorded helper files, or None if none were searched for yet."""
@@ -191,13 +196,17 @@ class FirstReleaseReview(SavedReview):
         trials: Sequence[tuple[StoredTrial, TrialSettings]],
         print_message: Callable[[str], None],
     ) -> None:
-        """Evaluate these trials' best points again, and record verdicts and helper files."""
+        """Evaluate these trials' best points again, and fill in `sound` and `helpers`.
+
+        A trial without a best point passes. One that cannot be checked, because the user's code
+        fails or is too slow, is left out of `sound`.
+        """
         best_points: dict[Plugin, list[BestPoint]] = defaultdict(list)
         for trial, settings in trials:
             if trial["best_x"] is None:
                 self.sound[trial["key"]] = True
             else:
-                # The last plugin belongs to the problem, if the problem has one.
+                # The last plugin is the problem's, or the algorithm's if the problem is built in.
                 best_points[settings.plugins[-1]].append(
                     BestPoint.from_trial(trial, settings.problem)
                 )
@@ -221,7 +230,7 @@ class FirstReleaseReview(SavedReview):
 
 
 def find_helpers(plugin: Plugin) -> list[Helper]:
-    """Load the plugin, and return the files it would use beyond those in its fingerprint."""
+    """Load the plugin, and return the user's files that it imports but its fingerprint omits."""
     loading.load(plugin)
     imported_files = plugins.follow_imports(plugin, loading.folders_on_path())
     return loading.unlisted_helpers([plugin], extra_files=imported_files)

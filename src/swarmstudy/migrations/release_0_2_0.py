@@ -4,10 +4,10 @@ A trial is one stored run, and its key is a hash of its settings and code. Its t
 improvements, as (evaluations, best value). A tuning is a search for an algorithm's parameters. A
 rival is another library's algorithm, and a plugin is the user's code.
 
-Three bugs do not show in the files: a plugin's compiled code could be stale, data files behind a
-symbolic link were not tracked, and the option `fit_budget`, which chooses an iteration count that
-uses up the budget, could use the wrong budget. A one-off review checks the trials that these may
-have affected.
+Three hidden bugs leave no sign in a trial: a plugin's cached Numba code could be stale, data files
+behind a symbolic link (linked data) were not tracked, and the option `fit_budget`, which chooses an
+iteration count that uses up the budget, could use the wrong budget. A one-off review checks the
+trials that these may have affected.
 """
 
 import math
@@ -72,7 +72,7 @@ LONG_IDLE_WINDOWS = 10
 _INTEGER_RANGE_FAULT = KnownFault(VERSION, "it tried only whole numbers for a real parameter")
 TrialWithSettings = tuple[StoredTrial, TrialSettings]
 ALGORITHM_CHECK_SECONDS = 300
-# Compiled code could be stale only if its source uses one of these, whose edits the cache missed.
+# The cache of compiled code missed edits to these constructs, so only code with one could be stale.
 _HIDDEN_FROM_CACHE = re.compile(rb"\b(class|\w*Enum|namedtuple|cache|(gu)?vectorize|cfunc)\b")
 _READS_BUDGET = re.compile(rb"\.(budget|progress)\b")
 
@@ -86,7 +86,7 @@ class SecondRelease(Release):
         self._unreviewed: dict[str, TrialWithSettings] = {}  # by key
 
     def other_keys(self, settings: TrialSettings, seed: int) -> list[str]:
-        """Return the trial's earlier keys, including those that omit data behind a link."""
+        """Return the other keys that 0.2.0 may have used, including those that omit linked data."""
         return super().other_keys(settings, seed) + keys_without_linked_data(settings, seed)
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
@@ -102,9 +102,10 @@ class SecondRelease(Release):
         return _REVIEW_FAULTS.get(self._review.faults.get(trial["key"], ""))
 
     def inputs_unchanged(self, trial: StoredTrial, settings: TrialSettings) -> bool:
-        """Return whether the user's imported files, and any data behind a link, are unchanged.
+        """Return whether the user's imported files and any linked data are unchanged.
 
-        Such data is compared with its checksum at the review.
+        Linked data is compared with the checksum that the review recorded, and counts as unchanged
+        until there is one.
         """
         current = linked_data_checksum(settings)
         is_same = self._review.linked_data.get(trial["key"], current) == current
@@ -123,7 +124,7 @@ class SecondRelease(Release):
         return bool(self._unreviewed)
 
     def review(self, print_message: Callable[[str], None]) -> None:
-        """Review the queued trials, and save the verdicts."""
+        """Review the queued trials, and save which bug, if any, affected each."""
         trials = format_count(len(self._unreviewed), "trial")
         print_message(f"Checking {trials} that release 0.2.0 made with your code.")
         self._review.check_trials(list(self._unreviewed.values()), print_message)
@@ -134,7 +135,7 @@ class SecondRelease(Release):
 
 
 def _constraints_equal_objective(trial: StoredTrial) -> bool:
-    """Return whether every stored constraint value equals the objective's value."""
+    """Return whether the trial has constraint values, and all equal its best objective value."""
     constraints = {*trial.get("constraints", ()), *trial.get("equalities", ())}
     return constraints == {trial["best_value"]}
 
@@ -143,8 +144,8 @@ def _constraints_equal_objective(trial: StoredTrial) -> bool:
 def _missed_bound(lower: float, upper: float, step: float) -> bool:
     """Return whether 0.2.0 missed an end value of a coordinate that must be a multiple of `step`.
 
-    It computed exactly with the decimals as typed, so it dropped a multiple that lies beyond a
-    bound by only a rounding error.
+    That release computed exactly with the decimals as typed, so it dropped a multiple that lies
+    beyond a bound by only a rounding error.
     """
     if not step:
         return False
@@ -169,6 +170,7 @@ def fault_of_rival(trial: StoredTrial, settings: TrialSettings) -> str | None:
     if str(rival) == "mealpy.OriginalPSS":
         return "its random numbers did not follow from the seed"
     if rival.name in rivals.adapter(rival.library).LIBRARY.endless_searches:
+        # These never stop by themselves. A restart is no help at the optimum, where the error is 0.
         if trial["error"] != 0 and _had_converged(trial, window, "CMAES" in rival.name):
             return "a local search that had come to rest was never begun again"
     elif rival.library == "pycma" or str(rival) == "pymoo.CMAES":
@@ -191,7 +193,7 @@ def _had_converged(trial: StoredTrial, window: int, is_cma: bool) -> bool:
     )
     idle_evaluations = trial["evaluations"] - next(counts_near_best, 0)
     # CMA-ES can go a long time without beating a lucky point, while far from converged. So it needs
-    # more windows, unless its trace shows convergence too.
+    # more windows, unless `_met_tolerance` finds signs of convergence.
     windows = LONG_IDLE_WINDOWS if is_cma and not _met_tolerance(trial, window) else 2
     return bool(idle_evaluations >= windows * window)
 
@@ -210,10 +212,10 @@ def _met_tolerance(trial: StoredTrial, window: int) -> bool:
     if abs(first_value - last_value) < TINY_IMPROVEMENT:
         return True
     # A trace keeps only the last improvement before each checkpoint (a fixed evaluation count). So
-    # an entry is known to have stayed the best only until the checkpoint before the next entry.
+    # a value is known to have stayed the best only until the checkpoint before the next value.
     idle_until = [CHECKPOINTS[bisect_left(CHECKPOINTS, n) - 1] for n, _ in trace[2:]]
-    steps = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
-    for ((_, before), (n, value)), until in steps:
+    improvements = zip(pairwise(trace), [*idle_until, trial["evaluations"]], strict=True)
+    for ((_, before), (n, value)), until in improvements:
         is_tiny = abs(before - value) < TINY_IMPROVEMENT * max(1, abs(value))
         if until - n >= (1 if is_tiny else LONG_IDLE_WINDOWS) * window:
             return True
@@ -225,9 +227,10 @@ def fault_of_tuning(
 ) -> tuple[KnownFault, Path] | None:
     """Return the bug that makes a stored tuning wrong and the affected file, or None.
 
-    `file` is where the tuning is stored under its current key. If it exists, the tuning is wrong if
-    it shares a bug with one of `wrong_trials`, the (bug, problem) of each wrong trial of the same
-    algorithm. If not, 0.2.0 may have stored the tuning with integer ranges, under another key.
+    `file` is the tuning's path under its current key. `wrong_trials` has the (bug, problem) of each
+    wrong trial of the same algorithm. If the file exists, such a bug affects the tuning if the bug
+    is in the algorithm or the problem was tuned on. If the file is missing, 0.2.0 may have stored
+    the tuning under another key, having mistaken real ranges for integer ones.
     """
     if file.exists():
         tuned_on = [tuned.settings.problem for tuned in tuning.problems]
@@ -240,7 +243,8 @@ def fault_of_tuning(
 def _with_integer_ranges(tuning: Tuning) -> Tuning:
     """Return the tuning as 0.2.0 read it, with some real ranges treated as integer ranges.
 
-    0.2.0 treated a rival's parameter as real only if its default was a float.
+    If both ends of a range were whole numbers, 0.2.0 treated a rival's parameter as real only if
+    the parameter's default was a float.
     """
     code, ranges = tuning.problems[0].settings.algorithm.type, dict(tuning.ranges)
     if not isinstance(code, Rival):
@@ -263,7 +267,7 @@ def linked_data_checksum(settings: TrialSettings) -> str:
 
 
 def is_suspect(settings: TrialSettings) -> bool:
-    """Return whether a bug that does not show in the files may have affected these trials."""
+    """Return whether one of the three hidden bugs may have affected trials with these settings."""
     return _may_be_stale(settings, *settings.codes) or _may_have_wrong_count(settings)
 
 
@@ -297,22 +301,23 @@ class SecondReleaseReview(SavedReview):
     """The saved findings of the review of 0.2.0's trials. Both fields are by trial key."""
 
     faults: dict[str, str] = field(default_factory=dict)  # the bug found, or "" if there was none
-    linked_data: dict[str, str] = field(default_factory=dict)  # its checksum at the first review
+    linked_data: dict[str, str] = field(default_factory=dict)  # checksums, as first recorded
 
     def check_trials(
         self, trials: Sequence[TrialWithSettings], print_message: Callable[[str], None]
     ) -> None:
-        """Check these trials for the three bugs, and record the verdicts in `faults`.
+        """Check these trials for the three hidden bugs, and fill in `faults` and `linked_data`.
 
-        The user's functions are checked first, then the user's algorithms, then fitted counts.
+        The user's functions are checked first, then the user's algorithms, then the iteration
+        counts from `fit_budget`. A trial that needs another check is left out of `faults`.
         """
         self._record_linked_data(trials, print_message)
         faults = {trial["key"]: "" for trial, _ in trials}
-        unchecked: set[str] = set()  # keys of trials that the next run reviews again
+        unchecked: set[str] = set()  # keys of trials that the next review checks again
 
         @contextmanager
         def guard_check(code: Code, group: list[TrialWithSettings]) -> Iterator[None]:
-            """Warn if a check fails and, unless it timed out, leave the group for the next run."""
+            """Warn if a check cannot finish. Unless it timed out, mark the group as unchecked."""
             with warn_if_check_fails(code, print_message):
                 try:
                     yield
@@ -326,10 +331,10 @@ class SecondReleaseReview(SavedReview):
                 best_points = [
                     BestPoint.from_trial(t, s.problem) for t, s in group if t["best_x"] is not None
                 ]
-                verdicts = reevaluate_in_subprocess(plugin, best_points, print_message)
-                unchecked.update({point.key for point in best_points} - verdicts.keys())
+                is_plausible = reevaluate_in_subprocess(plugin, best_points, print_message)
+                unchecked.update({point.key for point in best_points} - is_plausible.keys())
                 # One wrong value invalidates the group, since all its trials ran the same code.
-                if not all(verdicts.values()) or _one_rerun_differs(group):
+                if not all(is_plausible.values()) or _one_rerun_differs(group):
                     faults |= {trial["key"]: STALE_FUNCTION for trial, _ in group}
         passed = [(trial, settings) for trial, settings in trials if not faults[trial["key"]]]
         for _, group in _group_trials(passed, _suspect_algorithm):
@@ -351,7 +356,7 @@ class SecondReleaseReview(SavedReview):
     def _record_linked_data(
         self, trials: Sequence[TrialWithSettings], print_message: Callable[[str], None]
     ) -> None:
-        """Record the current checksum of linked data, once, and warn that it was not tracked."""
+        """Record the linked data's checksum for trials that lack one, and warn the user."""
         unrecorded = [
             (t, s)
             for t, s in trials
@@ -378,14 +383,14 @@ def _suspect_algorithm(settings: TrialSettings) -> str | None:
 
 
 def _suspect_fit_key(settings: TrialSettings) -> str | None:
-    """Return a key shared by trials with the same fitted count, or None if it cannot be wrong."""
+    """Return a hash of what determines `fit_budget`'s count, or None if that cannot be wrong."""
     return dummy_key(settings) if _may_have_wrong_count(settings) else None
 
 
 def _group_trials(
     trials: Sequence[TrialWithSettings], group_key: Callable[[TrialSettings], Any]
 ) -> list[tuple[Any, list[TrialWithSettings]]]:
-    """Return (group key, trials) for each distinct key, omitting trials whose key is None."""
+    """Group the trials by `group_key`, and return (key, group) for each key other than None."""
     groups = defaultdict(list)
     for trial, settings in trials:
         groups[group_key(settings)].append((trial, settings))
@@ -398,8 +403,8 @@ _call_in_other_process = partial(call_users_code, seconds=ALGORITHM_CHECK_SECOND
 def _one_rerun_differs(group: list[TrialWithSettings]) -> bool:
     """Rerun one trial of the group in another process, and return whether its result differs.
 
-    The trial with the least code that is not built in is chosen, so that a difference is most
-    likely due to the suspect code that the group shares.
+    The chosen trial has the fewest parts (algorithm, function, constraints) that are not built in,
+    so that a difference is most likely due to the suspect code that the group shares.
     """
 
     def count_not_built_in(stored: TrialWithSettings) -> int:
@@ -432,8 +437,8 @@ def fitted_count(settings: TrialSettings) -> tuple[str, int]:
 def _has_wrong_count(trial: StoredTrial, name: str, count: int) -> bool:
     """Return whether the trial's stored value of the parameter `name` is too far from `count`.
 
-    `count` is the correct iteration count, but only an estimate. So a difference of about 2%
-    matters only if the algorithm returned before it had used up the budget.
+    `count` is the iteration count that `fit_budget` now estimates. A difference of up to 2% plus 1
+    is accepted, unless the stored count is lower and the algorithm returned with budget to spare.
     """
     stored = trial["parameters"][name]
     ended_early = stored < count and trial["stop_reason"] == "returned"

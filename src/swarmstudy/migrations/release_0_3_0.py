@@ -21,8 +21,9 @@ class ThirdRelease(Release):
     """The checks for trials (stored runs) that release 0.3.0 made."""
 
     def why_wrong(self, trial: StoredTrial, settings: TrialSettings) -> KnownFault | None:
-        """Return the bug if the trial's class was constructed and never run, else None."""
+        """Return the fault if the algorithm's class was constructed but never run, else None."""
         code = settings.algorithm.type
+        # "returned" means that the user's code ended by itself, before any stop rule applied.
         if trial["stop_reason"] == "returned" and isinstance(code, Plugin) and _was_not_run(code):
             return _NEVER_RUN
         return None
@@ -30,16 +31,16 @@ class ThirdRelease(Release):
 
 @cache
 def _was_not_run(plugin: Plugin) -> bool:
-    """Return whether the user's code is a class with an uncalled method such as `run`.
+    """Return whether the user's code is a class whose constructor does not call its search method.
 
     A method counts as called if the constructor refers to it, directly or through other methods.
-    The source is only parsed, and not run.
+    The source is only parsed, and not executed.
     """
     classes = {
         n.name: n for n in plugins.top_level_statements(plugin) if isinstance(n, ast.ClassDef)
     }
     _, class_name = plugins.split_reference(plugin)
-    # Both lists grow during the loops over them: one by base classes, the other by called methods.
+    # While they are looped over, `class_names` gains base classes and `called` gains attributes.
     class_names, called = [class_name], [CONSTRUCTOR]
     methods: list[ast.FunctionDef] = []
     for cls in (classes[name] for name in class_names if name in classes):
@@ -51,6 +52,6 @@ def _was_not_run(plugin: Plugin) -> bool:
     unused = (
         method for method in methods if method.name in USUAL_METHODS and method.name not in called
     )
-    # SEARCH_METHODS, such as `run`, always run the search. The other USUAL_METHODS, such as `fit`
-    # or `__call__`, count only if they take just `self`, since they may otherwise be the objective.
+    # Each of SEARCH_METHODS, such as `run`, is a search method. The other USUAL_METHODS, such as
+    # `fit` or `__call__`, count only if they take just `self`, as they may otherwise be objectives.
     return any(method.name in SEARCH_METHODS or len(method.args.args) == 1 for method in unused)

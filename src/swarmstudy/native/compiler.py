@@ -21,7 +21,7 @@ from numba.core import codegen
 from numba.extending import register_jitable
 
 from swarmstudy.fingerprints import python_files
-from swarmstudy.native import lane_lowering  # noqa: F401 (it registers the operations on lanes)
+from swarmstudy.native import lane_lowering  # noqa: F401 (it registers the SIMD operations)
 from swarmstudy.native.hooks import MissingHookError, require
 from swarmstudy.native.language import COMPILED, DISJOINT
 from swarmstudy.native.library import (
@@ -38,17 +38,18 @@ from swarmstudy.storage.cache import cached
 
 # A `LibrarySource` as strings: the module and name of its factory (a function that returns a
 # module's entry points), the module to compile, and the only entry point wanted or None for all.
-# They are strings so that nothing is imported before `_prepare_process` has run.
+# They are strings so that neither module is imported before `_prepare_process` has run.
 SourceNames = tuple[str, str, str, str | None]
 
+# For Numba: divide by zero as NumPy does, and generate no wrappers for calls from Python or C.
 OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-# The option that makes a vectorised loop handle its leftover elements as one masked vector, not one
-# by one. Its name and value differ between versions of LLVM.
+# The LLVM option that makes a vectorised loop handle its leftover elements as one masked vector,
+# not one by one. Each item is its name and value in some versions of LLVM.
 MASKING_OPTIONS = {
     "prefer-predicate-over-epilogue": "predicate-else-scalar-epilogue",
     "tail-folding-policy": "prefer-fold-tail",
 }
-# Empty versions of Numba's reference counting, which is not needed since Python owns every array.
+# Empty replacements for Numba's reference counting, which is needless since Python owns each array.
 NO_REFERENCE_COUNTING = """
 define void @NRT_incref(ptr %owner) { ret void }
 define void @NRT_decref(ptr %owner) { ret void }
@@ -58,7 +59,7 @@ define void @NRT_decref(ptr %owner) { ret void }
 def skip_numbas_machine_code() -> None:
     """Patch Numba so that it only translates functions to LLVM, and generates no machine code.
 
-    That step takes a fifth of Numba's time, and no compiled code is run in this process.
+    Generating it takes a fifth of Numba's time, and no compiled code is run in this process.
     """
     require("numba", codegen, "JITCodeLibrary._finalize_specific", "JITCPUCodegen.set_env")
     numba.njit(lambda: None).compile(())  # Numba's own start-up still needs machine code
@@ -75,7 +76,7 @@ def _register(function: Any) -> None:
 def translate(entries: EntryPoints) -> Any:
     """Translate the entry points with Numba, and return one LLVM module that holds them all.
 
-    Each gets the symbol `entry_<name>`.
+    Each gets the symbol `entry_<name>`. Its arguments must be annotated as `int` or as a structure.
     """
     for function in COMPILED:
         _register(function)
@@ -109,6 +110,7 @@ def mark_disjoint(assembly: str) -> str:
     """
     if "@_ZN10swarmstudy" not in assembly or " %arg." not in assembly:
         raise MissingHookError("numba", "its names for functions and their arguments")
+    # Match each such function's `define` line. In its symbol, "B" follows the mangled name.
     return re.sub(
         rf"^define .*? @_ZN(?:{'|'.join(map(mangled_name, DISJOINT))})B.*$",
         lambda line: line[0].replace("ptr %arg.", "ptr noalias %arg."),
@@ -118,7 +120,7 @@ def mark_disjoint(assembly: str) -> str:
 
 
 def masking_option() -> str:
-    """Return the option, as the installed LLVM spells it, that masks the last vector of a loop.
+    """Return the item of `MASKING_OPTIONS` that the installed LLVM knows, as "-name=value".
 
     LLVM's help text is searched for it, because llvmlite silently ignores an unknown option.
     """
@@ -188,7 +190,7 @@ def entry_points(source: LibrarySource) -> EntryPoints:
 def _prepare_process() -> None:
     """Set this process up for compiling, once.
 
-    From then on, swarmstudy's modules are imported from the very bytes that were hashed for the
+    From then on, swarmstudy's modules are imported from the same source text that is hashed for the
     cache's file names, and never from a stale .pyc file.
     """
     gc.disable()  # collection would take a fifth of the time, and this process is short-lived
@@ -199,10 +201,10 @@ def _prepare_process() -> None:
 
 
 def compile_module(names: SourceNames, expected_path: Path) -> bytes:
-    """Compile the source, and return the object code that the caller caches at `expected_path`.
+    """Compile the named source, and return its object code. The LLVM bitcode is cached here.
 
-    That path depends on the source code. Raise `CompileError` if the code has been edited since the
-    caller computed the path.
+    The caller caches the object code at `expected_path`, which contains a hash of the source code.
+    Raise `CompileError` if the source code has been edited since the caller computed that path.
     """
     _prepare_process()
     bitcode_path, path = cache_paths(source := import_source(names))

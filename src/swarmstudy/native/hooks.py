@@ -1,4 +1,4 @@
-"""Check that the private parts of other libraries that we rely on (our "hooks") still exist."""
+"""Check that other libraries still have the private parts ("hooks") that swarmstudy uses."""
 
 from importlib.metadata import version
 from operator import attrgetter
@@ -18,7 +18,10 @@ class MissingHookError(SwarmstudyError):
 
 
 def require(library: str, owner: Any, *paths: str) -> None:
-    """Raise `MissingHookError` unless `owner`, a part of `library`, has each dotted attribute."""
+    """Raise `MissingHookError` unless `owner` has every attribute in `paths`, such as "a" or "a.b".
+
+    `library` is the name of the installed package that `owner` comes from, for the message.
+    """
     for path in paths:
         try:
             attrgetter(path)(owner)

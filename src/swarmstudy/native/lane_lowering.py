@@ -1,8 +1,8 @@
 """Implement the stubs and operators of `native.lanes` as LLVM vector instructions, for Numba.
 
-A vector holds eight floats, one in each lane. A "lowering" is a function that Numba calls with
-(context, builder, signature, arguments) to emit the code of one operation. Import this module only
-while compiling, because it loads Numba.
+A stub is a function without a body, for use in compiled code. A vector has eight elements, called
+lanes. A "lowering" is a function that Numba calls with (context, builder, signature, arguments) to
+emit the code of one operation. Import this module only while compiling, because it loads Numba.
 """
 
 import operator
@@ -77,7 +77,10 @@ def _intrinsic(name: str) -> Callable[..., Any]:
 
 
 def _register_binary(operation: Any, result: VectorType, emit: Callable[..., Any]) -> None:
-    """Register a lowering for a binary operator on two vectors, or on a vector and a number."""
+    """Register the lowering `emit` for an operator on two vectors, or on a vector and a number.
+
+    `result` is the operator's return type.
+    """
     type_callable(operation)(lambda _: lambda a, b: result if LANES_TYPE in (a, b) else None)
     for pair in ((VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)):
         lower_builtin(operation, *pair)(emit)
@@ -99,7 +102,7 @@ def _shift(instruction: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _on_bits(instruction: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a lowering that applies an integer instruction to the bits of two vectors."""
+    """Return a lowering that applies an integer instruction to two vectors' bits, giving floats."""
 
     def emit(builder: Any, a: Any, b: Any) -> Any:
         result = instruction(builder, builder.bitcast(a, BITS), builder.bitcast(b, BITS))
@@ -108,6 +111,7 @@ def _on_bits(instruction: Callable[..., Any]) -> Callable[..., Any]:
     return _lane_by_lane(emit)
 
 
+# Register + - * / and their in-place forms, using the builder's fadd, fsub, fmul and fdiv.
 for _name in ("add", "sub", "mul", "truediv"):
     _instruction = _lane_by_lane(getattr(ir.IRBuilder, "f" + _name.removeprefix("true")))
     _register_binary(getattr(operator, _name), LANES_TYPE, _instruction)
@@ -150,25 +154,25 @@ def _element_address(context: Any, builder: Any, signature: Any, arguments: Any)
 
 @primitive(lanes.load, LANES_TYPE)
 def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    first = _element_address(context, builder, signature, arguments)
-    return builder.load(builder.bitcast(first, FLOATS.as_pointer()), align=8)
+    address = _element_address(context, builder, signature, arguments)
+    return builder.load(builder.bitcast(address, FLOATS.as_pointer()), align=8)
 
 
 @primitive(lanes.store, types.none)
 def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    first = _element_address(context, builder, signature, arguments)
-    builder.store(arguments[2], builder.bitcast(first, FLOATS.as_pointer()), align=8)
+    address = _element_address(context, builder, signature, arguments)
+    builder.store(arguments[2], builder.bitcast(address, FLOATS.as_pointer()), align=8)
     return context.get_dummy_value()
 
 
 @primitive(lanes.load_partial, LANES_TYPE)
 def _load_partial(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Emit a masked load, which reads only the first `count` lanes from memory."""
-    first = builder.bitcast(
+    """Emit a load for (array, start, count) that reads `count` lanes and sets the others to 0."""
+    address = builder.bitcast(
         _element_address(context, builder, signature, arguments), FLOATS.as_pointer()
     )
     mask = builder.icmp_signed("<", BITS(list(range(LANES))), _broadcast(builder, arguments[2]))
-    operands = [first, INDICES.element(8), mask, FLOATS(None)]  # 8 is the alignment in bytes
+    operands = [address, INDICES.element(8), mask, FLOATS(None)]  # 8 is the alignment in bytes
     function_type = ir.FunctionType(FLOATS, [value.type for value in operands])
     name = f"llvm.masked.load.v{LANES}f64.p0"
     return builder.call(
@@ -180,7 +184,8 @@ def _load_partial(context: Any, builder: Any, signature: Any, arguments: Any) ->
 def _transposed(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Emit the shuffles that transpose a tuple of eight vectors."""
     rows = cgutils.unpack_tuple(builder, arguments[0])
-    # Each round swaps the off-diagonal blocks of ever smaller squares: of side 4, then 2, then 1.
+    # Each round cuts the matrix into squares of 2 × 2 blocks, each block `side` elements wide, and
+    # swaps each square's off-diagonal blocks. Shuffle indices from LANES up select the second row.
     for side in (4, 2, 1):
         upper = INDICES([LANES + k - side if k & side else k for k in range(LANES)])
         lower = INDICES([LANES + k if k & side else k + side for k in range(LANES)])

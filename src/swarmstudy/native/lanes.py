@@ -1,11 +1,11 @@
 """A SIMD vector of eight floats, for compiled code that cannot rely on automatic vectorisation.
 
-Each of the eight positions is a lane. `Lanes` support + - * / and `abs` lane by lane, with each
-other or with a number. `<`, `>` and `==` give a `Mask` for `where` and `any_of`. `<<`, `>>` and `^`
-work on the bits of each float. A CPU with shorter vectors takes several steps, and gets the same
-result.
+The type is `Lanes`, and each of its eight positions is a lane. `abs` and + - * / work lane by lane,
+and one operand may be a plain number. `<`, `>` and `==` give a `Mask` for `where` and `any_of`.
+`<<`, `>>` and `^` work on the bits of each float. A CPU with shorter vectors needs several
+instructions for an operation, but gets the same result.
 
-The functions here are stubs that work in compiled code only. `lane_lowering` implements them.
+The functions here are stubs for compiled code only. The module `lane_lowering` implements them.
 """
 
 from typing import Any, TypeAlias
@@ -58,7 +58,7 @@ def add_bits(a: Lanes, b: Lanes) -> Lanes:
 
 
 def sqrt(x: Lanes) -> Lanes:
-    """Return the square roots, which are exactly rounded and so the same on every CPU."""
+    """Return the square roots, which are correctly rounded and so the same on every CPU."""
 
 
 def rint(x: Lanes) -> Lanes:

@@ -1,8 +1,8 @@
 """The types, decorators and primitive operations for writing compiled algorithms and functions.
 
-Compiled code is written in Numba's subset of Python, without its memory manager. It cannot
-allocate, so it takes its arrays from the module `swarmstudy.search.memory`, and uses loops in place
-of array expressions and slice assignment.
+Compiled code is written in Numba's subset of Python, without Numba's memory manager. Such code
+cannot allocate, so it takes its arrays from the module `swarmstudy.search.memory`, and uses loops
+in place of array expressions and slice assignment.
 """
 
 from collections.abc import Callable
@@ -61,7 +61,10 @@ def float_from_bits(bits: Any) -> Any:
 
 
 def ordered_sum(terms: Vector) -> Any:
-    """Return the sum, in the same order on every CPU: eight running sums, then added pairwise."""
+    """Return the sum, added in the same order on every CPU.
+
+    The terms are spread over eight running sums, which are then added pairwise.
+    """
 
 
 def ordered_sum_of_squares(x: Vector) -> Any:
@@ -73,8 +76,14 @@ def ordered_product(terms: Vector) -> Any:
 
 
 def call_entry(address: int, arguments: tuple[int, ...]) -> Any:
-    """Call the compiled function at this address, and return nonzero if it raised."""
+    """Call the compiled function at this address with these integers.
+
+    Return 0, or nonzero if it raised an exception. The function's own result is discarded.
+    """
 
 
 def call_python(identity: int, arguments: tuple[int, ...]) -> Any:
-    """Call the Python callable that has this `id`. Return its int result, or -1 if it raised."""
+    """Call the Python callable whose `id()` is `identity` with these integers.
+
+    Return its integer result, or -1 if it raised an exception.
+    """

@@ -1,7 +1,7 @@
 """Load compiled libraries from the disk cache, and compile those that are missing.
 
-A library is the object code of some entry points, which are the functions that can be called from
-outside it. A factory takes a Python module and returns its entry points by name. Each entry point
+A library is the object code of some entry points: functions that can be called from outside the
+library. A factory takes a Python module and returns its entry points by name. Each entry point
 takes integers and C structures (see `native.structures`), and returns nothing.
 """
 
@@ -29,8 +29,9 @@ from swarmstudy.system.processes import CallError, Worker
 EntryPoints = dict[str, Callable[..., None]]
 Factory = Callable[[ModuleType], EntryPoints]
 
+# The modules that worker processes run to compile code, and to explain a failure.
 COMPILER, DIAGNOSIS = "swarmstudy.native.compiler", "swarmstudy.native.diagnosis"
-# The compiler's error has this text if the code allocates memory. `DIAGNOSIS` then finds the lines.
+# The compiler's error contains this text if the code allocates memory, which is not supported.
 NEEDS_RUN_TIME = "it needs Numba's run-time library"
 
 
@@ -72,20 +73,20 @@ def target_machine() -> Any:
 
 
 def cache_paths(source: LibrarySource) -> tuple[Path, Path]:
-    """Return the source's two cache files: its LLVM bitcode, and its object code.
+    """Return the paths of the source's two cache files: its LLVM bitcode, and its object code.
 
-    Numba's translation to bitcode is the slow step, and its result suits any CPU. The object code
-    is for this CPU alone.
+    Numba's translation to bitcode is the slow step, and the bitcode suits any CPU. The object code
+    is only for the CPU that `target_cpu` describes.
     """
-    code = _fingerprint(source.factory.__module__, source.module)
-    key = checksum_of_strings(code, source.factory.__name__, str(checks_indices()))
+    code_hash = _fingerprint(source.factory.__module__, source.module)
+    key = checksum_of_strings(code_hash, source.factory.__name__, str(checks_indices()))
     stem = "-".join(filter(None, [source.module, source.entry, key]))
     return cache_path(f"{stem}.bc"), cache_path(f"{stem}-{checksum_of_strings(*target_cpu())}.o")
 
 
 @cache
 def _fingerprint(*modules: str) -> str:
-    """Return a hash of the code of these modules and our compiler, and of the tools' versions."""
+    """Return a hash of these modules, our compiler, the tools' versions and the platform."""
     tools = version("numba"), llvmlite.__version__, llvm.get_process_triple()
     return checksum_of_strings(fingerprint([COMPILER, *modules]), *tools)
 
@@ -93,8 +94,8 @@ def _fingerprint(*modules: str) -> str:
 class _Compiler(ExitStack):
     """A context manager that compiles in a worker process, which it starts when first needed.
 
-    Using one process for several libraries saves starting Numba, and translating shared helpers,
-    for each of them.
+    One process serves several libraries, so Numba starts only once and translates their shared
+    functions only once.
     """
 
     _worker: Worker | None = None
@@ -107,7 +108,8 @@ class _Compiler(ExitStack):
     def _compile(self, source: LibrarySource, path: Path) -> bytes:
         """Compile the source in the worker, and return its object code or raise `CompileError`.
 
-        If the code allocates memory, the error names the lines that do.
+        `path` is where the object code will be cached; the worker uses it to detect edits to the
+        source. If the code allocates memory, the error names the lines responsible.
         """
         environment = _compiler_environment()
         names = source.factory.__module__, source.factory.__name__, source.module, source.entry
@@ -142,8 +144,8 @@ def compile_all(sources: Iterable[LibrarySource], cores: int) -> None:
     # Sources with a single entry point compile quickly. They go last, to keep all cores busy.
     pending = iter(sorted(sources, key=lambda source: source.entry is not None))
     with ThreadPoolExecutor(cores) as pool:  # each thread only waits for its compiler process
-        for thread in [pool.submit(compile_until_done) for _ in range(cores)]:
-            thread.result()
+        for future in [pool.submit(compile_until_done) for _ in range(cores)]:
+            future.result()
 
 
 def _compiler_environment() -> dict[str, str]:
@@ -156,7 +158,7 @@ def _compiler_environment() -> dict[str, str]:
         for name, value in os.environ.items()
         if not name.startswith("NUMBA_") or name.startswith("NUMBA_CPU_")
     }
-    # Numba would optimise each helper again in every caller; we optimise once, at the end.
+    # Numba would optimise each function again in every caller; we optimise once, at the end.
     return inherited | {"NUMBA_OPT": "0", "NUMBA_BOUNDSCHECK": str(int(checks_indices()))}
 
 
@@ -175,15 +177,15 @@ class LoadedLibrary:
     def function(self, entry: str, arity: int) -> Callable[..., int]:
         """Return the entry point as a callable that takes `arity` integers.
 
-        The callable returns nonzero if the compiled code raised. It holds the GIL, so it passes on
-        any exception from a Python callback or a signal handler.
+        The callable returns nonzero if the compiled code raised. It holds the GIL, so it can raise
+        any exception from a Python callback or a signal handler. Pass a structure by its address.
         """
         prototype = ctypes.PYFUNCTYPE(
             ctypes.c_int32, *[ctypes.c_void_p] * 2, *[ctypes.c_int64] * arity
         )
         # In Numba's calling convention, pointers for the result and the exception come first.
-        native, unused = prototype(self.address(entry)), [(ctypes.c_int64 * 1)() for _ in range(2)]
-        return partial(native, *unused)
+        native, slots = prototype(self.address(entry)), [(ctypes.c_int64 * 1)() for _ in range(2)]
+        return partial(native, *slots)
 
 
 @cache

@@ -1,7 +1,8 @@
 """Implement the stubs of `native.language`, and access to C structures, as LLVM instructions.
 
-Numba calls this lowering. Each function marked `@primitive` emits the code for the stub that it
-names. Import this module only while compiling, because it loads Numba.
+A stub is a function without a body, for use in compiled code. Each function marked `@primitive`
+emits the instructions for the stub named in that decorator; Numba's term for this is "lowering".
+Import this module only while compiling, because it loads Numba.
 """
 
 import ctypes
@@ -107,36 +108,43 @@ def _reduce_in_lanes(
 ) -> Any:
     """Emit code that reduces `term(x)` over the array with `combine`, and return the result.
 
-    It keeps eight running totals, one in each lane (element) of a vector, starting from `neutral`,
-    and combines them pairwise at the end. LLVM vectorises a reduction only if it may reorder it,
-    which would make results depend on the CPU. So the vector code is written out here.
+    The code keeps eight running totals, one in each lane (element) of a vector, and combines them
+    pairwise at the end. Both `neutral` and `term(neutral)` must leave a total unchanged. The vector
+    code is written out because LLVM vectorises a reduction only if allowed to reorder it, which
+    would make results depend on the CPU.
     """
-    lanes, indices = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(INT, 8)
-    shuffle, identity = ir.VectorType(ir.IntType(32), 8), lanes([neutral] * 8)
-    operand_types = [lanes.as_pointer(), ir.IntType(32), ir.VectorType(ir.IntType(1), 8), lanes]
+    floats_type, ints_type = ir.VectorType(ir.DoubleType(), 8), ir.VectorType(INT, 8)
+    shuffle_type, neutrals = ir.VectorType(ir.IntType(32), 8), floats_type([neutral] * 8)
+    operand_types = [
+        floats_type.as_pointer(),
+        ir.IntType(32),
+        ir.VectorType(ir.IntType(1), 8),
+        floats_type,
+    ]
     masked_load = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(lanes, operand_types), "llvm.masked.load.v8f64.p0"
+        builder.module, ir.FunctionType(floats_type, operand_types), "llvm.masked.load.v8f64.p0"
     )
 
     def block_at(start: Any) -> Any:
-        return builder.bitcast(builder.gep(array.data, [start]), lanes.as_pointer())
+        return builder.bitcast(builder.gep(array.data, [start]), floats_type.as_pointer())
 
     tail_start = builder.and_(array.nitems, INT(-8))  # the length, rounded down to whole blocks
-    running = cgutils.alloca_once_value(builder, identity)
+    running = cgutils.alloca_once_value(builder, neutrals)
     with cgutils.for_range_slice(builder, INT(0), tail_start, INT(8)) as (start, _):
         block = builder.load(block_at(start), align=8)
         builder.store(combine(builder.load(running), term(block)), running)
 
     # Load the remaining elements as one block, with `neutral` in the lanes past the array's end.
+    # The 8 passed to `masked_load`, like `align` above, is the alignment in bytes.
     tail_length = builder.insert_element(
-        indices(None), builder.sub(array.nitems, tail_start), INT(0)
+        ints_type(None), builder.sub(array.nitems, tail_start), INT(0)
     )
-    tail_length = builder.shuffle_vector(tail_length, tail_length, shuffle([0] * 8))
-    mask = builder.icmp_signed("<", indices(list(range(8))), tail_length)
-    tail = builder.call(masked_load, [block_at(tail_start), ir.IntType(32)(8), mask, identity])
+    tail_length = builder.shuffle_vector(tail_length, tail_length, shuffle_type([0] * 8))
+    mask = builder.icmp_signed("<", ints_type(list(range(8))), tail_length)
+    tail = builder.call(masked_load, [block_at(tail_start), ir.IntType(32)(8), mask, neutrals])
     total = combine(builder.load(running), term(tail))
     for distance in (4, 2, 1):
-        partners = shuffle([lane ^ distance for lane in range(8)])
+        partners = shuffle_type([lane ^ distance for lane in range(8)])
         total = combine(total, builder.shuffle_vector(total, total, partners))
     return builder.extract_element(total, INT(0))
 
@@ -144,7 +152,7 @@ def _reduce_in_lanes(
 @primitive(language.ordered_sum, types.float64)
 def _ordered_sum(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    return _reduce_in_lanes(builder, array, builder.fadd, -0.0)
+    return _reduce_in_lanes(builder, array, builder.fadd, -0.0)  # x + -0.0 is x, even for -0.0
 
 
 @primitive(language.ordered_sum_of_squares, types.float64)
@@ -161,7 +169,7 @@ def _ordered_product(context: Any, builder: Any, signature: Any, arguments: Any)
 
 @primitive(language.call_entry, types.int32)
 def _call_entry(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Emit a call of the entry point at an address, and return its status."""
+    """Emit a call of the compiled function at an address, which gives nonzero if it raised."""
     integers = _unpack_integers(context, builder, signature, arguments)
     # In Numba's calling convention, pointers for the result and the exception come first.
     unused = cgutils.alloca_once(builder, POINTER)
@@ -172,12 +180,12 @@ def _call_entry(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 
 @primitive(language.call_python, types.int64)
 def _call_python(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Emit a call of a Python object with integer arguments, and return its result or -1."""
+    """Emit a call of a Python object with integers, which gives its result, or -1 if it raised."""
     python = context.get_python_api(builder)
     integers = _unpack_integers(context, builder, signature, arguments)
     function_type = ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True)
     call = cgutils.get_or_insert_function(builder.module, function_type, "PyObject_CallFunction")
-    formats = context.insert_const_string(builder.module, "L" * len(integers))
+    formats = context.insert_const_string(builder.module, "L" * len(integers))  # L is a long long
     returned = builder.call(call, [builder.inttoptr(arguments[0], POINTER), formats, *integers])
     result = cgutils.alloca_once_value(builder, INT(-1))
     with builder.if_then(cgutils.is_not_null(builder, returned)):
@@ -233,7 +241,10 @@ def _field_pointer(
 def _get_field(
     context: Any, builder: Any, structure_type: StructureType, base: Any, name: str
 ) -> Any:
-    """Emit code that reads a field. LLVM may assume it is constant, unless it is `Changing`."""
+    """Emit code that reads a field.
+
+    LLVM may assume that the field is constant, unless it is annotated as `Changing`.
+    """
 
     def load(llvm_type: Any, extra_offset: int = 0) -> Any:
         """Emit a load of one value, `extra_offset` bytes into the field."""
@@ -244,7 +255,7 @@ def _get_field(
             value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
-    if structure_type.field_types[name] == VECTOR:
+    if structure_type.field_types[name] == VECTOR:  # stored as a Span: an address and a length
         return array_value(context, builder, VECTOR, load(INT), [load(INT, Span.length.offset)])
     return load(INT if structure_type.field_types[name] == types.int64 else ir.DoubleType())
 

@@ -1,4 +1,4 @@
-"""Wrap an entry point of compiled code as a Python built-in function.
+"""Wrap an entry point (a function that a compiled library exports) as a Python built-in function.
 
 Calling the wrapper takes a tenth of the time of a call through ctypes.
 """
@@ -14,8 +14,9 @@ import llvmlite.binding as llvm
 from swarmstudy.native.library import LoadedLibrary, target_machine
 
 # A C function for Python's method table, in LLVM assembly. Its `self` (%bound) is a bytes object
-# with the entry point's address and first argument. It calls the entry point, and returns whether
-# that raised, or passes on any Python exception that is pending.
+# with the entry point's address and first argument. The function calls the entry point, and returns
+# whether the compiled code raised. If a Python exception is pending, it raises that instead.
+# %result and %exception are the two pointers that come first in Numba's calling convention.
 _BRIDGE = """
 declare ptr @PyBytes_AsString(ptr)
 declare ptr @PyErr_Occurred()
@@ -59,12 +60,14 @@ class _MethodDefinition(ctypes.Structure):
 def _bridge() -> tuple[LoadedLibrary, _MethodDefinition, Any]:
     """Compile `_BRIDGE`, and return its library, its method definition and `PyCFunction_NewEx`.
 
-    Caching keeps the library and the definition alive, which the built-in functions point into.
+    The built-in functions hold pointers to the library and the definition, so the cache keeps both
+    alive.
     """
     library = LoadedLibrary(target_machine().emit_object(llvm.parse_assembly(_BRIDGE)))
     prototype = ctypes.PYFUNCTYPE(
         ctypes.py_object, ctypes.c_void_p, ctypes.py_object, ctypes.c_void_p
     )
+    # `address` adds the prefix "entry_" to the name.
     definition = _MethodDefinition(b"entry", library.address("bridge"), _ONE_ARGUMENT, None)
     return library, definition, prototype(("PyCFunction_NewEx", ctypes.pythonapi))
 
@@ -73,6 +76,7 @@ def as_builtin(entry: int, first: int) -> Callable[[object], bool]:
     """Return a function of one object that calls `entry(first, id(object))`.
 
     `entry` is the address of an entry point. The function returns whether the compiled code raised.
+    An exception from Python code that ran during the call, such as a callback, propagates instead.
     """
     _, definition, new_function = _bridge()
     function: Callable[[object], bool] = new_function(

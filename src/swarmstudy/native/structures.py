@@ -1,7 +1,7 @@
 """C structures that Python fills in and compiled code reads, declared as annotated classes.
 
-A field is an int, a float or a Vector. Unless it is annotated as `Changing`, it must stay the same
-during a call of compiled code, which lets the compiler keep it in a register.
+A field is an int, a float or a Vector (a float64 array). Unless it is annotated as `Changing`, it
+must stay the same during a call of compiled code, so that the compiler can keep it in a register.
 """
 
 import ctypes
@@ -12,7 +12,7 @@ from swarmstudy.native.language import Vector
 
 T = TypeVar("T")
 Changing = Annotated[T, "changes during a call"]
-_NO_BYTES = ctypes.c_char * 0  # a type of size zero, which fits on top of any buffer
+_NO_BYTES = ctypes.c_char * 0  # of size zero, so that `from_buffer` accepts even an empty array
 
 
 class Span(ctypes.Structure):
@@ -38,7 +38,7 @@ def data_address(array: Vector) -> int:
 
 
 def _c_type(hint: Any) -> Any:
-    """Return the ctypes type for a field with this annotation."""
+    """Return the ctypes type for a field's annotation: Span, a double, or else a 64-bit int."""
     if hint == Vector:
         return Span
     return ctypes.c_double if hint in (float, float | None) else ctypes.c_int64

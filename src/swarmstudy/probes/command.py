@@ -29,12 +29,15 @@ from swarmstudy.workflow.console.printing import waiting_for
 from swarmstudy.workflow.folder import OutputFolder, check_writable
 from swarmstudy.workflow.plan.tunings import with_histories
 
-# The page shows this algorithm for comparison, since no probe finds anything in it.
+# check.html shows this algorithm for comparison, since it has none of the traits.
 BASELINE_TYPE, BASELINE_NAME = "cma_es", "CMA-ES"
 
 
 def check(file: Path, names: Sequence[str]) -> None:
-    """Probe the algorithms that `names` select in the study file, and report the findings."""
+    """Probe the algorithms that `names` select in the study file, and report the findings.
+
+    With no names, probe the user's own algorithms or, if there are none, all that the study runs.
+    """
     study = load_study(file)
     chosen = _probe_settings(study, names)
     output = OutputFolder(study.output)
@@ -64,10 +67,15 @@ def check(file: Path, names: Sequence[str]) -> None:
 
 
 def console_lines(label: str, findings: FindingsByProbe) -> Iterator[str]:
-    """Yield the lines for one algorithm: traits found, inconclusive probes, and how many passed."""
+    """Yield the lines to print for one algorithm.
+
+    They give the traits found, the inconclusive probes, and the number of probes that found
+    nothing.
+    """
     for name, probe in PROBES.items():
         if findings[name].found:
             yield f"{label}, {name}: {describe_finding(probe, findings[name])}"
+    # The names of the inconclusive probes, whose `found` is None, by reason and traceback.
     not_probed: dict[tuple[str, str], list[str]] = {}
     for name, finding in findings.items():
         if finding.found is None:
@@ -81,7 +89,7 @@ def console_lines(label: str, findings: FindingsByProbe) -> Iterator[str]:
 
 
 def describe_finding(probe: Probe, finding: Finding) -> str:
-    """Return a finding as text. If the trait was found, add its meaning and its usual cause."""
+    """Return a finding as text, with the trait's meaning and usual cause if it was found."""
     if finding.found:
         return f"{probe.title}. {finding.observation} {probe.meaning} Usual cause: {probe.cause}"
     return "\n".join(filter(None, [finding.observation, finding.traceback]))
@@ -101,14 +109,14 @@ def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettin
     """Return the selected algorithms' settings for the probes' dimensions and budget, by label.
 
     An algorithm whose parameters the study tunes gets the tuned values, and an error is raised if
-    the tuning has not run yet. Parameter values for particular problems (`per_problem`) are
-    ignored.
+    the tuning has not chosen any yet. Parameter values for particular problems (`per_problem`) are
+    ignored, and a note says so.
     """
     labels = select_labels(study, names)
-    untuned, with_per_problem = untuned_settings(study.file, DIMENSIONS)
+    untuned, per_problem_labels = untuned_settings(study.file, DIMENSIONS)
     tunings, by_label = with_histories(study).tunings, {}
     for label in labels:
-        if label in with_per_problem:
+        if label in per_problem_labels:
             print(f"{label} is examined with its entry's own values, and none of `per_problem`.")
         if tuned := tunings.get(label):
             if not tuned.history or (values := tuned.history.chosen_values()) is None:
@@ -123,6 +131,6 @@ def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettin
 
 
 def _baseline_settings(template: TrialSettings) -> TrialSettings:
-    """Return a copy of `template` that runs the baseline algorithm with its defaults."""
+    """Return `template` with the baseline algorithm, its defaults and no data files."""
     parameters = algorithms.load(BASELINE_TYPE).Parameters.resolve({}, DIMENSIONS)
     return replace(template, algorithm=AlgorithmSettings(BASELINE_TYPE, parameters), data=())

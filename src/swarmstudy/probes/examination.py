@@ -1,8 +1,8 @@
 """Run all probes on one algorithm, and cache the findings until its code or settings change.
 
-A probe lists some runs on small test functions, and judges from the points that they tried whether
-the algorithm has one trait. The runs are made in worker processes, since the user's code may crash
-or hang.
+A probe tests for one trait, such as not being repeatable. It lists some runs on small test
+functions (landscapes), and judges from the points that the runs tried. The runs are made in worker
+processes, since the user's code may crash or hang.
 """
 
 import os
@@ -69,16 +69,17 @@ def _supervise(
 ) -> ProbeRunResults:
     """Prepare the algorithm, share the runs among worker processes, and return their results.
 
-    Each worker makes many runs in turn, as it would in a study. If a run crashes its worker or is
-    silent for `timeout` seconds, new workers take over the remaining runs. `folder` is a temporary
-    folder for Numba's cache.
+    Each worker makes many runs in turn, as it would in a study. If a run crashes its worker or
+    evaluates no point for `timeout` seconds, new workers take over the remaining runs. Those that
+    would probably hang too get the same failure without being made. If the preparation fails, all
+    runs get that failure. `folder` is a temporary folder for Numba's cache.
     """
     kind = kind_of(settings.algorithm.type)
     kind.preload()  # import once here, so that forked workers need not
     results = ProbeRunResults({}, [])
 
     def make_batch(worker: Worker, batch: list[ProbeRun]) -> None:
-        """Make the runs in this worker and record their results, until one ends the worker."""
+        """Record the runs in `results`, up to the first crash or hang, and close the worker."""
         with worker:
             for run in batch:
                 try:
@@ -91,18 +92,18 @@ def _supervise(
     with redirect_output(os.devnull), numba_cache.numba_cache_for_run(folder):
         workers = [_new_worker()]
         try:
-            ready = workers[0].call(_prepare, settings, seconds=SECONDS_TO_PREPARE)
+            prepared = workers[0].call(_prepare, settings, seconds=SECONDS_TO_PREPARE)
         except CallError as error:
-            ready = _failure(error, SECONDS_TO_PREPARE)
-        if isinstance(ready, ProbeRunFailure):
-            return ProbeRunResults(dict.fromkeys(runs, ready), [])
-        settings = ready
+            prepared = _failure(error, SECONDS_TO_PREPARE)
+        if isinstance(prepared, ProbeRunFailure):
+            return ProbeRunResults(dict.fromkeys(runs, prepared), [])
+        settings = prepared
         while pending := [run for run in runs if run not in results.runs]:
             batches = [pending] if kind.starts_slowly else _batches(pending, cores)
             workers += [_new_worker() for _ in batches[len(workers) :]]
             with ThreadPoolExecutor(len(batches)) as threads:
                 list(threads.map(make_batch, workers, batches))
-            workers = []
+            workers = []  # `make_batch` has closed them
             for run, result in list(results.runs.items()):
                 if run in pending and isinstance(result, ProbeRunFailure) and result.is_hung:
                     for other in _runs_likely_to_hang(run, pending, results.runs):
@@ -135,7 +136,7 @@ def _runs_likely_to_hang(
 
 
 def _batches(runs: list[ProbeRun], cores: int) -> list[list[ProbeRun]]:
-    """Split the runs into a batch for each worker process.
+    """Split the runs into a batch for each of up to `max(cores, 2)` worker processes.
 
     A run that repeats another, to see if the result is the same, goes at the end of the second
     batch. Any state that earlier runs leave in the process then shows up as a difference.
@@ -147,7 +148,7 @@ def _batches(runs: list[ProbeRun], cores: int) -> list[list[ProbeRun]]:
 
 
 def _prepare(settings: TrialSettings) -> TrialSettings | ProbeRunFailure:
-    """Load the algorithm and return its settings ready to run, or the failure if that raises."""
+    """Load the algorithm and return its settings ready to run, or the failure to do so."""
     try:
         return resolve_settings(settings)
     except BaseException as error:
@@ -171,7 +172,8 @@ def _failure(error: CallError, seconds: float) -> ProbeRunFailure:
 
 def cache_file(settings: TrialSettings, folder: Path) -> Path:
     """Return the cache file for the findings, whose name depends on the settings and the code."""
-    # The probes are imported dynamically, so the fingerprint must be given their names.
+    # `fingerprint` hashes modules and their imports, here only within this package. The probes are
+    # imported dynamically, so they must be named.
     probes = [f"{traits.__name__}.{name}" for name in PROBES]
     probe_code = fingerprint(
         [__name__, *probes], skip=lambda name: not name.startswith(__package__)
@@ -211,8 +213,8 @@ def judge_all(results: ProbeRunResults) -> FindingsByProbe:
 def _finding(probe: Probe, results: ProbeRunResults, earlier: FindingsByProbe) -> Finding:
     """Return one probe's finding, given those of the `earlier` probes.
 
-    It is inconclusive if a run failed, if the probe needs an algorithm that repeats itself with the
-    same seed and this one may not, or if nothing was found in runs that were too short.
+    The finding is inconclusive if a run failed, if the probe needs repeatable runs and the
+    algorithm's are not known to be, or if nothing was found in runs that were too short.
     """
     outcomes = [results.runs[run] for run in probe.runs]
     if failure := next(

@@ -1,7 +1,7 @@
 """Render check.html, the page of `swarmstudy check`.
 
-It describes each trait that a probe found in an algorithm, and plots the evidence beside that of a
-baseline algorithm in which no probe finds anything.
+A probe tests an algorithm for one trait, such as ignoring its seed. The page describes each trait
+that was found, and plots the evidence beside that for a baseline algorithm with none of the traits.
 """
 
 import io
@@ -18,8 +18,8 @@ from swarmstudy.report.figures import style
 from swarmstudy.report.page import png_data_url, template_environment
 from swarmstudy.study.model import Study
 
-_SIZE, _DPI = (5.0, 1.8), 200  # the size is in inches
-_ZERO_DISTANCE = 1e-18  # a distance of 0 is drawn here on the logarithmic axis
+_SIZE, _DPI = (5.0, 1.8), 200  # a figure's width and height in inches, and its resolution
+_ZERO_DISTANCE = 1e-18  # where a distance of 0 is drawn on the logarithmic axis
 _COLOURS = "#d55e00", "#0072b2"  # for the examined algorithm and for the baseline
 
 
@@ -29,7 +29,7 @@ def render_page(
     """Return the page's HTML, given the findings by algorithm label and those of the baseline."""
 
     def picture(label: str, probe: str) -> str:
-        """Return a data URL that plots this probe's evidence for the algorithm and the baseline."""
+        """Plot a probe's evidence for the algorithm and the baseline, and return a data URL."""
         plots = (
             (study.names.algorithm(label), results[label][probe].evidence),
             (f"{baseline_name}, a sound algorithm", baseline[probe].evidence),
@@ -54,9 +54,9 @@ def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
     with figure_style():
         figure = style.new_figure(*_SIZE)
         panels = figure.subplots(1, len(plots), sharey=True, squeeze=False)[0]
-        for axes, (name, evidence), colour in zip(panels, plots, _COLOURS, strict=False):
+        for axes, (title, evidence), colour in zip(panels, plots, _COLOURS, strict=False):
             (_draw_samples if evidence.kind == "samples" else _draw_curve)(axes, evidence, colour)
-            style.set_title(axes, name, width=34)
+            style.set_title(axes, title, width=34)
             axes.grid(axis="y")
             axes.label_outer()
         figure.savefig(content, format="png", dpi=_DPI)
@@ -66,8 +66,8 @@ def _plot_as_data_url(plots: list[tuple[str, Plot]]) -> str:
 def _draw_curve(axes: Axes, evidence: Plot, colour: str) -> None:
     """Draw the evidence's only curve against the number of points tried.
 
-    The curve is either the share of the points that show the trait, or the distance between two
-    runs.
+    The curve is either the share of the points so far that show the trait, or the largest distance
+    so far between the corresponding points of two runs.
     """
     [curve] = evidence.series.values()
     if evidence.kind == "shares":
@@ -87,7 +87,7 @@ def _draw_samples(axes: Axes, evidence: Plot, colour: str) -> None:
     """Draw each series of final errors in the evidence as a strip of dots."""
     for position, errors in enumerate(evidence.series.values()):
         axes.plot(
-            position + np.linspace(-0.15, 0.15, errors.size),
+            position + np.linspace(-0.15, 0.15, errors.size),  # spread the dots sideways
             errors,
             "o",
             color=colour,

@@ -2,7 +2,8 @@
 
 A probe looks for one trait of an algorithm, such as ignoring the seed. It lists runs on small test
 functions (landscapes). Every point that those runs evaluate is recorded, and the probe's `judge`
-turns the records into a finding.
+turns the records into a finding. A point's error is its untransformed value (see `Landscape`),
+which is 0 at the optimum.
 """
 
 from collections.abc import Callable, Mapping
@@ -17,7 +18,7 @@ from swarmstudy.study_file.sections.problems.space import scattered_shift
 from swarmstudy.trial.own.dummy_objective import STANDARD_BOUND, run_on_dummy, with_bounds
 from swarmstudy.trial.settings import TrialSettings
 
-DIMENSIONS, BUDGET = 10, 3000
+DIMENSIONS, BUDGET = 10, 3000  # the budget is the number of evaluations in each run
 WIDTH = 2 * STANDARD_BOUND  # of the search box, which is ±100 in every coordinate
 _SCALE_TO_RASTRIGIN_BOX = 5.12 / STANDARD_BOUND
 # A landscape with `is_rounded` has values that are multiples of this step, so adding a power of two
@@ -58,7 +59,7 @@ class Landscape:
         return (value - self.value_offset) / self.value_scale
 
     def errors(self, points: Matrix) -> Vector:
-        """Return the untransformed function's value, which is the error, at each of the points."""
+        """Return the error at each of the points, which must be in the untransformed box."""
         z = (points - self.optimum) * _SCALE_TO_RASTRIGIN_BOX
         if self.shape == "rotated ellipsoid":
             z = z @ _rotation()
@@ -109,7 +110,8 @@ class ProbeRun(NamedTuple):
 
     landscape: Landscape
     seed: int
-    # A repeat of another run. It is made in a different process, after some other run.
+    # Whether this repeats a run with the same landscape and seed. A repeat is made in a different
+    # process from the original, after that process has made other runs.
     is_repeat: bool = False
 
 
@@ -119,14 +121,14 @@ class RunRecord:
 
     points: Matrix  # every point that was evaluated, in order
     errors: Vector  # at those points
-    result: float  # the error of the run's best value
+    result: float  # the run's best error; infinite if it has no best value
     clipped: int  # the number of points that the algorithm asked for outside the box
-    calls: int  # the number of calls of the function, each with one point or many
+    calls: int  # the number of calls of the objective function, each with one point or many
 
 
 @dataclass(frozen=True)
 class ProbeRunFailure:
-    """The outcome of a run that raised an error, crashed or hung."""
+    """The outcome of a run that raised an exception, crashed or hung."""
 
     reason: str  # one line, followed by the traceback if there is one
     is_hung: bool = False
@@ -135,8 +137,8 @@ class ProbeRunFailure:
 def record_run(settings: TrialSettings, run: ProbeRun, on_call: Callable[[], object]) -> RunRecord:
     """Run the algorithm in `settings` on the run's landscape, and return the record.
 
-    `on_call` is called whenever the algorithm calls the function. If the algorithm fails, its error
-    is raised.
+    `on_call` is called whenever the algorithm calls the objective function. If the algorithm fails,
+    its exception is raised.
     """
     landscape = run.landscape
     points: list[Matrix] = [np.empty((0, DIMENSIONS))]
@@ -150,15 +152,15 @@ def record_run(settings: TrialSettings, run: ProbeRun, on_call: Callable[[], obj
 
     settings = with_bounds(settings, landscape.bound(-1), landscape.bound(1))
     finished = run_on_dummy(settings, run.seed, objective=function)
-    if not (host := finished.host):  # the run's final state, which is missing if it failed
+    if not (host := finished.host):  # the run's final state; None if the run failed
         raise finished.error or AssertionError
-    best, spent = host.best_value, host.state.evaluations
+    best, evaluation_count = host.best_value, host.state.evaluations
     return RunRecord(
-        np.concatenate(points)[:spent],
-        np.concatenate(errors)[:spent],
+        np.concatenate(points)[:evaluation_count],
+        np.concatenate(errors)[:evaluation_count],
         np.inf if best is None else landscape.untransform_value(best),
         int(host.state.clipped),
-        len(points) - 1,
+        len(points) - 1,  # one array for each call, after the initial empty one
     )
 
 
@@ -169,8 +171,10 @@ RunRecords = Mapping[ProbeRun, RunRecord]
 class Plot:
     """The evidence to draw for a finding: curves over evaluations, or samples of final errors."""
 
+    # "distances" is a curve of how far apart two runs' points are, and "shares" is a curve of the
+    # fraction of the points so far that meet some condition.
     kind: Literal["distances", "shares", "samples"]
-    series: dict[str, Vector]  # by name
+    series: dict[str, Vector]  # the samples by name, or a single curve named ""
     evaluations: Vector | None = None  # the x values of the curves
 
 
@@ -178,10 +182,10 @@ class Plot:
 class Finding:
     """What one probe found out about one algorithm."""
 
-    found: bool | None  # whether it has the trait; None if the probe was inconclusive
+    found: bool | None  # whether the algorithm has the trait; None if the probe was inconclusive
     observation: str  # a sentence on what was observed, or on why the probe was inconclusive
     evidence: Plot | None = None
-    traceback: str = ""
+    traceback: str = ""  # of the algorithm's exception, if a run failed
 
 
 @dataclass(frozen=True)
@@ -194,4 +198,5 @@ class Probe:
     runs: tuple[ProbeRun, ...]
     judge: Callable[[RunRecords], Finding]
     caption: str = ""  # of the plot, if the probe's findings have one
-    needs_repeatable: bool = False  # it compares two runs with the same seed, point by point
+    # Whether the probe compares two runs point by point, so that a seed must reproduce its run.
+    needs_repeatable: bool = False

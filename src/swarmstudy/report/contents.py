@@ -21,7 +21,7 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.stages import MAIN, Stage, at_stage, stages_of
 from swarmstudy.text.labels import folder_name
 
-# The page shows figures in this order, and then any others by name.
+# The report shows these kinds of figure in this order, and then any others alphabetically.
 _FIRST_FIGURES = (
     *("overview", "effects", "budgets", "ranks", "sensitivity", "panels", "ecdf", "mean_error"),
     *("replication", "bias", "tuning", "history"),
@@ -31,11 +31,11 @@ _FIRST_FIGURES = (
 
 
 def find_figures(folder: Path) -> dict[str, Callable[[Study], Iterable[Subject]]]:
-    """Return, for each figure's module in the folder, the function that lists its subjects.
+    """Return the function that lists each figure's subjects, by the name of the figure's module.
 
-    A figure is drawn once for each subject, such as each problem. Its module names the function,
-    which is in the module `subjects`, in a line such as `DRAWN_FOR = "problem_sets"`. The line is
-    read as text, since importing the figure's module would import Matplotlib.
+    A figure is drawn once for each subject, such as each problem. A module in `folder` chooses a
+    function from `subjects` with a line such as `DRAWN_FOR = "problem_sets"`. The line is read as
+    text, since importing the module would import Matplotlib.
     """
     figures = {}
     for kind in module_names(folder, first=_FIRST_FIGURES):
@@ -58,15 +58,17 @@ class PlannedFigure:
 
     @property
     def name(self) -> str:
-        """Return the path of its files within `figures`, without the extension."""
+        """Return the path of the figure's files within `figures`, without the extension."""
         subject = self.subject
         if isinstance(subject, StudyProblem):
             return f"{self.kind}_{subject.folder}"
-        if isinstance(subject, Contestant):  # an algorithm; if it is tuned, use its original label
+        if isinstance(subject, Contestant):  # an algorithm; if tuned, use its untuned label
             return f"{self.kind}_{folder_name(subject.label.removesuffix(TUNED_SUFFIX))}"
         if isinstance(subject, ProblemSet):
+            # `subject.grid` names a grid of parameter values, if the figure shows one.
             grid = "" if subject.grid is None else f"_{folder_name(subject.grid)}"
             return self.stage.folder + size_folder(subject.size) + self.kind + grid
+        # The subject is the whole study (None) or a number of dimensions.
         return self.kind if subject is None else f"{self.kind}_{subject}d"
 
 
@@ -86,15 +88,15 @@ def planned_figures(study: Study) -> list[PlannedFigure]:
 
 
 class PlannedTable(NamedTuple):
-    """One table to write: its kind (such as "ranks"), its size (None for all), and its stage."""
+    """One table to write: its kind (such as "ranks"), its problems' size, and its stage."""
 
     kind: str
-    size: int | None
+    size: int | None  # the number of dimensions, or None for all problems
     stage: Stage
 
     @property
     def name(self) -> str:
-        """Return the path of its file within `tables`, without the extension."""
+        """Return the path of the table's file within `tables`, without the extension."""
         return self.stage.folder + size_folder(self.size) + self.kind
 
 
@@ -115,6 +117,7 @@ def _planned_tables(study: Study, extension: str) -> list[PlannedTable]:
         stage_study = at_stage(study, stage)
         for size in (None, *reported_sizes(stage_study)):
             # Only tables marked `per_size` are also made for a single size or a share of a budget.
+            # `only_if` says whether a table applies to the study at all.
             planned += [
                 PlannedTable(table.name, size, stage)
                 for table in output_tables.tables_with_extension(extension)

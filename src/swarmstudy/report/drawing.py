@@ -1,9 +1,9 @@
 """Draw a study's figures as PNG and PDF files, skipping those that are up to date.
 
-Each kind of figure is a module in `figures`. Its `DRAWN_FOR` names the function that lists its
-subjects, such as the problems, each of which gets a figure. `select(study, findings, subject)`
-returns the plain data to show, and `draw(data)` returns the Matplotlib figure. The caption is
-`CAPTION`, or `caption(data)` if it depends on the data.
+Each kind of figure is a module in `figures`. The module's `DRAWN_FOR` names a function that lists
+subjects, such as the problems, and each subject gets a figure. The module's
+`select(study, findings, subject)` returns the plain data to show, and its `draw(data)` returns the
+Matplotlib figure. The caption is its `CAPTION`, or `caption(data)` if the text depends on the data.
 
 A checksum of the data and of the drawing code is stored in the PNG's metadata, so no other record
 is needed to tell whether a figure is up to date.
@@ -75,14 +75,17 @@ def draw_figures(study: Study, findings: Findings, processes: int = 1) -> dict[s
     algorithms are compared). If trials are unfinished, the figures get a "PARTIAL" watermark.
     """
     folder = (study.output / "figures").absolute()  # a user's function may change directory
-    stages = {stage: results_at_stage(study, findings, stage) for stage in stages_of(study)}
-    main_study, _ = stages[MAIN]
-    problems = {problem.label: problem for problem in main_study.problems}
+    results_by_stage = {
+        stage: results_at_stage(study, findings, stage) for stage in stages_of(study)
+    }
+    # Figures use the problems as analysed, where an optimum that the runs beat counts as unknown.
+    main_study, _ = results_by_stage[MAIN]
+    analysed_problems = {problem.label: problem for problem in main_study.problems}
     captions, jobs, is_partial = {}, [], bool(study.partial_notes)
     for figure in planned_figures(study):
         module, subject = _figure_module(figure.kind), figure.subject
-        subject = problems[subject.label] if isinstance(subject, StudyProblem) else subject
-        data = module.select(*stages[figure.stage], subject)
+        subject = analysed_problems[subject.label] if isinstance(subject, StudyProblem) else subject
+        data = module.select(*results_by_stage[figure.stage], subject)
         checksum = _figure_checksum(module, [data, is_partial])
         metadata = _read_png_metadata(folder / f"{figure.name}.png")
         captions[figure.name] = (
@@ -120,7 +123,8 @@ def _draw_in_workers(jobs: list[Any], processes: int) -> None:
 def _remove_old_figures(folder: Path, current_names: Container[str]) -> None:
     """Delete the generated figures that are not in `current_names`, and folders left empty.
 
-    A generated PNG has its own name in its metadata, so a user's renamed copy is left alone.
+    A generated PNG has its own name in its metadata, so a user's renamed copy is left alone. With
+    the PNG go its PDF, if unchanged, and any generated .tex file of the same name.
     """
     for png in list(folder.rglob("*.png")):
         name = png.relative_to(folder).as_posix().removesuffix(".png")
@@ -171,7 +175,7 @@ def _draw_and_save(
     pixels.save(
         png, "png", pnginfo=metadata, dpi=(figure.dpi, figure.dpi), compress_level=_PNG_COMPRESSION
     )
-    # The PNG's metadata marks both files as current, so it is written last. A crash in between
+    # Write the PNG last, since its metadata marks both files as current. A crash in between
     # leaves an old PNG that does not match the new PDF, and both are drawn again.
     write_atomically(folder / f"{name}.pdf", pdf.getvalue())
     write_atomically(folder / f"{name}.png", png.getvalue())
@@ -203,10 +207,11 @@ def _to_json(value: Any) -> Any:
 
 @cache
 def _code_fingerprint(module: str) -> str:
-    """Return a hash of the source code that draws this kind of figure, ignoring comments.
+    """Return a hash of the source code that draws one kind of figure, ignoring comments.
 
-    It covers `module`, the present file, and the analysis and drawing code that they import. Code
-    that evaluates an objective is left out, since a change in it shows in the figure's data.
+    The hash covers `module`, this file, and the report, analysis, study and grid code that they
+    import. Code that evaluates an objective is left out, since a change there shows in the figure's
+    data.
     """
     included_prefixes = (
         "swarmstudy.report",
@@ -218,7 +223,7 @@ def _code_fingerprint(module: str) -> str:
 
 
 def _read_png_metadata(path: Path) -> Mapping[Any, Any]:
-    """Return the metadata of a PNG file, which is empty if the file is missing or damaged."""
+    """Return the metadata of a PNG file, or {} if the file is missing or damaged."""
     try:
         with Image.open(path) as image:
             image.verify()
@@ -231,9 +236,9 @@ def _read_png_metadata(path: Path) -> Mapping[Any, Any]:
 def font_families() -> list[str]:
     """Register a subset of DejaVu Sans with Matplotlib, and return the list for `font.family`.
 
-    A character is taken from the first font that has it. Subsetting DejaVu's 6,000 glyphs takes
-    most of the time of writing a PDF, so a copy with only the common characters comes first, and
-    the full font serves for the rest.
+    A character is taken from the first font that has it. Most of the time of writing a PDF goes on
+    picking the glyphs to embed from DejaVu's 6,000. So the subset, which has only the common
+    characters, comes first, then the full font, and then any fallback fonts.
     """
     # Silence the warnings about tables and weights that a font lacks.
     for name in ("fontTools", "matplotlib.font_manager"):
@@ -268,7 +273,8 @@ def _cached_font_subset(full_font: Path) -> Path:
 
 def _subset_font(full_font: Path) -> bytes:
     """Return the content of a font file with only the characters in `_LETTERS` and `_SIGNS`."""
-    # Hints are for screens with few pixels, and FreeType would run them again for every text.
+    # Drop the hinting, which is for low resolutions and which FreeType would run for every text.
+    # The name IDs to keep are the copyright and the family, style, full and PostScript names.
     options = subset.Options(
         glyph_names=True, legacy_kern=True, hinting=False, name_IDs=[0, 1, 2, 4, 6]
     )

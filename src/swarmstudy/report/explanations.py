@@ -1,9 +1,12 @@
 """Write the notes below the report's main table that explain apparent contradictions in it.
 
-Each row compares an algorithm with a baseline, head to head. It has a verdict (better, worse or
-unclear, from a signed-rank test across the problems), a tally of significant wins and losses on
-single problems, a mean rank, and a win chance (the probability that one of its runs beats one of
-the baseline's) with a confidence interval. These measures can disagree, and the notes say why.
+Each row compares an algorithm with a baseline: the study's reference algorithm, or else the best
+ranked. A row has a verdict (better, worse or unclear), a tally of significant wins and losses on
+single problems, a mean rank, and a win chance (the probability that a run of the algorithm beats
+one of the baseline) with a confidence interval. These measures can disagree, and the notes say why.
+
+With several problems, the verdict comes from a signed-rank test of the algorithm's *leads*: how far
+it is ahead of the baseline on each problem, or behind if negative.
 """
 
 from collections import defaultdict
@@ -30,10 +33,11 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 
-_LOPSIDED_RATIO = 3  # a ratio of wins to losses, or the reverse, that suggests a verdict
+_LOPSIDED_RATIO = 3  # a tally looks decisive if wins outnumber losses this much, or the reverse
 _VERDICT_SIGNS = {"better": 1, "worse": -1, UNCLEAR: 0}
 
-# Templates for the explanations. The {} is filled with the algorithms to which one applies.
+# Templates for the explanations. The {} takes the algorithms concerned: their names in the first
+# two templates, and a clause on each from `_describe_leads` in the other two.
 _TOO_FEW = "For {}, too few problems show a difference for any verdict, even if all agree."
 _CORRECTED = (
     "For {}, the difference would be significant alone, but not after the correction for testing "
@@ -64,7 +68,7 @@ def explanations(study: Study, findings: Findings, comparisons: Sequence[HeadToH
 
 
 def _explain_verdict_vs_interval(study: Study, comparisons: Sequence[HeadToHead]) -> Iterator[str]:
-    """Yield a sentence if a verdict on the only problem contradicts the win chance's interval."""
+    """Yield a sentence if a verdict on the only problem and the win chance's interval disagree."""
     differing = [
         study.names.algorithm(pair.algorithm)
         for pair in comparisons
@@ -87,10 +91,11 @@ def _explain_verdict_vs_row(
     study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> Iterator[str]:
     """Yield sentences on the verdicts that disagree with the tally or the interval in their row."""
-    parts_by_reason = defaultdict(list)
+    parts_by_template = defaultdict(list)
     (_, difference_kind), alpha = verdict_basis(study), study.comparison.alpha
-    # The table "control" tests each algorithm against the baseline, and "wilcoxon" tests all pairs.
-    pair_count = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
+    # The table "control" has a test of each algorithm against the reference, if there is one, and
+    # "wilcoxon" has a test of each pair of algorithms.
+    test_count = len(findings.tables["control" if "control" in findings.tables else "wilcoxon"])
     comparisons = list(filter(_needs_explaining, comparisons))
     chance_verdicts = (
         _verdicts_by_win_chance(study, findings)
@@ -100,11 +105,12 @@ def _explain_verdict_vs_row(
     for pair in comparisons:
         name = study.names.algorithm(pair.algorithm)
         leads = _leads_by_problem(study, findings, pair)
+        # This is the signed-rank test's two-sided p-value if all non-zero leads have one sign.
         smallest_possible_p = 2.0 ** (1 - np.count_nonzero(leads))
         if pair.verdict == UNCLEAR and smallest_possible_p > alpha:
-            parts_by_reason[_TOO_FEW].append(name)
-        elif pair.verdict == UNCLEAR and pair.p <= alpha and pair_count > 1:
-            parts_by_reason[_CORRECTED].append(f"{name} ({p_phrase(pair.p)})")
+            parts_by_template[_TOO_FEW].append(name)
+        elif pair.verdict == UNCLEAR and pair.p <= alpha and test_count > 1:
+            parts_by_template[_CORRECTED].append(f"{name} ({p_phrase(pair.p)})")
         elif chance_verdicts and (
             sentence := _explain_deciding_problems(
                 study, pair, leads, chance_verdicts[pair.algorithm]
@@ -112,19 +118,19 @@ def _explain_verdict_vs_row(
         ):
             yield sentence
         else:
-            reason = _MIXED if pair.verdict == UNCLEAR else _SMALL_LEADS
-            parts_by_reason[reason].append(_describe_leads(name, leads, pair.verdict))
-    for reason, parts in parts_by_reason.items():
-        yield reason.format(
-            "; ".join(parts) if reason in (_MIXED, _SMALL_LEADS) else join_names(parts)
+            template = _MIXED if pair.verdict == UNCLEAR else _SMALL_LEADS
+            parts_by_template[template].append(_describe_leads(name, leads, pair.verdict))
+    for template, parts in parts_by_template.items():
+        yield template.format(
+            "; ".join(parts) if template in (_MIXED, _SMALL_LEADS) else join_names(parts)
         )
 
 
 def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
     """Return a clause on how many problems the algorithm is ahead and behind on.
 
-    If the verdict does not follow the majority of the problems, and the margins are larger in the
-    minority, the clause says so.
+    If it is ahead on fewer problems than it is behind on, but by a larger median margin, or the
+    reverse, the clause says so, unless the verdict agrees with the majority of the problems.
     """
     ahead, behind = leads[leads > 0], -leads[leads < 0]
     text = f"{name} is ahead on {format_count(ahead.size, 'problem')} and behind on {behind.size:,}"
@@ -140,7 +146,12 @@ def _describe_leads(name: str, leads: Floats, verdict: Verdict) -> str:
 
 
 def _needs_explaining(pair: HeadToHead) -> bool:
-    """Return whether the tally or the interval would lead a reader to expect another verdict."""
+    """Return whether the tally or the interval suggests another verdict.
+
+    An unclear verdict is surprising if the tally is lopsided, with at least two wins or losses, or
+    if the interval excludes 50%. Any other is surprising unless both the tally's largest count and
+    the interval, if known, support it.
+    """
     wins, ties, losses = pair.tally or (0, 0, 0)
     if not (sign := _VERDICT_SIGNS[pair.verdict]):
         is_lopsided = max(wins, losses) >= max(_LOPSIDED_RATIO * min(wins, losses), 2)
@@ -161,10 +172,7 @@ def _interval_sign(pair: HeadToHead) -> int:
 
 
 def _leads_by_problem(study: Study, findings: Findings, pair: HeadToHead) -> Floats:
-    """Return the algorithm's lead on each problem, as the verdict's test measures it.
-
-    A lead is negative where the algorithm is behind.
-    """
+    """Return the lead of `pair.algorithm` on each problem, as the verdict's test measures it."""
     by_label = {algorithm.label: algorithm for algorithm in study.algorithms}
     pair_study = replace(study, algorithms=(by_label[pair.other], by_label[pair.algorithm]))
     return pairwise_differences(pair_study, findings.runs, *verdict_basis(study))[:, 0, 1]
@@ -189,19 +197,19 @@ def _verdicts_by_win_chance(study: Study, findings: Findings) -> dict[str, Verdi
 def _explain_deciding_problems(
     study: Study, pair: HeadToHead, leads: Floats, chance_verdict: Verdict
 ) -> str:
-    """Return a sentence naming the problems whose large leads decided the verdict.
+    """Return a sentence naming the problems whose large leads or deficits decided the verdict.
 
     `chance_verdict` is what the verdict would be if leads were measured by win chance. The result
-    is "" if the two verdicts are the same, or if no problem's lead accounts for their disagreement.
+    is "" if the two verdicts are the same, or if no lead has the sign to explain the change.
     """
-    # The deciding problems support the verdict or, if that is unclear, oppose `chance_verdict`.
+    # The deciding problems support the verdict or, if it is unclear, oppose `chance_verdict`.
     deciding_sign = _VERDICT_SIGNS[pair.verdict] or -_VERDICT_SIGNS[chance_verdict]
     indices = [index for index in np.argsort(-abs(leads)) if np.sign(leads[index]) == deciding_sign]
     if chance_verdict == pair.verdict or not indices:
         return ""
-    heaviest = [index for index in indices if abs(leads[index]) >= np.median(abs(leads))] or indices
+    largest = [index for index in indices if abs(leads[index]) >= np.median(abs(leads))] or indices
     problems = join_names(
-        (study.names.problem(study.problems[index].label) for index in heaviest), MAX_NAMES
+        (study.names.problem(study.problems[index].label) for index in largest), MAX_NAMES
     )
     name, (average, kind) = study.names.algorithm(pair.algorithm), verdict_basis(study)
     return (
@@ -217,8 +225,8 @@ def _explain_rank_vs_chance(
 ) -> Iterator[str]:
     """Yield a sentence if the mean ranks and the win chance favour different algorithms."""
     ranks = dict(findings.tables["ranks"].to_numpy().tolist())
-    # With one problem, the headline names the best algorithm however small its lead is, so even
-    # a win chance that is not significant can contradict it.
+    # With one problem, the report's headline names the best-ranked algorithm however small its lead
+    # is, so even a win chance that is not significant can contradict the headline.
     sign_of = _chance_sign if len(study.problems) == 1 else _interval_sign
     if names := [
         study.names.algorithm(pair.algorithm)
@@ -234,7 +242,10 @@ def _explain_rank_vs_chance(
 def _explain_verdict_vs_rank(
     study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> Iterator[str]:
-    """Yield a sentence if a verdict favours an algorithm without the better mean rank."""
+    """Yield a sentence if a verdict favours an algorithm that does not have the better mean rank.
+
+    The headline's verdicts, against the best-ranked algorithms, are checked as well as the table's.
+    """
     ranks, name = dict(findings.tables["ranks"].to_numpy().tolist()), study.names.algorithm
     conflicts = {
         frozenset(
@@ -262,6 +273,7 @@ def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[st
         return
     settings, name = study.comparison, study.names.algorithm
     reference, clauses = name(settings.reference or ""), []
+    # Each verdict is on a rival, but the words describe the reference, and so are the opposite.
     for verdict, words in (
         ("better", "is significantly worse than"),
         ("worse", "is significantly better than"),

@@ -2,6 +2,7 @@
 
 The report's headline, its main table and the figure of win chances all use these results. The
 reference is the algorithm, if any, that the study file names for the others to be tested against.
+A verdict is a statistical test's conclusion on whether an algorithm is better than the other.
 """
 
 from typing import Any, Literal, NamedTuple
@@ -15,7 +16,7 @@ UNCLEAR: Verdict = "no clear difference"
 
 
 class Tally(NamedTuple):
-    """The numbers of problems with a significant win, no significant difference, and a loss."""
+    """The numbers of problems on which an algorithm is significantly better, tied, or worse."""
 
     wins: int
     ties: int
@@ -28,11 +29,11 @@ class HeadToHead(NamedTuple):
     algorithm: str
     other: str
     verdict: Verdict  # how `algorithm` compares with `other`
-    p: float
+    p: float  # the p-value of the test that gave the verdict
     p_adjusted: float  # corrected for multiple comparisons
-    # `tally` and `effect` are known only for pairs that were also tested on each problem.
+    # Unless the pair was also tested on each problem, `tally` is None and `effect` is all NaN.
     tally: Tally | None
-    effect: Effect  # the chance that a run beats one of `other`'s, and the ratio of their errors
+    effect: Effect  # the chance of beating `other` in a run, and the ratio of median errors
 
 
 def leaders(findings: Findings) -> list[str]:
@@ -52,9 +53,9 @@ def head_to_heads_against(study: Study, findings: Findings, other: str) -> list[
     """Return the result of each algorithm that was tested against `other`, best ranked first.
 
     With one problem, the verdict comes from the test on that problem (the table "comparisons").
-    With several, it comes from a signed-rank test across them. Those tests are made for all pairs
-    ("wilcoxon"), and again for only the pairs that include the reference ("control"), which take
-    precedence.
+    With several, it comes from a signed-rank test across them. The table "wilcoxon" has that test
+    for all pairs, and "control" for only the pairs that include the reference. Where both tables
+    have a pair, "control" is used.
     """
     tests = _rows_by_opponent(
         findings, "comparisons" if len(study.problems) == 1 else "wilcoxon", other
@@ -78,7 +79,7 @@ def head_to_heads_against(study: Study, findings: Findings, other: str) -> list[
 
 
 def head_to_heads_against_leaders(study: Study, findings: Findings) -> list[HeadToHead]:
-    """Return the results against each of the best-ranked algorithms, which the headline uses."""
+    """Return the results against each best-ranked algorithm, for the report's headline."""
     return [
         result
         for label in leaders(findings)
@@ -87,10 +88,10 @@ def head_to_heads_against_leaders(study: Study, findings: Findings) -> list[Head
 
 
 def conflicting_all_pairs_verdicts(study: Study, findings: Findings) -> dict[str, Verdict]:
-    """Return the verdicts against the reference on which two sets of tests disagree, by label.
+    """Return, by label, the verdicts against the reference on which two tables disagree.
 
-    One set tests all pairs of algorithms, and the other only the pairs that include the reference.
-    The verdicts returned are those from the tests of all pairs.
+    The table "wilcoxon" tests all pairs of algorithms, and "control" only the pairs that include
+    the reference. The verdicts returned are those of "wilcoxon".
     """
     reference = study.comparison.reference
     if reference is None:
@@ -111,7 +112,7 @@ def _verdict(label: str, winner: str) -> Verdict:
 
 
 def _rows_by_opponent(findings: Findings, table: str, label: str) -> dict[str, dict[Any, Any]]:
-    """Return the rows of a table of pairs that involve `label`, keyed by the other algorithm."""
+    """Return the table's rows that compare `label` with another algorithm, keyed by that other."""
     return {
         first if second == label else second: row
         for (first, second), row in findings.rows_by(table, "algorithm", "other").items()

@@ -1,8 +1,8 @@
 """Render tables as LaTeX, for papers of one or two columns, using only the package booktabs.
 
 Every table is a float, since a longtable does not work in two columns. A table that is too large is
-split into parts. If a large page allows a different layout, the file has both, and LaTeX chooses by
-the size of the page.
+split into parts. Tables are laid out for a small page and for a large one. If the two layouts
+differ, the file has both, and LaTeX chooses by the size of the page.
 """
 
 import re
@@ -27,6 +27,7 @@ from swarmstudy.text.labels import folder_name
 
 _MAX_QUEUED_FLOATS = 20  # a \clearpage is written after this many floats of one table
 
+# Defines \swarmlabel, which acts like \label but ignores a label that it has already set.
 LABEL_MACRO = [
     r"% Of two studies in one paper, the first takes a label that both have.",
     r"\providecommand{\swarmlabel}[1]{\ifcsname swarm:#1\endcsname\else",
@@ -73,12 +74,12 @@ _ACCENTS = {
 _NATIVE_CHARACTERS = "ßæÆœŒøØłŁı¡¿–—‘’“”…§¶£€©®™\u00a0"  # LaTeX reads these from UTF-8 by itself
 # These exist only in the font encoding T1, which is not LaTeX's default.
 _ONLY_IN_T1 = "ąĄęĘįĮųŲðÐþÞđĐŋŊ«»‹›„‚"
-# Matches between two characters that LaTeX would join into one, as in "--".
+# Matches the position between two characters that LaTeX would join into one, as in "--".
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=')(?=')|(?<=,)(?=,)")
 
 
 def document(title: str, names: Iterable[str]) -> str:
-    """Return a LaTeX document that inputs the named tables. It compiles in the output folder."""
+    """Return a LaTeX document that inputs the named tables, to compile in the output folder."""
     lines = [
         r"\documentclass{article}",
         r"\usepackage{booktabs}",
@@ -93,7 +94,7 @@ def document(title: str, names: Iterable[str]) -> str:
 def latex_labels(kind: str, name: str, study_name: str) -> list[str]:
     """Return the two labels of a table or figure: without and with the study's name.
 
-    For the kind "tab" and the name "10d/ranks", they are tab:10d:ranks and tab:my-study:10d:ranks.
+    For example, ("tab", "10d/ranks", "My study") gives tab:10d:ranks and tab:my-study:10d:ranks.
     """
     words = re.findall(r"[a-z0-9]+", study_name.lower()) if study_name.isascii() else []
     study = "-".join(words) or folder_name(study_name).lower().replace("_", "-")
@@ -121,7 +122,10 @@ def render(name: str, content: Table | TableSeries, study_name: str = "study") -
 
 
 def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
-    """Return the lines of one table: its layout for a small page and, if different, a large one."""
+    """Return the lines of one table: its layout for a small page and, if different, a large one.
+
+    A table without rows becomes a caption and a sentence that says why it is empty.
+    """
     if not table.rows:
         return _float_lines(
             "table", [_table_caption(f"{table.caption}.", labels), escape(table.why_empty)]
@@ -133,6 +137,7 @@ def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
         len(small_parts) <= _MAX_QUEUED_FLOATS
         and (large_parts := split_table(table, LARGE_PAGE)) != small_parts
     ):
+        # A page is small if it is too short (its width then counts as 0pt) or too narrow.
         page_test = rf"\ifdim\ifdim\textheight<{LARGE_PAGE.height}pt 0pt\else\textwidth\fi"
         lines = [
             rf"{page_test}<{LARGE_PAGE.width}pt % for a small page",
@@ -146,7 +151,8 @@ def _table_lines(table: Table, labels: Sequence[str]) -> list[str]:
 
 def _floats(table: Table, parts: Sequence[TablePart], labels: Sequence[str]) -> Iterator[str]:
     """Yield the lines of a float for each part of the table, with its caption and note."""
-    # By default LaTeX can queue only a few dozen floats, and mistakes 100 for an endless loop.
+    # Raise two of LaTeX's limits. By default it can queue only a few dozen floats, and it mistakes
+    # 100 floats in a row for an endless loop.
     yield rf"\extrafloats{{{min(len(parts), _MAX_QUEUED_FLOATS)}}}\global\maxdeadcycles=5000\relax"
     for number, part in enumerate(parts, 1):
         part_text = f" Part {number} of {len(parts)}." if len(parts) > 1 else ""
@@ -157,6 +163,7 @@ def _floats(table: Table, parts: Sequence[TablePart], labels: Sequence[str]) -> 
         ]
         if table.text_below:
             content.append(_table_note(table.text_below, part))
+        # A part that fits in one text column is a "table". A "table*" spans the page.
         yield from _float_lines(
             "table" if part.available_width < SMALL_PAGE.width else "table*", content
         )
@@ -178,7 +185,7 @@ def _font_commands(type_size: int) -> str:
 
 
 def _table_note(text: str, part: TablePart) -> str:
-    """Return the paragraph in small type that goes below a part of a table."""
+    """Return the paragraph in 7-point type that goes below a part of a table."""
     width = f"{part.note_width:.0f}pt"
     return rf"\par\smallskip\parbox{{{width}}}{{{_font_commands(7)}\raggedright {escape(text)}}}"
 
@@ -210,7 +217,7 @@ def _tabular_lines(table: Table, part: TablePart) -> Iterator[str]:
 
 
 def _row_lines(row: Row, part: TablePart) -> Iterator[str]:
-    """Yield the lines of a row: its main line, and small ones for any `below` and `aside` texts."""
+    """Yield a row's main line, then a small line each for any `Cell.below` and `Cell.aside`."""
     cells = [(row[column.index], column) for column in part.columns]
     lines = [[_cell_text(cell, column, part, "t") for cell, column in cells]]
     for texts in ([cell.below for cell, _ in cells], [cell.aside for cell, _ in cells]):
@@ -227,7 +234,7 @@ def _row_lines(row: Row, part: TablePart) -> Iterator[str]:
 def _cell_text(cell: Cell, column: LatexColumn, part: TablePart, vertical_alignment: str) -> str:
     """Return the LaTeX for a cell's main line and its significance mark. Long text is wrapped.
 
-    `vertical_alignment` is "t" or "b", for top or bottom.
+    `vertical_alignment` is "t" or "b", to align wrapped text by its top or bottom line.
     """
     text = _escape_number(cell.text) if cell.numeric else escape(cell.text)
     if cell.bold:
@@ -256,14 +263,17 @@ def _escape_number(text: str) -> str:
 
 
 def _parbox(text: str, width: float, vertical_alignment: str, ragged: str) -> str:
-    """Return a box that wraps the text at `width` points. `ragged` names a LaTeX command."""
+    """Return a box that wraps the text at `width` points.
+
+    `vertical_alignment` is "t" (top) or "b" (bottom). `ragged` is "raggedright" or "raggedleft".
+    """
     return rf"\parbox[{vertical_alignment}]{{{width:.0f}pt}}{{\{ragged}\strut {text}\strut}}"
 
 
 def _significance_mark(mark: str, column: LatexColumn) -> str:
-    """Return the mark in a box of fixed width, or an equal space if only other cells have marks.
+    """Return the mark in a box of fixed width, which keeps the digits of a column aligned.
 
-    The fixed width keeps the digits of a column aligned.
+    For an empty mark, return a space of that width, or "" if no cell of the column has a mark.
     """
     if mark:
         # At full size, the sign "≈" is so wide that it would touch the number.
@@ -286,10 +296,10 @@ def _symbol_as_math(symbol: Symbol) -> str:
 
     Several letters, such as CR, are set as one name. A subscript such as max is set upright.
     """
-    letters, index = _escape_text(symbol.letters), _escape_text(symbol.subscript)
+    letters, subscript = _escape_text(symbol.letters), _escape_text(symbol.subscript)
     letters = rf"\mathit{{{letters}}}" if len(symbol.letters) > 1 else letters
-    index = rf"\mathrm{{{index}}}" if len(symbol.subscript) > 1 else index
-    return f"${letters}_{{{index}}}$" if index else f"${letters}$"
+    subscript = rf"\mathrm{{{subscript}}}" if len(symbol.subscript) > 1 else subscript
+    return f"${letters}_{{{subscript}}}$" if subscript else f"${letters}$"
 
 
 @lru_cache(maxsize=4096)
@@ -300,7 +310,7 @@ def _escape_text(text: str) -> str:
 
 
 def _escape_character(character: str) -> str:
-    """Return the LaTeX that prints one character with pdflatex, or else its Unicode code."""
+    """Return the LaTeX that prints a character with pdflatex, or else prints its code point."""
     if character in _SPECIAL_ESCAPES:
         return _SPECIAL_ESCAPES[character]
     if " " <= character <= "~" or character in _NATIVE_CHARACTERS:

@@ -1,4 +1,4 @@
-"""Write the report's methods paragraph, in a form that a paper can use, and describe its problems.
+"""Write the report's methods paragraph, ready for a paper, and describe the study's problems.
 
 Most functions here yield the sentences on one topic, or nothing if it does not apply. A size is a
 number of dimensions, and a summary is an imported result without individual runs.
@@ -50,12 +50,15 @@ _PARTIAL = (
 
 
 def methods_paragraph(study: Study, findings: Findings) -> str:
-    """Return the paragraph: the experimental design, the statistics and the software versions."""
-    parts = (
-        part(study, findings)
-        for part in (_design_sentences, _implementation_sentences, _adaptation_sentences)
+    """Return the paragraph: the experimental design, the statistics and the software versions.
+
+    It opens with a warning if the results are partial.
+    """
+    sentence_groups = (
+        topic(study, findings)
+        for topic in (_design_sentences, _implementation_sentences, _adaptation_sentences)
     )
-    design = *chain(*parts), *tuning_sentences(study)
+    design = *chain(*sentence_groups), *tuning_sentences(study)
     partial = [_PARTIAL] if study.partial_notes else []
     return " ".join(
         [*partial, *design, *_statistics_sentences(study, findings), _software_sentence(findings)]
@@ -63,14 +66,14 @@ def methods_paragraph(study: Study, findings: Findings) -> str:
 
 
 def _design_sentences(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield sentences on what was run or imported, the budgets, failures and constraints."""
+    """Yield sentences on what was run or imported, targets, budgets, failures and constraints."""
     if study.algorithms_to_run:
         yield from _run_sentences(study, findings)
     if study.imported_algorithms:
         yield from imported_results_sentences(study, findings)
     if any(problem.stop.error is not None for problem in study.problems):
         yield "A run that reached the error target counts as a success, with an error of 0."
-    if smaller_budgets := study.budget_studies[:-1]:
+    if smaller_budgets := study.budget_studies[:-1]:  # the last, and largest, is the main study's
         yield (
             f"We repeated the study with {budget_text(*smaller_budgets)}. "
             f"{separate_runs_note(study)}"
@@ -124,10 +127,11 @@ def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
     )
     size_rule_pairs = {(p.settings.dimensions, describe_stop_rules(p.stop)) for p in study.problems}
     sizes = {size for size, _ in size_rule_pairs}
-    has_each_size_its_own_rule = len(sizes) == len(size_rule_pairs) == len(problems_by_rule)
+    each_size_has_own_rule = len(sizes) == len(size_rule_pairs) == len(problems_by_rule)
+    # State one rule for all problems if possible, else one for each size, else list the problems.
     if len(problems_by_rule) == 1:
         yield f"A run stopped {next(iter(problems_by_rule))}."
-    elif has_each_size_its_own_rule:
+    elif each_size_has_own_rule:
         clauses = (f"{rule} in {size}-D" for size, rule in sorted(size_rule_pairs))
         yield f"A run stopped {'; '.join(clauses)}."
     else:
@@ -139,16 +143,18 @@ def _run_sentences(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _name_algorithms(study: Study, pairs: Iterable[LabelPair]) -> str:
-    """Return a phrase such as "DE and PSO" for pairs of an algorithm's and a problem's label.
+    """Return the names of the algorithms in these (algorithm, problem) pairs, as in "DE and PSO".
 
-    An algorithm that is not paired with every problem is qualified, as in "DE on F1".
+    Unless an algorithm is paired with every problem, its problems are named too, as in "DE on F1".
     """
-    problems = _group_by_key((study.names.algorithm(a), study.names.problem(p)) for a, p in pairs)
+    problems_by_algorithm = _group_by_key(
+        (study.names.algorithm(a), study.names.problem(p)) for a, p in pairs
+    )
     return join_names(
         name
         if len(problem_names) == len(study.problems)
         else f"{name} on {join_names(problem_names, MAX_NAMES)}"
-        for name, problem_names in problems.items()
+        for name, problem_names in problems_by_algorithm.items()
     )
 
 
@@ -177,7 +183,7 @@ def _constraint_sentences(study: Study) -> Iterator[str]:
 
 
 def _implementation_sentences(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield sentences on where each algorithm's code comes from, and which were restarted."""
+    """Yield sentences on the source of each algorithm's code, and on which algorithms restart."""
     versions = versions_used(findings)
     sources, restarted = [], []
     for algorithm in study.algorithms_to_run:
@@ -218,20 +224,22 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
             if comparison.reference
             else "all pairs of algorithms"
         )
-        test, has_runs = main_test(study), has_tests_of_runs(study)
+        test, tests_individual_runs = main_test(study), has_tests_of_runs(study)
         article = "the " if test == "mann_whitney" else ""
-        effect = ", and Vargha and Delaney's A₁₂ as the effect size" if has_runs else ""
+        effect = (
+            ", and Vargha and Delaney's A₁₂ as the effect size" if tests_individual_runs else ""
+        )
         yield (
             f"On each problem we compared {pairs_text} by the final "
             f"{measure_name(study.problems)}, using {article}{TESTS[test]} (two-sided, α = "
             f"{comparison.alpha:g}) with {CORRECTIONS[comparison.correction]} over the problems of "
             f"each pair{effect}."
         )
-        tests = fallback_tests(study, findings)
-        if "mann_whitney" in tests:
+        fallbacks = fallback_tests(study, findings)
+        if "mann_whitney" in fallbacks:
             had = "failed or had" if findings.has_failed_trials else "had"
             yield f"Where a run {had} no finite, feasible value, we used the Mann-Whitney U test."
-        if "welch" in tests:
+        if "welch" in fallbacks:
             yield "Where only a summary of the runs was known, we used Welch's t-test."
         if has_summaries(study):
             yield "A summary gives no effect size."
@@ -251,8 +259,8 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
             )
     if reported_sizes(study) and len(study.algorithms) > 1:
         yield "Each size was analysed, and its p-values corrected, on its own."
-    has_chances = findings.tables["effects"]["chance"].notna().any()
-    if has_chances:
+    has_win_chances = findings.tables["effects"]["chance"].notna().any()
+    if has_win_chances:
         yield (
             "A pair's win chance is the mean of A₁₂ over the problems, with Wilson's 95% interval "
             "for DeLong's variance, and the p-value of van Elteren's two-sided test."
@@ -260,21 +268,23 @@ def _statistics_sentences(study: Study, findings: Findings) -> Iterator[str]:
     if findings.tables["effects"]["error_ratio"].notna().any():
         yield "Its ratio of errors is the geometric mean of the ratios of the median errors."
     if findings.has_intervals:
-        subject = "Other intervals" if has_chances else "Intervals"
+        subject = "Other intervals" if has_win_chances else "Intervals"
         yield f"{subject} are 95% percentile bootstrap intervals from {RESAMPLES:,} resamples."
 
 
 def _software_sentence(findings: Findings) -> str:
     """Return a sentence with the versions of the software that ran and analysed the trials."""
     libraries = versions_used(findings)
-    releases = Counter(release for runs in findings.runs.values() for release in runs.releases)
+    trials_by_release = Counter(
+        release for runs in findings.runs.values() for release in runs.releases
+    )
     swarmstudy_versions = (
         [f"swarmstudy {libraries.pop('swarmstudy')}"] if "swarmstudy" in libraries else []
     )
-    if len(releases) > 1:
+    if len(trials_by_release) > 1:
         swarmstudy_versions = [
             f"swarmstudy {name} ({format_count(n, 'trial')})"
-            for name, n in sorted(releases.items())
+            for name, n in sorted(trials_by_release.items())
         ]
     trial_software = [
         *swarmstudy_versions,
@@ -299,27 +309,28 @@ def _group_by_key(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
 
 def imported_results_sentences(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on the imported results' runs and budgets, and how they were compared."""
-    names_by_design: dict[tuple[str, str], list[str]] = {}
+    names_by_runs_and_budget: dict[tuple[str, str], list[str]] = {}
     names_by_note: dict[str, list[str]] = {}
     for algorithm in study.imported_algorithms:
         run_sets = [findings.runs[algorithm.label, problem.label] for problem in study.problems]
         counts = [run_set.count for run_set in run_sets if run_set.count]
         budgets = [int(run_set.budget) for run_set in run_sets if run_set.budget]
-        runs, budget = "an unknown number of runs", "an unknown budget"
+        runs_text, budget_phrase = "an unknown number of runs", "an unknown budget"
         if len(counts) == len(run_sets):
-            runs = format_count_range(counts, "run")
+            runs_text = format_count_range(counts, "run")
         if len(budgets) == len(run_sets):
-            budget = f"a budget of {format_count_range(budgets, 'evaluation')}"
+            budget_phrase = f"a budget of {format_count_range(budgets, 'evaluation')}"
+        # Drop a suffix such as "(imported)", since the sentences say as much.
         name = study.names.algorithm(algorithm.label).removesuffix(f" ({algorithm.name_suffix})")
-        names_by_design.setdefault((runs, budget), []).append(name)
+        names_by_runs_and_budget.setdefault((runs_text, budget_phrase), []).append(name)
         names_by_note.setdefault(algorithm.methods_note, []).append(name)
     problems_text = "" if study.algorithms_to_run else f" on {describe_problems(study)}"
-    for (runs, budget), names in names_by_design.items():
+    for (runs_text, budget_phrase), names in names_by_runs_and_budget.items():
         yield (
             f"The results of {join_names(names)}{problems_text} were made elsewhere and imported: "
-            f"{runs} on each problem, with {budget}."
+            f"{runs_text} on each problem, with {budget_phrase}."
         )
-        problems_text = ""
+        problems_text = ""  # only the first sentence describes the problems
     yield from (
         note.format(names=join_names(names)) for note, names in names_by_note.items() if note
     )
@@ -333,9 +344,9 @@ def imported_results_sentences(study: Study, findings: Findings) -> Iterator[str
 
 
 def describe_problem(problem: StudyProblem) -> str:
-    """Return the problem's function, bounds, optimum, seeds and stop rules, separated by dots."""
+    """Return a line of facts, such as the function, bounds and stop rules, joined by " · "."""
     settings = problem.settings
-    if problem.has_placeholder_function:
+    if problem.has_placeholder_function:  # only imported results name this problem
         return _describe_imported_problem(problem)
     facts = [f"{name_of(settings.function)} in {format_count(settings.dimensions, 'dimension')}"]
     facts += [problem.group] if problem.group else []
@@ -347,6 +358,7 @@ def describe_problem(problem: StudyProblem) -> str:
     facts += ["discrete variables"] if settings.discrete_coordinates else []
     facts += ["optimum moved"] if settings.offset else []
     if settings.optimum is not None:
+        # A stated optimum no longer counts as known once a run has beaten it.
         caveat = "" if problem.optimum_known else " as stated, which runs beat"
         facts.append(f"optimum {settings.optimum:.12g}{caveat}")
     elif not problem.optimum_known:
@@ -384,9 +396,9 @@ def describe_stop_rules(stop: Stop) -> str:
 
 
 def _format_bounds(lower: Iterable[float], upper: Iterable[float]) -> str:
-    """Return the bounds as one interval, or as up to six joined by "×" if the coordinates differ.
+    """Return the bounds as one interval, or one for each coordinate, joined by "×", if they differ.
 
-    The result is "none" if no coordinate has a bound.
+    Only the first six intervals are shown. The result is "none" if no coordinate has a bound.
     """
     intervals = [f"[{low:g}, {high:g}]" for low, high in zip(lower, upper, strict=True)]
     if len(set(intervals)) == 1:

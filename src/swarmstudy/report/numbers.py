@@ -1,14 +1,18 @@
-"""Format numbers as text. The tables, the page and the figures all use these functions."""
+"""Format numbers as text. The report's tables, HTML page and figures all use these functions."""
 
 import math
 
 from swarmstudy.analysis.effects import Effect
 
-MISSING = "–"
+MISSING = "–"  # shown in place of NaN
 
 
 def format_number(value: float, digits: int = 3) -> str:
-    """Return the value to `digits` significant digits. Whole numbers below a million are exact."""
+    """Return the value to `digits` significant digits, with an exponent if it is tiny or huge.
+
+    From 0.001 to below a million there is no exponent: all digits before the point are kept, and a
+    whole number has no decimals.
+    """
     if math.isnan(value):
         return MISSING
     if math.isinf(value):
@@ -27,7 +31,7 @@ def format_scientific(value: float, digits: int = 3) -> str:
 
 
 def format_p_value(p: float) -> str:
-    """Return a p-value to three significant digits, with an exponent only below 0.001."""
+    """Return a p-value as `format_number` does, but "<1e-300" if it has underflowed to 0."""
     return "<1e-300" if p == 0 else format_number(p)
 
 
@@ -43,7 +47,7 @@ def format_ratio(value: float) -> str:
 
 
 def format_amount(value: float) -> str:
-    """Return a count or a mean of counts. From 100 up it is rounded, with thousands separators."""
+    """Return a count or a mean of counts, as an integer such as 1,234 if from 100 to below 1e12."""
     return f"{value:,.0f}" if 100 <= value < 1e12 else format_number(value)
 
 
@@ -63,8 +67,8 @@ def format_percent(share: float) -> str:
 def format_win_chance(effect: Effect, suffix: str = "") -> str:
     """Return the win chance and its interval, such as "71% (67 to 75)", or "" if it is unknown.
 
-    The win chance is the probability that a run of one algorithm beats a run of the other. `suffix`
-    goes between the percentage and the interval.
+    The win chance is the probability that a run of the first algorithm beats a run of the second.
+    `suffix` goes between the percentage and the interval.
     """
     if math.isnan(effect.chance):
         return ""
@@ -74,7 +78,10 @@ def format_win_chance(effect: Effect, suffix: str = "") -> str:
 
 
 def describe_error_ratio(effect: Effect) -> str:
-    """Return how two algorithms' errors compare, such as "3.2 times smaller", or "" if unknown."""
+    """Return how the first algorithm's errors compare with the second's, or "" if unknown.
+
+    An error is a result's distance from the optimum. An example is "3.2 times smaller".
+    """
     if math.isnan(ratio := effect.error_ratio):
         return ""
     if (times := format_ratio(max(ratio, 1 / ratio))) == format_ratio(1):
@@ -83,13 +90,16 @@ def describe_error_ratio(effect: Effect) -> str:
 
 
 def describe_effect(effect: Effect, verb: str = "beats it in") -> str:
-    """Return a phrase with the win chance, its interval and the ratio of the errors."""
+    """Return a phrase with the win chance and the ratio of the errors, omitting any unknown.
+
+    An example is "beats it in 71% of pairs of runs (67 to 75), with errors 3.2 times smaller".
+    """
     chance, errors = format_win_chance(effect, " of pairs of runs"), describe_error_ratio(effect)
     parts = [f"{verb} {chance}"] if chance else []
     if errors == "about equal":
         parts.append("with about equal errors")
     elif errors:
-        # They disagree if the algorithm that wins more often also has the larger errors.
+        # True if the algorithm that wins more often has the larger errors.
         measures_disagree = (effect.chance - 0.5) * (effect.error_ratio - 1) > 0
         parts.append(f"{'but ' if measures_disagree else ''}with errors {errors}")
     return ", ".join(parts)

@@ -1,7 +1,7 @@
-"""Phrases that the tables, figures and page share, so that they use the same wording.
+"""Phrases that the tables, figures and HTML page share, so that they use the same wording.
 
 A problem's size is its number of dimensions. An imported summary is an algorithm for which only
-statistics such as a mean are known, and not the individual runs.
+statistics such as a mean are known, and not the individual runs. A trial is one run.
 """
 
 from collections.abc import Iterable, Iterator
@@ -49,7 +49,10 @@ def axis_label(problem: StudyProblem) -> str:
 
 
 def describe_test(study: Study) -> str:
-    """Return a phrase that names the test on each problem, its p-value correction and its α."""
+    """Return a phrase that names the test on each problem, its p-value correction and its α.
+
+    The phrase also names any test that replaces the main one for summaries or failed trials.
+    """
     comparison = study.comparison
     test = TESTS[main_test(study)]
     if main_test(study) != "welch" and has_summaries(study):
@@ -60,10 +63,10 @@ def describe_test(study: Study) -> str:
 
 
 def friedman_sentence(findings: Findings) -> str:
-    """Return a sentence with the result of Friedman's test, or "" if it was not run."""
+    """Return a sentence with the result of Friedman's test, or "" if the test was not run."""
     if findings.tables["friedman"].empty:
         return ""
-    n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]
+    n, k, chi2, _, f, p = findings.tables["friedman"].iloc[0]  # n problems, k algorithms
     return (
         f"Friedman's test: χ² = {format_number(chi2)}; Iman-Davenport "
         f"F({k - 1:.0f}, {(k - 1) * (n - 1):.0f}) = {format_number(f)}, {p_phrase(p)}."
@@ -128,7 +131,7 @@ def share_text(share: float) -> str:
 def stage_text(study: Study) -> str:
     """Return when the runs are compared: "with 5,000 evaluations" or "after 10% of the budget".
 
-    The result is "" for the end of the runs in a study that lists no budgets.
+    Return "" if the runs are compared at their end and the study file has no list of budgets.
     """
     if study.share:
         full_budget = budget_text(study) if study.budget else "the budget"
@@ -156,14 +159,14 @@ def annotated_problem_name(study: Study, problem: StudyProblem) -> str:
 
 
 def pooled_sizes_warning(study: Study) -> str:
-    """Return a warning if a test across problems counts a function in several sizes, else ""."""
+    """Return a warning for tests across problems if a function has several sizes, else ""."""
     if not reported_sizes(study):
         return ""
     return "Sizes are pooled here, so a function counts once for each of its sizes."
 
 
 def duplicate_tuning_notes(study: Study) -> Iterator[str]:
-    """Yield a sentence for each algorithm whose tuning chose the parameters that it already had."""
+    """Yield a sentence for each tuned algorithm whose parameters equal the untuned ones."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
         if is_duplicate(study, label):
@@ -176,7 +179,8 @@ def duplicate_tuning_notes(study: Study) -> Iterator[str]:
 def describe_differences(study: Study, average: Average, kind: Differences) -> str:
     """Return a phrase for the per-problem differences that a signed-rank test uses.
 
-    The kind "chance" uses the probability that a run of one algorithm beats a run of the other.
+    The kinds "plain" and "relative" compare two algorithms' average results, a and b. The kind
+    "chance" uses A₁₂, the probability that a run of one algorithm beats a run of the other.
     """
     if kind == "chance":
         summary_note = f" (with a summary, on {describe_differences(study, average, 'relative')})"
@@ -193,10 +197,10 @@ def grid_names_note(study: Study) -> str:
     parameters in the same order.
     """
     patterns = []
-    for points in parameter_grids(study).values():
-        name = study.names.algorithm(points[0].label)
-        if len(points[0].grid_point) > 1 and name.endswith(")") and "=" not in name:
-            parameters = ", ".join(parameter for parameter, _ in points[0].grid_point)
+    for variants in parameter_grids(study).values():
+        name = study.names.algorithm(variants[0].label)
+        if len(variants[0].grid_point) > 1 and name.endswith(")") and "=" not in name:
+            parameters = ", ".join(parameter for parameter, _ in variants[0].grid_point)
             patterns.append(f"{name.rpartition(' (')[0]} ({parameters})")
     return f"Variants are named {join_names(patterns)}." if patterns else ""
 
@@ -204,11 +208,13 @@ def grid_names_note(study: Study) -> str:
 def audited_problems_note(study: Study, findings: Findings, max_names: int) -> str:
     """Return a sentence on which problems the centre-bias audit used and skipped, and why.
 
-    The audit runs problems again with the optimum moved away from the centre of the box.
+    The audit runs problems again with the optimum moved away from the centre of the bounds. A list
+    of more than `max_names` problems is shortened.
     """
     used, skipped = [], dict[str, list[str]]()
     for label, rows in findings.tables["bias_problems"].groupby("problem", sort=False):
         name = study.names.problem(str(label))
+        # There is a row for each algorithm, in which "skipped" is the reason, or "" if it was run.
         used += [name] if (rows["skipped"] == "").any() else []
         for reason, affected in rows[rows["skipped"] != ""].groupby("skipped"):
             algorithms = join_names(map(study.names.algorithm, affected["algorithm"]), MAX_NAMES)

@@ -17,8 +17,8 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.study.runs import coco_targets
 from swarmstudy.study.stages import MAIN, Stage, at_stage
 
-_PIXELS_PER_INCH = 167  # on the HTML page, which the widest figures then fill
-_POINTS_PER_INCH = 72.27
+_PIXELS_PER_INCH = 167  # chosen so that the widest figures fill the HTML page
+_POINTS_PER_INCH = 72.27  # TeX's points
 _MIN_SCALE = 0.85  # a figure is shrunk at most this far to stay in one column of a paper
 
 
@@ -41,7 +41,7 @@ class Picture:
 
     @property
     def size(self) -> int | None:
-        """Return the number of dimensions if the figure covers one size of problem, else None."""
+        """Return the number of dimensions that a `ProblemSet` subject is limited to, or None."""
         return self.subject.size if isinstance(self.subject, ProblemSet) else None
 
     @property
@@ -58,7 +58,10 @@ class Picture:
 def load_pictures(
     study: Study, figures: Iterable[PlannedFigure], captions: Mapping[str, str]
 ) -> list[Picture]:
-    """Return a `Picture` for each figure, with its size in inches read from its PNG file."""
+    """Return a `Picture` for each figure, with its width and height read from its PNG file.
+
+    `captions` is by figure name. Captions are marked as partial if some trials are unfinished.
+    """
     pictures = []
     for figure in figures:
         name, png = figure.name, study.output / "figures" / f"{figure.name}.png"
@@ -73,8 +76,8 @@ def load_pictures(
 def latex_figure(study: Study, picture: Picture) -> str:
     """Return the LaTeX float that includes the picture's PDF, with its caption and labels.
 
-    The paper's column width is not known here, so the LaTeX code itself chooses between a float of
-    one column and one that spans the page.
+    The paper's column width is not known here, so the LaTeX code itself chooses between a float
+    within a column (`figure`) and one that spans the page (`figure*`).
     """
     width = picture.inches[0] * _POINTS_PER_INCH
     file = picture.name.rpartition("/")[2]
@@ -83,7 +86,7 @@ def latex_figure(study: Study, picture: Picture) -> str:
         r"% Needs \usepackage{graphicx}, and LaTeX of 2020-10 or later.",
         *LABEL_MACRO,
         rf"\edef\swarmfloat{{figure\ifdim{_MIN_SCALE * width:.0f}pt>\columnwidth*\fi}}%",
-        # The PDF lies beside this file, wherever the paper has put the two.
+        # The PDF lies beside the LaTeX file, wherever the user has put the two.
         rf"\edef\swarmfile{{\ifx\CurrentFilePath\empty\else\CurrentFilePath/\fi {file}.pdf}}%",
         r"\begin{\swarmfloat}[!tp]\centering",
         rf"\includegraphics[width=\ifdim{width:.1f}pt>\linewidth\linewidth\else{width:.1f}pt\fi,",
@@ -99,21 +102,22 @@ def paper_caption(study: Study, picture: Picture) -> str:
     title, *rest = picture.caption.removesuffix(".").split(". ")
     stage_study = at_stage(study, picture.stage)
     # The "budgets" figure shows all budgets at once, so its caption names none.
-    stage = "" if picture.kind == "budgets" else stage_suffix(stage_study)
-    return ". ".join([f"{title}: {_describe_subject(stage_study, picture)}{stage}", *rest]) + "."
+    suffix = "" if picture.kind == "budgets" else stage_suffix(stage_study)
+    return ". ".join([f"{title}: {_describe_subject(stage_study, picture)}{suffix}", *rest]) + "."
 
 
 def _describe_subject(study: Study, picture: Picture) -> str:
     """Return the name of the problem, algorithm or set of problems that the figure shows.
 
-    Only a paper's caption needs this. On the HTML page, the heading above the figure gives it.
+    Only a paper's caption needs the name. On the HTML page, it is in the heading above the figure.
     """
     subject = picture.subject
     if isinstance(subject, StudyProblem):
         return study.names.problem(subject.label)
     if isinstance(subject, Contestant):
         return study.names.algorithm(subject.label)
-    if isinstance(subject, int):  # the figure pools the problems of this size with error targets
+    if isinstance(subject, int):
+        # The figure pools the problems that have this many dimensions and COCO's error targets.
         pooled = tuple(p for p in restrict_to_size(study, subject).problems if coco_targets(p))
         return describe_problems(replace(study, problems=pooled)) or f"{subject}-D"
     return describe_problems(

@@ -1,6 +1,7 @@
 """Write the report's text files: LaTeX tables and figures, report.html, references and answer.txt.
 
-This is the last step of the workflow, after the figures have been drawn.
+answer.txt holds the study's conclusions and cautions as plain text. Writing these files is the last
+step of the workflow, after the figures have been drawn.
 """
 
 import re
@@ -32,10 +33,10 @@ def publish(study: Study, findings: Findings, captions: Mapping[str, str]) -> No
 
     `captions` has the caption of each drawn figure, by the figure's name.
     """
-    figures = planned_figures(study)  # planned, as for drawing, from the unfiltered study
+    figures = planned_figures(study)  # before duplicates are dropped, to match the drawn figures
     study = analysed_study(study, findings.runs)  # drops algorithms that duplicate another
     pictures = load_pictures(study, figures, captions)
-    with ThreadPoolExecutor(1) as pool:  # Pillow releases the GIL, so this runs in parallel
+    with ThreadPoolExecutor(1) as pool:  # Pillow's image work releases the GIL, so a thread helps
         image_urls = pool.submit(page_image_urls, study, pictures)
         tables = formatted_tables(study, findings)
         study_answer, references = build_answer(study, findings), cited_references(study, findings)
@@ -69,15 +70,16 @@ def latex_files(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict
 
 
 def _remove_old_tables(study: Study) -> None:
-    """Delete the tables that the study no longer has, which a reader would mistake for current.
+    """Delete the tables that the study no longer has, and then any empty table folders.
 
-    Only folders and files with names that the report can generate are touched. Some kinds of table
-    are written for each size (number of dimensions), and others only once for each budget.
+    Old tables would be mistaken for current ones. Only folders and files with names that the report
+    can generate are touched.
     """
     root = study.output / "tables"
     folders = ("".join(f"{part}/" for part in p.relative_to(root).parts) for p in root.glob("**/"))
     # Sort subfolders before their parents, so that a parent can be empty when it is removed.
     table_folders = sorted(filter(STAGE_FOLDER_PATTERN.fullmatch, folders), reverse=True)
+    # A table that is not written per size (number of dimensions) can only be in these folders.
     budget_folders = [folder for folder in table_folders if re.fullmatch(r"(budget_\d+/)?", folder)]
     for extension, current_names in (
         ("csv", contents.csv_tables(study)),

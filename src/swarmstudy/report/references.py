@@ -26,6 +26,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.problem import suite_title
 from swarmstudy.trial.kinds import kind_of
 
+# The names that the report shows for methods, by their keyword after "method:" in the bibliography.
 METHODS = {
     **TESTS,
     **CORRECTIONS,
@@ -44,7 +45,7 @@ METHODS = {
 class Citation:
     """A paper that the report cites."""
 
-    key: str  # in BibTeX
+    key: str  # the key of its BibTeX entry
     cited_for: tuple[str, ...]  # the names of the algorithms, problems and methods it is cited for
     text: str  # the formatted citation
     bibtex: str
@@ -52,9 +53,9 @@ class Citation:
 
 @dataclass(frozen=True)
 class _UsedItem:
-    """An algorithm, problem or statistical method that the study used."""
+    """An algorithm, function, benchmark suite or method that the study used."""
 
-    subject: str  # such as "algorithm:ga"
+    subject: str  # its kind and identifier in the bibliography, such as "algorithm:ga"
     name: str  # as the report shows it
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
@@ -67,7 +68,10 @@ class _UsedItem:
         return subject == self.subject and all(map(self._meets, conditions))
 
     def _meets(self, condition: str) -> bool:
-        """Return whether the named parameter is set and meets "name=value" or "name!=value"."""
+        """Return whether the item meets a condition, which is "name=value" or "name!=value".
+
+        If the item has no value for the named parameter, neither form is met.
+        """
         parameter, _, wanted = condition.partition("=")
         value = self.parameters.get(parameter.removesuffix("!"))
         equal = value == (float(wanted) if isinstance(value, int | float) else wanted)
@@ -90,7 +94,7 @@ def cited_references(study: Study, findings: Findings) -> list[Citation]:
     # Pass the styles as classes. Given their names, pybtex would search all installed packages.
     style, references = Style(LabelStyle, NameStyle, SortingStyle), []
     for key, entry in load_bibliography().items():
-        keywords = entry.fields.pop("keywords").split(",")
+        keywords = entry.fields.pop("keywords").split(",")  # removed from the printed BibTeX
         if cited_for := dict.fromkeys(
             item.name for item in used_items if any(map(item.matches, keywords))
         ):
@@ -101,7 +105,10 @@ def cited_references(study: Study, findings: Findings) -> list[Citation]:
 
 
 def _used_algorithms(study: Study) -> Iterator[_UsedItem]:
-    """Yield each algorithm once for each problem, since its parameters may differ between them."""
+    """Yield an item for each subject that an algorithm is cited under.
+
+    The items are repeated for each problem, since the parameters may differ between problems.
+    """
     for (label, _), settings in study.settings.items():
         for subject in kind_of(settings.algorithm.type).bibliography_keywords:
             yield _UsedItem(subject, study.names.algorithm(label), settings.algorithm.parameters)
@@ -129,6 +136,6 @@ def _used_methods(study: Study, findings: Findings) -> Iterator[str]:
             yield from ("a12", "win_chance")
         yield from sorted(fallback_tests(study, findings))
     if len(findings.tables["friedman"]):
-        yield from ("friedman", "wilcoxon", "holm")
+        yield from ("friedman", "wilcoxon", "holm")  # Holm's method corrects the Wilcoxon tests
     if findings.has_intervals:
         yield "bootstrap"

@@ -12,7 +12,7 @@ from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import Study, parameter_grids, reported_sizes, restrict_to_size
 from swarmstudy.study.problem import StudyProblem
 
-MAX_PANELS = 30
+MAX_PANELS = 30  # the most problems that fit on one page, with a panel for each
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def problem_sets_with_comparisons(study: Study) -> list[ProblemSet]:
 
 
 def problem_sets_with_several_budgets(study: Study) -> list[ProblemSet]:
-    """Return the problem sets if the study compares algorithms at two or more budgets."""
+    """Return the problem sets, or none unless the study has several algorithms and budgets."""
     return problem_sets_with_comparisons(study) if len(study.studies_by_budget) > 1 else []
 
 
@@ -56,7 +56,7 @@ def problem_sets_with_moved_problems(study: Study) -> list[ProblemSet]:
 
 
 def problem_sets_that_fit_panels(study: Study) -> list[ProblemSet]:
-    """Return the sets of several problems that all have convergence curves and fit on one page."""
+    """Return the sets of 2 to `MAX_PANELS` problems that all have convergence curves."""
 
     def fits(substudy: Study) -> bool:
         return 1 < len(substudy.problems) == len(problems_with_curves(substudy)) <= MAX_PANELS
@@ -74,13 +74,16 @@ def problem_sets_by_grid(study: Study) -> list[ProblemSet]:
 
 
 def sizes_with_targets(study: Study) -> list[int]:
-    """Return the sizes in which some problem has convergence curves and a known optimum."""
+    """Return the sizes in which some problem has convergence curves and a known optimum.
+
+    Only such a problem shows when each target, a given distance from the optimum, was reached.
+    """
     sizes = {p.settings.dimensions for p in problems_with_curves(study) if p.optimum_known}
-    return sorted(sizes - {0})  # imported files may give no size
+    return sorted(sizes - {0})  # 0 means that an imported file gave no size
 
 
 def study_with_published_results(study: Study) -> list[None]:
-    """Return the whole study as the only subject, if it has published results to compare with."""
+    """Return `[None]` (the whole study) if there are published results to compare with, or []."""
     return [None] if study.published else []
 
 
@@ -89,7 +92,7 @@ def tuned_algorithms(study: Study) -> list[Contestant]:
 
 
 def edited_algorithms(study: Study) -> list[Contestant]:
-    """Return the algorithms that were edited between runs, and so have several versions."""
+    """Return the algorithms that have several versions, because the user edited them."""
     return [
         algorithm for algorithm in study.algorithms if algorithm.label in study.version_summaries
     ]
@@ -105,7 +108,7 @@ def problems_with_curves(study: Study) -> list[StudyProblem]:
 
 
 def problems_with_runs(study: Study) -> list[StudyProblem]:
-    """Return all problems, or none if the drawn algorithms have only summary statistics."""
+    """Return all problems, or none if the `drawn_algorithms` have only summary statistics."""
     return problems(study) if any(a.has_runs for a in drawn_algorithms(study)) else []
 
 
@@ -163,15 +166,18 @@ def drawn_algorithms(study: Study) -> list[Contestant]:
 
 
 def _problems_with_trials(study: Study) -> list[StudyProblem]:
-    """Return all problems, or none if every drawn algorithm was imported instead of run here.
+    """Return all problems, or none if the results of all `drawn_algorithms` were imported.
 
-    Only trials that were run here record details such as generations and coordinates.
+    Only trials, the runs that swarmstudy made itself, record details such as generations.
     """
     return problems(study) if any(a.has_trials for a in drawn_algorithms(study)) else []
 
 
 def _has_2d_form(problem: StudyProblem) -> bool:
-    """Return whether the problem's function can be evaluated in two dimensions."""
+    """Return whether the problem's function can be evaluated in two dimensions.
+
+    A placeholder function cannot: it is known only from imported results, and has no code.
+    """
     if function := problem.settings.built_in:
         return 2 in function.dimensions
     return problem.settings.dimensions == 2 and not problem.has_placeholder_function

@@ -10,8 +10,10 @@ _GREEK = {
     **{"eta": "η", "theta": "θ", "kappa": "κ", "lambda": "λ", "mu": "μ", "nu": "ν", "xi": "ξ"},
     **{"rho": "ρ", "sigma": "σ", "tau": "τ", "phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω"},
 }
+# The letters of a symbol: a Greek letter's name, two capitals, "Cr" (crossover rate) or one letter.
 _LETTERS = rf"{'|'.join(_GREEK)}|[A-Z]{{2}}|Cr|[A-Za-zα-ω]"
-# A symbol's letters, and then a subscript: digits, "max", "min", or "_" and one letter.
+# Those letters, then an optional subscript. A subscript of digits, "max" or "min" may follow an
+# underscore, and a subscript of one letter must.
 _SYMBOL_NAME = re.compile(rf"({_LETTERS})(?:_?([0-9]+|max|min)|_([a-zA-Z]))?")
 
 
@@ -38,13 +40,14 @@ class Symbol(NamedTuple):
 class TextWithSymbols(str):
     """A string that also records which of its parts are symbols.
 
-    Its value as a `str` is the plain text, so it can be used wherever a table has text.
+    Its value as a `str` is the plain text, such as "c1" for c with subscript 1, so it can be used
+    wherever a table has text.
     """
 
     parts: tuple[str | Symbol, ...]
 
     def __new__(cls, *items: str | Symbol) -> Self:
-        """Concatenate strings and symbols, keeping the symbols of any item of this class."""
+        """Concatenate the items. Any that is a `TextWithSymbols` keeps its symbols."""
         parts = tuple(
             part
             for item in items
@@ -60,10 +63,11 @@ class TextWithSymbols(str):
         return cls(*[part for text in texts for part in (separator, text)][1:])
 
     def __html__(self) -> str:
-        """Return the text as HTML. Jinja and MarkupSafe call this instead of escaping it."""
+        """Return the text as HTML. Jinja and MarkupSafe use this result without escaping."""
         return "".join(_symbol_html(p) if isinstance(p, Symbol) else escape(p) for p in self.parts)
 
 
 def _symbol_html(symbol: Symbol) -> str:
+    """Return the symbol as HTML."""
     subscript = f"<sub>{escape(symbol.subscript)}</sub>" if symbol.subscript else ""
     return f"<var>{escape(symbol.letters)}</var>{subscript}"

@@ -2,7 +2,7 @@
 
 These algorithms are called rivals. Each module here without a leading underscore is the adapter for
 one library, and defines what the `Adapter` protocol lists. The module's name is both the `library`
-prefix and the name of the optional extra that installs the library.
+prefix and the name of swarmstudy's optional extra (for pip) that installs the library.
 """
 
 import importlib
@@ -35,7 +35,7 @@ def why_unusable(library: str) -> str | None:
             f"install it with: pip install {info.distribution}"
         )
     try:
-        adapter(library).names()
+        adapter(library).names()  # listing the algorithms imports the library
     except Exception as error:
         return f"{info.distribution} is installed, but importing it fails: {error!r}"
     return None

@@ -1,8 +1,8 @@
 """Detect when another library's search has converged, so that it can be restarted.
 
-`ConvergenceMonitor` does this for local searches, and `cma_options` for the `cma` package. All
-tolerances are relative, so the result does not depend on the units of the function or its
-variables.
+`ConvergenceMonitor` does this for local searches that never stop by themselves, and `cma_options`
+for the `cma` package. All tolerances are relative, so the result does not depend on the units of
+the function or its variables.
 """
 
 import math
@@ -16,9 +16,11 @@ from swarmstudy.native.language import Matrix, Vector
 
 POINT_TOLERANCE = 1e-11  # relative to the width of the bounds
 VALUE_TOLERANCE = 1e-12  # relative to the magnitude of the values
-MIN_WINDOW_CALLS = 10  # the fewest objective calls per window, so that it spans generations
+# A window is a run of consecutive evaluations that is examined for convergence. It has at least
+# this many calls of the objective, since one call may evaluate a whole generation.
+MIN_WINDOW_CALLS = 10
 # Options that turn off cma's absolute stop rules, which would end every search at once on a
-# function in small units.
+# function with very small values or variables.
 NO_TOLERANCES = {"tolfun": 0.0, "tolfunhist": 0.0, "tolx": 0.0, "tolxstagnation": False}
 
 
@@ -27,15 +29,16 @@ class Converged(BaseException):
 
 
 def window_length(dimensions: int) -> int:
-    """Return the fewest evaluations in a window, the batch that is examined for convergence."""
+    """Return the fewest evaluations that a window must have."""
     return 10 * (dimensions + 1)
 
 
 class ConvergenceMonitor:
     """A monitor that examines one search's evaluations in consecutive windows.
 
-    The search has converged if a window brings no improvement, and either its points or its values
-    are all close together. `widths` has the width of the bounds in each coordinate.
+    The search has converged if a window does not improve on the best value of earlier windows, and
+    either its points or its values are all close together. `widths` has the width of the bounds in
+    each coordinate.
     """
 
     def __init__(self, widths: Vector) -> None:
@@ -63,7 +66,10 @@ class ConvergenceMonitor:
 
 
 def cma_options(dimensions: int, user_options: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the options for `cma`: relative tolerances, overridden by the user's options."""
+    """Return the options for `cma`: relative tolerances, overridden by the user's options.
+
+    If the user sets a nonzero `tolfun`, the relative tolerances are left out.
+    """
     options: dict[str, Any] = dict(NO_TOLERANCES)
     if not user_options.get("tolfun"):
         options["termination_callback"] = _keep_tolerances_relative
@@ -73,11 +79,11 @@ def cma_options(dimensions: int, user_options: Mapping[str, Any]) -> dict[str, A
 
 
 def _keep_tolerances_relative(search: Any) -> bool:
-    """Scale cma's tolerances to the search's current best value, and return False.
+    """Scale cma's tolerances to the best value of its latest generation, and return False.
 
     cma calls this as its termination callback. Returning True would stop cma's own restarts as
-    well, so the search is left to stop by its tolerances. Without any, a converged search would
-    continue in rounding noise for a long time.
+    well, so the search is left to stop by its tolerances. Without tolerances, a converged search
+    would spend a long time on rounding noise.
     """
     if search.countiter:
         tolerance = VALUE_TOLERANCE * abs(search.fit.fit[0])

@@ -1,9 +1,9 @@
 """Run another library's algorithm on a trial's problem, through that library's adapter.
 
-This module does what all libraries need: it hides fixed coordinates, replaces infinite values, and
-restarts a search that ends early. So that each algorithm gets the whole budget, an adapter turns
-off its library's limits and tolerances, or makes them relative. An algorithm's own constants stay,
-such as the step of a finite difference.
+This module does what all libraries need: it hides fixed coordinates (those with equal bounds), caps
+the objective's values, and restarts a search that ends early. So that each algorithm gets the whole
+budget, an adapter turns off its library's limits and tolerances, or makes them relative to the
+problem's scale. It leaves the algorithm's own constants alone, such as a finite-difference step.
 """
 
 from dataclasses import replace
@@ -15,8 +15,8 @@ from swarmstudy.rivals._convergence import Converged, ConvergenceMonitor
 from swarmstudy.rivals._interface import Adapter, LibraryTask, Search
 
 SEED_LIMIT = 2**31  # some libraries keep a seed in a C int
-# Libraries get this in place of infinity, which would give NaN in their arithmetic. It is above the
-# penalty that any infeasible point gets.
+# Values are capped at this, since infinity would give NaN in a library's arithmetic. The cap is
+# above the penalty that any infeasible point gets.
 WORST_VALUE = 2.0**901
 
 
@@ -25,9 +25,9 @@ def prepare(
 ) -> Search:
     """Return a function that runs the library's algorithm `name` on the problem.
 
-    `problem` is the callable objective, with its bounds, budget and count of evaluations. With
-    `restarts`, a search that ends or converges is started again with a new seed, until the trial is
-    over.
+    `problem` is the callable objective, with its bounds, budget and count of evaluations. It ends
+    the trial by raising an exception. With `restarts`, a search that ends or converges before then
+    is started again with a new seed, unless that search evaluated nothing.
     """
     free = problem.lower < problem.upper
     all_free = free.all()
@@ -37,7 +37,7 @@ def prepare(
     def evaluate(x: Any) -> Any:
         """Return the values of a point or a matrix of points, given their free coordinates.
 
-        Any exception, such as the one that ends the trial, is also recorded in `raised`.
+        The problem's exceptions, and the monitor's `Converged`, are also recorded in `raised`.
         """
         points = np.asarray(x, float)
         if not all_free:
@@ -55,8 +55,8 @@ def prepare(
             raise
         return values
 
-    box = problem.lower, problem.upper, problem.start_lower, problem.start_upper
-    lower, upper, start_lower, start_upper = (side[free] for side in box)
+    bounds = problem.lower, problem.upper, problem.start_lower, problem.start_upper
+    lower, upper, start_lower, start_upper = (bound[free] for bound in bounds)
     task = LibraryTask(
         evaluate,
         problem.next_iteration,
@@ -76,6 +76,7 @@ def prepare(
         search, restart_rng = first_search, np.random.default_rng([seed, 1])
         while True:
             evaluations_before = problem.evaluations
+            # An endless search does not stop when it converges, so a monitor has to end it.
             monitor = (
                 ConvergenceMonitor(upper - lower)
                 if name in adapter.LIBRARY.endless_searches
@@ -86,7 +87,7 @@ def prepare(
             except (Exception, Converged):
                 if not raised:
                     raise
-            # Compiled libraries swallow the objective's exception, or raise another in its place.
+            # Re-raise from `raised`, since a compiled library may swallow or replace an exception.
             for error in raised:
                 if not isinstance(error, Converged):
                     raise error

@@ -23,31 +23,34 @@ class LibraryInfo:
 
     module: str  # the name to import
     distribution: str  # the name to install; a new version of it makes stored trials out of date
-    # The parameter, in algorithms that have it, for the number of iterations to plan for.
+    # The name of the parameter that sets the number of iterations, in algorithms that have one.
     schedule_parameter: str | None = None
-    # Whether it can start in a smaller range than the bounds, and can work without bounds.
+    # Whether the library can start in a smaller range than the bounds, and can work without bounds.
     supports_start_range: bool = False
     # For a library that only warns of a bad parameter: a regular expression that matches the
     # warning on standard error.
     warning_pattern: str | None = None
-    # The local searches that never stop after converging, so that swarmstudy must end them. An
-    # algorithm that is not listed is left running after it converges, as in its authors' code.
+    # The names of the local searches that never stop after converging, so that swarmstudy must end
+    # them. An unlisted algorithm is left running after it converges, as in its authors' code.
     endless_searches: tuple[str, ...] = ()
     # Returns an algorithm's descriptive name, for a library whose own names say too little.
     full_name: Callable[[str], str] | None = None
     # Given an algorithm's name, returns what the report's parameter table shows in place of
-    # misleading defaults, by parameter. None omits the parameter.
+    # misleading defaults, by parameter. A value of None omits that parameter from the table.
     reported_defaults: Callable[[str], dict[str, Any]] = lambda _: {}
     units: tuple[tuple[str, str], ...] = ()  # (parameter, the text printed after its value)
 
 
 @dataclass(frozen=True)
 class LibraryTask:
-    """A minimisation problem for a library. No coordinate is fixed, and every value is finite."""
+    """A minimisation problem for a library.
 
-    # Takes a point or a matrix of points, and raises an exception when the trial is over.
+    Coordinates whose bounds are equal have been removed, and `evaluate` returns only finite values.
+    """
+
+    # Returns the value of a point, or of each row of a matrix. Raises when the trial is over.
     evaluate: Callable[[Any], Any]
-    # Begins a generation. If it is never called, each call of `evaluate` counts as an iteration.
+    # Begins an iteration. If it is never called, each call of `evaluate` counts as one.
     next_iteration: Callable[[], object]
     lower: Vector
     upper: Vector
@@ -58,6 +61,7 @@ class LibraryTask:
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
+        """Return a (lower, upper) pair for each coordinate."""
         return list(zip(self.lower.tolist(), self.upper.tolist(), strict=True))
 
 
@@ -65,6 +69,7 @@ class Adapter(Protocol):
     """What an adapter module defines.
 
     It imports its library only inside these functions, so it can be loaded without the library.
+    `name` is one of the algorithm names that `names` returns.
     """
 
     LIBRARY: LibraryInfo

@@ -26,9 +26,9 @@ def _classes() -> dict[str, Any]:
 
 
 def _full_name(name: str) -> str:
-    """Return an algorithm's title, from the first line of its class's docstring.
+    """Return an algorithm's descriptive name, from the first line of its class's docstring.
 
-    That line reads like "The original version of: Sparrow Search Algorithm".
+    For "The original version of: Sparrow Search Algorithm", that is the part after the colon.
     """
     title = (_classes()[name].__doc__ or "").strip().partition("\n")[0]
     return " ".join(re.sub(r"^The original version( of)?:", "", title).split())
@@ -50,18 +50,22 @@ def defaults(name: str) -> dict[str, Any]:
 def real_parameters(name: str) -> set[str]:
     """Return the parameters that accept fractions.
 
-    mealpy's constructors convert each number to the type they need, so this inspects an instance.
+    mealpy's constructors convert each parameter to int or float as needed, so these are the ones
+    that an instance holds as floats.
     """
     model = _classes()[name]()
     return {key for key in defaults(name) if isinstance(getattr(model, key, None), float)}
 
 
 def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
-    """Set up the algorithm for the task, and return a function that runs the search."""
+    """Set up the algorithm for the task, and return a function that runs the search.
+
+    Raise ValueError if a parameter is a fraction that mealpy would truncate to a whole number.
+    """
     from mealpy import FloatVar
 
-    # Set `epoch` after construction: mealpy's constructors cap it, and a few reject their own
-    # defaults if it is small.
+    # Set `epoch`, the number of iterations, after construction: mealpy's constructors refuse a
+    # large one, and a few refuse the defaults of other parameters if `epoch` is small.
     model = _classes()[name](**parameters | {"epoch": MAX_EPOCHS})
     model.epoch = parameters["epoch"]
     for key, value in parameters.items():
@@ -78,7 +82,7 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     problem = {"obj_func": task.evaluate, "bounds": bounds, "minmax": "min", "log_to": None}
 
     def search() -> None:
-        with no_unseeded_generators(task.seed):  # OriginalPSS, for one, creates such generators
+        with no_unseeded_generators(task.seed):  # OriginalPSS, for one, calls default_rng()
             model.solve(problem, seed=task.seed)
 
     return search

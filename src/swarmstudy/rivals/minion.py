@@ -16,6 +16,7 @@ LIBRARY = LibraryInfo(
     "minionpy",
     warning_pattern="Problem when accessing|not recogni[sz]ed",
     endless_searches=("NelderMead", "CMAES", "ACMAES"),
+    # A default size of 0 means that minionpy chooses the size, so the report says "automatic".
     reported_defaults=lambda name: {
         size: "automatic"
         for size in ("population_size", "memory_size")
@@ -26,10 +27,10 @@ LIBRARY = LibraryInfo(
 # Options that a study may not set, since the trial's own stop rules apply.
 _STOP_RULES = ("maxiters", "max_restarts", "x_tol", "f_tol")
 _NEED_START_POINT = ("NelderMead", "Dual_Annealing")
-# Base classes, and the gradient methods, which swallow every exception from the objective,
-# including the one that ends a trial.
+# The first two are base classes. The others are gradient methods, which swallow every exception
+# from the objective, including the one that ends a trial.
 _EXCLUDED_CLASSES = ("Minimizer", "MinimizerBase", "L_BFGS", "L_BFGS_B", "GradientDescent")
-_CLASS_NAMES = {"DE": "Differential_Evolution"}  # class names that differ from the algorithm's name
+_CLASS_NAMES = {"DE": "Differential_Evolution"}  # algorithm name: class name, where they differ
 # Real-valued options for which minionpy's docstrings give no float default.
 _REAL_OPTIONS = ("inertia_weight", "local_coefficient", "global_coefficient", "velocity_clamp")
 MIN_POPULATION = 4  # with fewer, minionpy loops forever drawing distinct members
@@ -57,6 +58,7 @@ def _documented_options(name: str) -> dict[str, Any]:
     if cls is None:  # it has no Python class, and so no docstring: assume only the common options
         return {"population_size": 0, "bound_strategy": None}
     text = f"{cls.__doc__}\n{cls.__init__.__doc__}"
+    # Options appear as list items (- **name** or - ``name``), or in a dict ("name": default).
     options: dict[str, Any] = dict.fromkeys(re.findall(r"- (?:\*\*|``)(\w+)(?:\*\*|``)", text))
     for option, default in re.findall(r'"(\w+)"\s*:\s*([^,\n]*)', text):
         options[option] = None
@@ -73,16 +75,20 @@ def defaults(name: str) -> dict[str, Any]:
 
 
 def real_parameters(name: str) -> set[str]:
-    """Return all options that take floats, including those whose default is a float.
+    """Return the options that take floats: those with a float default or in `_REAL_OPTIONS`.
 
-    minionpy rejects an int for any of them, so `prepare` must convert it.
+    minionpy rejects an int for any of them, so `prepare` converts ints to floats.
     """
     options = _documented_options(name).items()
     return {key for key, default in options if isinstance(default, float) or key in _REAL_OPTIONS}
 
 
 def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
-    """Set up the algorithm for the task, and return a function that runs the search."""
+    """Set up the algorithm for the task, and return a function that runs the search.
+
+    Ints given for real-valued options become floats in `parameters` itself. Raise ValueError if a
+    population size is too small (0 means automatic).
+    """
     import minionpy
 
     for key in ("population_size", "minimum_population_size"):
@@ -90,8 +96,9 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
             raise ValueError(f"{key} must be at least {MIN_POPULATION}")
     reals = real_parameters(name)
     parameters |= {k: float(v) for k, v in parameters.items() if k in reals and type(v) is int}
-    # Turn off the tolerances, unless the algorithm uses them to trigger its own restarts.
-    no_tolerances = (
+    # A negative tolerance turns off a convergence test. Keep the tests if the algorithm uses them
+    # to trigger its own restarts.
+    tolerances = (
         {} if "max_restarts" in _documented_options(name) else {"x_tol": -1.0, "f_tol": -1.0}
     )
     start = np.random.default_rng(task.seed).uniform(task.lower, task.upper).tolist()
@@ -102,6 +109,6 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
         algo=name,
         maxevals=min(task.budget, 2**31 - 1),
         seed=task.seed,
-        options=no_tolerances | parameters,
+        options=tolerances | parameters,
     ).optimize
     return search

@@ -1,6 +1,6 @@
 """Hansen's own CMA-ES, with restarts: of one population size, IPOP, or BIPOP."""
 
-# The adapter that runs the `cma` package in a trial. See `_interface.Adapter`.
+# The adapter that runs the `cma` package (pycma) in a trial. See `_interface.Adapter`.
 
 from typing import Any
 
@@ -10,8 +10,8 @@ from swarmstudy.rivals._convergence import cma_options
 from swarmstudy.rivals._interface import LibraryInfo, LibraryTask, Search
 
 LIBRARY = LibraryInfo(
-    "cma",
-    "cma",
+    "cma",  # the name to import
+    "cma",  # the name to install
     supports_start_range=True,
     reported_defaults=lambda _: {"popsize": "4 + ⌊3 ln D⌋", "CMA_active": True},
     units=(("sigma", "of the start range's width"),),
@@ -30,6 +30,7 @@ _OPTIONS = (
     *("CMA_diagonal_decoding", "CMA_mirrors", "CMA_mu", "CMA_on", "CMA_rankmu", "CMA_rankone"),
     "CSA_dampfac",
 )
+# The options that take only whole numbers, or true or false.
 _COUNTS_AND_SWITCHES = ("popsize", "CMA_mu", "CMA_diagonal", "CMA_active", "CMA_elitist")
 
 
@@ -42,8 +43,8 @@ def names() -> list[str]:
 
 def defaults(name: str) -> dict[str, Any]:
     """Return the parameters that a study may set, with their defaults (None if unknown)."""
-    growth = {"incpopsize": 2} if _RESTARTS[name] else {}
-    return {"sigma": SIGMA, **growth, **dict.fromkeys(_OPTIONS)}
+    restart_defaults = {"incpopsize": 2} if _RESTARTS[name] else {}
+    return {"sigma": SIGMA, **restart_defaults, **dict.fromkeys(_OPTIONS)}
 
 
 def real_parameters(name: str) -> set[str]:
@@ -52,7 +53,11 @@ def real_parameters(name: str) -> set[str]:
 
 
 def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
-    """Set up the algorithm for the task, and return a function that runs the search."""
+    """Set up the algorithm for the task, and return a function that runs the search.
+
+    This removes "sigma" and "incpopsize" from `parameters`, and passes the rest to `cma` as
+    options. Raise ValueError if a parameter is not a number or boolean, or sigma is not positive.
+    """
     import cma
 
     for key, value in parameters.items():
@@ -64,20 +69,20 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     rng, width = np.random.default_rng(task.seed), task.start_upper - task.start_lower
     options = {
         "bounds": [task.lower.tolist(), task.upper.tolist()],
-        "CMA_stds": np.where(width > 0, width, 1.0),
-        # NaN turns off cma's own seeding, and `search` seeds NumPy instead. cma would treat 0 as
-        # "use the clock", and would restart with seed + 1, which is another trial's seed.
+        "CMA_stds": np.where(width > 0, width, 1.0),  # multiplies sigma in each coordinate
+        # NaN turns off cma's own seeding, and `search` seeds NumPy instead. cma would replace a
+        # seed of 0 with the time, and would restart with seed + 1, which is another trial's seed.
         "seed": np.nan,
-        "verbose": -9,
-        "signals_filename": "",
+        "verbose": -9,  # print nothing, and write no log files
+        "signals_filename": "",  # read no options from a file during the search
         **cma_options(len(width), parameters),
     }
 
     def search() -> None:
         np.random.seed(task.seed)
         cma.fmin2(
-            None,
-            lambda: rng.uniform(task.start_lower, task.start_upper),
+            None,  # no objective of one point, since `parallel_objective` is given
+            lambda: rng.uniform(task.start_lower, task.start_upper),  # a new start for each restart
             sigma,
             options,
             parallel_objective=lambda points: task.evaluate(points).tolist(),

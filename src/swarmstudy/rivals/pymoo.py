@@ -14,8 +14,8 @@ from swarmstudy.rivals._interface import (
     plain_defaults,
 )
 
-# CMAES parameters that the report omits. They have no effect at their defaults, with which CMAES
-# runs without tolerances, restarts of its own, or noise handling.
+# CMAES parameters whose defaults the report omits, because they have no effect: by default, CMAES
+# runs here without absolute tolerances, restarts of its own, or noise handling.
 _UNUSED_BY_CMAES = (
     *("tolfun", "tolx", "restarts", "restart_from_best", "incpopsize", "bipop", "eval_initial_x"),
     *("noise_change_sigma_exponent", "noise_kappa_exponent"),
@@ -43,7 +43,8 @@ _MODULES = {
     "PatternSearch": "pattern",
     "SRES": "sres",
 }
-# The classes, as (module, name), to which an algorithm forwards its other keyword arguments.
+# The classes, as (module, name), to which an algorithm passes keyword arguments that its own
+# constructor does not declare.
 _FORWARDED_TO = {
     "DE": [("de", "Variant")],
     "SRES": [("es", "ES")],
@@ -75,6 +76,7 @@ def defaults(name: str) -> dict[str, Any]:
         _class(*location) for location in [*_FORWARDED_TO.get(name, []), (_MODULES[name], name)]
     ]
     declared = {k: v for cls in classes for k, v in plain_defaults(cls, _NOT_SETTABLE).items()}
+    # Turn off CMAES's absolute tolerances, which stop it at once on a function with tiny values.
     return declared | {key: value for key, value in NO_TOLERANCES.items() if key in declared}
 
 
@@ -101,7 +103,7 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
     seed = task.seed + 1 if name == "CMAES" else task.seed
 
     def search() -> None:
-        with no_unseeded_generators(task.seed):  # PatternSearch, for one, creates such generators
+        with no_unseeded_generators(task.seed):  # PatternSearch, for one, calls default_rng()
             minimize(
                 problem, algorithm, termination, seed=seed, callback=lambda _: task.next_iteration()
             )

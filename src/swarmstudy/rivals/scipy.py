@@ -24,7 +24,7 @@ _LOCAL: dict[str, tuple[str, dict[str, Any], dict[str, float]]] = {
     "powell": ("Powell", {}, {"xtol": 1e-12, "ftol": 0}),
     "l_bfgs_b": ("L-BFGS-B", {"maxcor": 10, "eps": 1e-8, "maxls": 20}, {"ftol": 0, "gtol": 0}),
 }
-TINY_BOX = 1e-3  # for bounds narrower than this, Nelder-Mead's `xatol` is scaled down
+TINY_BOX = 1e-3  # if any variable's range is narrower, Nelder-Mead's `xatol` is scaled down
 
 
 def names() -> list[str]:
@@ -64,11 +64,12 @@ def prepare(name: str, task: LibraryTask, parameters: dict[str, Any]) -> Search:
         return partial(optimize.minimize, task.evaluate, start, bounds=task.bounds, **arguments)
 
     def after_generation(intermediate_result: object) -> None:
+        """Count a generation of differential evolution. SciPy inspects the parameter's name."""
         task.next_iteration()
 
-    # The options that make each global optimiser use the whole budget.
+    # The options that seed each global optimiser, where it is random, and let it use the budget.
     fixed_options: dict[str, dict[str, Any]] = {
-        # With atol=0, it would still stop once all members have the same value.
+        # With atol=0, the search would still stop once the whole population had the same value.
         "differential_evolution": {
             **{"tol": 0, "atol": -1, "polish": False},
             **{"rng": rng, "callback": after_generation},

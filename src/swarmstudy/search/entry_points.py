@@ -16,7 +16,8 @@ from swarmstudy.search.maths import clip
 from swarmstudy.search.problem import AT_ITERATIONS, BY_CALLS, BY_GENERATIONS, Halt, Problem
 
 # If a user's algorithm is expected to call `next_iteration`, and has not done so after this many
-# evaluations, it is stopped. The trial is then run again with objective calls as iterations.
+# evaluations, it is stopped. The trial is then repeated, with each call of the objective counted as
+# an iteration.
 MAX_START_EVALUATIONS = 100_000
 # Offsets of fields in NumPy's C structure of an array, in 8-byte words. NumPy 2 keeps them fixed.
 DATA, AXES, SHAPE, STRIDES, DTYPE = 2, 3, 4, 5, 7
@@ -38,17 +39,18 @@ def clip_to_bounds(problem: Problem, x: Matrix) -> None:
 def evaluate_user_call(problem: Problem, x: Matrix, values: Vector, begins: int, ends: int) -> None:
     """Clip and evaluate the points that a user's algorithm passed in one call of the objective.
 
-    A large call may arrive in several parts. `begins` marks the first part, and `ends` the last.
-    Raise `Halt` if the trial has ended.
+    The results go into `values`. A large call may arrive in several parts: `begins` is 1 for the
+    first part, and `ends` is 1 for the last. Raise `Halt` if the trial has ended, or ends with this
+    call.
     """
     if problem.stopped:
         raise Halt
-    by_calls = problem.counting == BY_CALLS
+    by_calls = problem.counting == BY_CALLS  # whether each call counts as an iteration
     problem.iterations += 1 if by_calls and begins else 0
     clip_to_bounds(problem, x)
     evaluate_in_blocks(problem, x, values)
     at_limit = by_calls and ends and problem.iterations == problem.max_iterations
-    # The only mode below BY_CALLS is that of waiting for the first call of `next_iteration`.
+    # `counting` is below BY_CALLS only while the first call of `next_iteration` is awaited.
     never_iterates = problem.counting < BY_CALLS and problem.evaluations > MAX_START_EVALUATIONS
     if at_limit or never_iterates:
         problem.stopped = AT_ITERATIONS
@@ -58,7 +60,8 @@ def evaluate_user_call(problem: Problem, x: Matrix, values: Vector, begins: int,
 def evaluator_entries(_: ModuleType) -> EntryPoints:
     """Return the evaluator's entry points by name. Each raises `Halt` if the trial has ended.
 
-    Their `points` and `values` arguments are the addresses of arrays with `count` rows.
+    Their `points` and `values` arguments are the addresses of arrays with `count` rows. The module
+    that `LibrarySource` passes to this function is not needed.
     """
 
     def evaluate(problem: Problem, points: int, values: int, count: int) -> None:
@@ -69,25 +72,28 @@ def evaluator_entries(_: ModuleType) -> EntryPoints:
     def rows(
         problem: Problem, points: int, values: int, count: int, begins: int, ends: int
     ) -> None:
-        """Evaluate a matrix of points for a user's algorithm."""
+        """Evaluate a matrix of points for a user's algorithm; see `evaluate_user_call`."""
         x = array_at(points, (count, problem.dimensions), np.float64)
         evaluate_user_call(problem, x, array_at(values, count, np.float64), begins, ends)
 
     def point(problem: Problem, array: int) -> None:
         """Evaluate one point for a user's algorithm, given the `id` of a NumPy array.
 
-        The value is left in memory after the copy of the point at `problem.point`. Raise `Halt`
-        without evaluating unless the array is a contiguous float64 vector of the right length.
+        The point is copied to the address `problem.point`, and its value is written just after it.
+        Raise `Halt` without evaluating unless the array is a contiguous, aligned float64 vector of
+        the right length.
         """
         words, d = array_at(array, DTYPE + 1, np.int64), problem.dimensions
+        # The number of axes fills only the low 32 bits of its word.
         if (words[AXES] & 0xFFFFFFFF) != 1 or words[DTYPE] != problem.float_dtype:
             raise Halt
         length, stride = array_at(words[SHAPE], 1, np.int64), array_at(words[STRIDES], 1, np.int64)
-        if length[0] != d or stride[0] != 8 or words[DATA] % 8:
+        if length[0] != d or stride[0] != 8 or words[DATA] % 8:  # a float64 has 8 bytes
             raise Halt
         given, x = array_at(words[DATA], d, np.float64), array_at(problem.point, (1, d), np.float64)
         for j in range(d):
             x[0, j] = given[j]
+        # The call has a single part, so `begins` and `ends` are both 1.
         evaluate_user_call(problem, x, array_at(problem.point + 8 * d, 1, np.float64), 1, 1)
 
     def generation(problem: Problem) -> None:

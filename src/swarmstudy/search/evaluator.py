@@ -58,7 +58,11 @@ def evaluate(problem: Problem, points: Matrix, values: Vector) -> None:
 
 @compiled
 def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None:
-    """Do the work of `evaluate`, in blocks of at most `problem.block_size` points."""
+    """Do the work of `evaluate`, in blocks of at most `problem.block_size` points.
+
+    If the study's figures need details of the run, such as the points tried, then each block from
+    iteration `watched_iteration` on is also passed to the Python callback `problem.watch`.
+    """
     start = 0
     while start < len(points):
         end = min(start + problem.block_size, start + problem.max_evaluations - problem.evaluations)
@@ -71,7 +75,7 @@ def evaluate_in_blocks(problem: Problem, points: Matrix, values: Vector) -> None
         problem.evaluations += counted
         if problem.evaluations == problem.max_evaluations and not problem.stopped:
             problem.stopped = AT_EVALUATIONS
-        if problem.iterations >= problem.watched_iteration:  # pass the points to the recorder
+        if problem.iterations >= problem.watched_iteration:
             call_python_or_halt(problem.watch, (address_of(block), address_of(results), counted))
         if problem.stopped:
             raise Halt

@@ -1,8 +1,8 @@
 """Elementary functions on `Lanes` (SIMD vectors of eight floats), with the same bits on every CPU.
 
-Each works lane by lane, and the operators `^`, `<<` and `>>` act on a float's bits. Adding
-`ROUNDER` rounds to a whole number, and leaves it in the sum's lowest bits. `search.maths` has the
-versions for single floats.
+Each works on every lane (element) separately, and the operators `^`, `<<` and `>>` act on a float's
+bits. Adding `ROUNDER` to a float rounds it to a whole number, which is then in the sum's lowest
+bits. `search.maths` has the versions for single floats, and the polynomials' coefficients.
 """
 
 import math
@@ -11,7 +11,8 @@ from swarmstudy.native.lanes import Lanes, any_of, broadcast, fma, rint, where
 from swarmstudy.native.language import compiled
 from swarmstudy.search.maths import ATANH, EXP, LARGEST_FAST_ANGLE, LN2, LN2_REST, ROUNDER, SIN
 
-# sin(πr)/r as a polynomial in r², for |r| <= 1/2. Multiplied out, as `**` would call the C library.
+# The coefficients of sin(πr)/r as a polynomial in r², for |r| <= 1/2. The powers of π are products,
+# because `**` would call the C library, whose last bits vary between systems.
 SIN_PI = tuple(c * math.prod([math.pi] * (2 * (len(SIN) - k) + 1)) for k, c in enumerate((*SIN, 1)))
 # 1/π to 1,000 bits, as a sum of floats: each is the remainder after those before it.
 ONE_OVER_PI = (
@@ -53,12 +54,12 @@ def at_most(x: Lanes, most: float) -> Lanes:
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
     """Return the polynomial's value at x. The coefficient of the highest power comes first.
 
-    Even and odd terms are summed in two separate chains, which the CPU can compute side by side.
+    This is Horner's rule on `odd`·x + `even`, whose two parts the CPU can compute side by side.
     """
-    square, ahead, behind = x * x, broadcast(coefficients[0]), broadcast(coefficients[1])
+    square, odd, even = x * x, broadcast(coefficients[0]), broadcast(coefficients[1])
     for k in range(2, len(coefficients)):
-        ahead, behind = behind, fma(ahead, square, coefficients[k])
-    return fma(ahead, x, behind)
+        odd, even = even, fma(odd, square, coefficients[k])
+    return fma(odd, x, even)
 
 
 @compiled
@@ -87,6 +88,7 @@ def sin_squared(angle: Lanes) -> Lanes:
 def half_turns(angle: Lanes) -> Lanes:
     """Return angle/π minus some whole number, with an accurate fraction even for a large angle."""
     high = angle * ONE_OVER_PI[0]
+    # The inner fma recovers the rounding error of `high`, and the outer adds the next part of 1/π.
     fraction = high - rint(high) + fma(angle, ONE_OVER_PI[1], fma(angle, ONE_OVER_PI[0], -high))
     huge = abs(angle) > LARGEST_FAST_ANGLE
     if any_of(huge):
@@ -112,16 +114,17 @@ def _half_turns_of_huge(angle: Lanes) -> Lanes:
 @compiled
 def _power_of_two(k: Lanes) -> Lanes:
     """Return 2^k, for whole k from −1022 to 1023."""
-    return (k + (ROUNDER + 1023)) << 52
+    return (k + (ROUNDER + 1023)) << 52  # put k plus the bias, 1023, in the exponent's bits
 
 
 @compiled
 def exp(x: Lanes) -> Lanes:
     """Return e to the power x, for any x."""
-    limited = at_most(at_least(x, -750.0), 750.0)
+    limited = at_most(at_least(x, -750.0), 750.0)  # beyond these, the result is 0 or inf
+    # x = k·ln 2 + r with k whole, so e^x = 2^k·e^r. LN2_REST is the part of ln 2 that LN2 lacks.
     k = fma(limited, 1 / LN2, ROUNDER) - ROUNDER
     r = fma(k, -LN2_REST, fma(k, -LN2, limited))
-    # 2^k in two halves, so that overflow and underflow come out right.
+    # Apply 2^k as two factors, since k may be outside the range of `_power_of_two`.
     half = fma(k, 0.5, ROUNDER) - ROUNDER
     return _polynomial(EXP, r) * _power_of_two(half) * _power_of_two(k - half)
 
@@ -129,8 +132,8 @@ def exp(x: Lanes) -> Lanes:
 @compiled
 def log(x: Lanes) -> Lanes:
     """Return the natural logarithm, for x from 1e-307 to 1e307."""
-    # x = m·2^k with m near 1, and log m = 2·atanh(s). To get k as a float, the exponent's bits are
-    # placed in the lowest bits of 2^52, and then 2^52 and the exponent's bias are subtracted.
+    # x = m·2^k with m from 1/√2 to √2, and log m = 2·atanh(s). k is the exponent of x·√2. To get it
+    # as a float, its bits are placed in the lowest bits of 2^52, and 2^52 and the bias subtracted.
     k = (((x * math.sqrt(2.0)) >> 52) ^ 2.0**52) - (2.0**52 + 1023)
     m = x * _power_of_two(-k)
     s = (m - 1) / (m + 1)

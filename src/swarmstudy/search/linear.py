@@ -17,7 +17,7 @@ def dot(a: Vector, b: Vector) -> float:
 
 @disjoint
 def add_scaled(factor: float, x: Vector, y: Vector) -> None:
-    """Add factor·x to y in place."""
+    """Add factor·x to y in place. The two arrays must not overlap."""
     for j in range(len(x)):
         y[j] = fma(factor, x[j], y[j])
 
@@ -26,7 +26,8 @@ def add_scaled(factor: float, x: Vector, y: Vector) -> None:
 def cholesky(problem: Problem, C: Matrix, A: Matrix) -> bool:
     """Write the upper triangular factor with AᵀA = C into A, and return whether that succeeded.
 
-    It fails if C is not positive definite. `problem` is only used to let Ctrl-C interrupt the loop.
+    It fails, leaving A partly written, if C is not positive definite. A's elements below the
+    diagonal are never written. `problem` is only used to let Ctrl-C interrupt the loop.
     """
     n = len(C)
     for i in range(n):
@@ -40,5 +41,5 @@ def cholesky(problem: Problem, C: Matrix, A: Matrix) -> bool:
         scale = 1 / math.sqrt(row[0])
         for j in range(len(row)):
             row[j] *= scale
-        poll_signals(problem, i * len(row))
+        poll_signals(problem, i * len(row))  # the work done on this row, in multiply-adds
     return True

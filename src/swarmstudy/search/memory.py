@@ -1,7 +1,7 @@
 """Allocate, copy and fill arrays in compiled code, which cannot use NumPy's allocation.
 
-Python allocates each array through a callback, and frees it only when the optimisation run ends. So
-create arrays before loops, and not inside them.
+Each array comes from the Python callback `problem.allocate`, and the run is halted if that call
+fails. Arrays are freed only when the run ends, so create them before loops, and not inside them.
 """
 
 import numpy as np
@@ -42,7 +42,7 @@ def population(problem: Problem, size: int) -> tuple[Matrix, Vector]:
 
 @disjoint
 def copy(source: Vector, target: Vector) -> None:
-    """Copy the elements of `source` into `target`, which must not overlap it."""
+    """Copy the elements of `source` into `target`. The two must not overlap."""
     for j in range(len(source)):
         target[j] = source[j]
 

@@ -12,7 +12,7 @@ from swarmstudy.system.errors import SwarmstudyError
 
 
 class ParameterError(SwarmstudyError, ValueError):
-    """The parameter `name` has an invalid value. The message says what was found and is allowed."""
+    """An invalid value of the parameter `name`. The message gives it, and the allowed values."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
@@ -21,10 +21,10 @@ class ParameterError(SwarmstudyError, ValueError):
 
 @dataclass(frozen=True)
 class DerivedDefault:
-    """A default that is computed from the earlier parameters and the number of dimensions."""
+    """A default that is computed from parameters declared earlier and the number of dimensions."""
 
     formula: str  # as shown to the user
-    compute: Callable[[Any, int], float]  # takes the earlier parameters and the dimensions
+    compute: Callable[[Any, int], float]  # takes those parameters, as attributes, and that number
 
     def __str__(self) -> str:
         return self.formula
@@ -47,7 +47,7 @@ class Parameter:
     """The declaration of one parameter: its type, default, valid range and description."""
 
     name: str
-    kind: type  # int, float, bool or an IntEnum, whose members are given by name
+    kind: type  # int, float, bool, or an IntEnum whose members the user gives by name
     default: Any
     meaning: str  # the description for the user
     least: float = -math.inf  # inclusive minimum
@@ -60,7 +60,7 @@ class Parameter:
     # Takes all parameters' values, and returns whether the table should state this one. It should
     # not if the parameter has no effect, or only selects the textbook behaviour.
     stated_if: Callable[[Any], object] = lambda _: True
-    unit: str = ""  # such as "box widths"
+    unit: str = ""  # shown with the value, such as "box widths" (widths of the search space)
     if_none: str = ""  # what the table says for None; with "", the parameter is left out
 
     @property
@@ -105,6 +105,7 @@ class Parameter:
         """Return whether the value is a finite number in range, and whole if the type is int."""
         if isinstance(value, bool) or not isinstance(value, int | float):
             return False
+        # Compiled code stores an int in 64 bits.
         if self.kind is int and not (abs(value) < 2**63 and value == int(value)):
             return False
         return self.least <= value <= self.most and self.above < value and abs(value) < 1e308
@@ -120,10 +121,11 @@ PRESET = Parameter("preset", Preset, None, "the field's usual settings as the de
 
 
 def parameter(default: Any, meaning: str, **details: Any) -> Any:
-    """Declare a field of an algorithm's `Parameters`. The details are fields of `Parameter`.
+    """Declare a field of an algorithm's `Parameters` class. `details` are fields of `Parameter`.
 
-    Give `added=True` for a new parameter of a released algorithm. Its default must then reproduce
-    the algorithm's earlier behaviour.
+    The result is a dict, which `BaseParameters.fields` turns into a `Parameter`. Give `added=True`
+    for a new parameter of a released algorithm. Its default must then reproduce the algorithm's
+    earlier behaviour.
     """
     default_value = default.name if isinstance(default, IntEnum) else default
     return {"default": default_value, "meaning": meaning, **details}
@@ -138,21 +140,21 @@ class BaseParameters:
         """Return the declared parameters by name, in the order of their declaration."""
         fields = {}
         for name, hint in get_type_hints(cls).items():
-            kind, *none = get_args(hint) or (hint,)
+            kind, *none = get_args(hint) or (hint,)  # splits a hint such as `float | None`
             fields[name] = Parameter(name, kind, optional=bool(none), **getattr(cls, name))
         return fields
 
     @classmethod
     def settable(cls) -> dict[str, Parameter]:
-        """Return the parameters that a user may give: the fields, and `preset` if there is one."""
+        """Return the parameters that a user may give, including `preset` if it changes defaults."""
         return cls.fields() | ({PRESET.name: PRESET} if cls.standard() else {})
 
     @classmethod
     def resolve(cls, given: Mapping[str, Any], dimensions: int) -> dict[str, Any]:
         """Return every field's checked value by name, with defaults for those not `given`.
 
-        Unknown names are ignored, and are for the caller to report. A preset only supplies
-        defaults, so it is not in the result.
+        Raise `ParameterError` if a value is invalid. Unknown names are ignored, and are for the
+        caller to report. A preset only supplies defaults, so it is not in the result.
         """
         values, preset = SimpleNamespace(), cls.standard() if given.get(PRESET.name) else {}
         for name, declared in cls.fields().items():
@@ -192,6 +194,7 @@ class BaseParameters:
     @staticmethod
     def max_floats_held(p: Mapping[str, Any], dimensions: int) -> int:
         """Return an upper bound on how many floats a run with parameters `p` holds in memory."""
+        # Allow for eight copies of the population, with two more numbers for each point.
         return int(8 * p.get("population", 1) * (dimensions + 2))
 
 

@@ -10,7 +10,8 @@ POLL_EVERY = 20_000
 # The values of `Problem.stopped`: not stopped, target error reached, or a budget used up.
 RUNNING, AT_ERROR, AT_EVALUATIONS, AT_ITERATIONS = range(4)
 # The values of `Problem.counting`, which says what counts as an iteration of a user's algorithm:
-# nothing yet, each call of the objective, or each call of `next_iteration`.
+# nothing (while awaiting the first call of `next_iteration`), each call of the objective, or each
+# call of `next_iteration`.
 AWAITING_GENERATION, BY_CALLS, BY_GENERATIONS = range(3)
 
 
@@ -21,8 +22,9 @@ class Halt(Exception):
 class Problem:
     """A C structure with the problem to solve and the trial's progress. Python fills it in.
 
-    The problem is always a minimisation: values are the user's times `sign`. Fields that are not
-    marked `Changing` stay constant while compiled code runs.
+    The problem is always a minimisation: values are the user's objective values multiplied by
+    `sign`. Fields that are not marked `Changing` stay constant while compiled code runs, although
+    the elements of a `Vector` may change.
     """
 
     dimensions: int
@@ -30,18 +32,18 @@ class Problem:
     upper: Vector
     start_lower: Vector  # the start range, from which first points are drawn
     start_upper: Vector
-    box_lower: Vector  # the bounds, or the start range where there are none
+    box_lower: Vector  # the bounds, with each infinite one replaced by that of the start range
     box_upper: Vector
 
-    # The evaluator updates these, and algorithms may read them.
+    # The evaluator (`search.evaluator`) updates these, and algorithms may read them.
     evaluations: Changing[int]
     iterations: Changing[int]
-    best_value: Changing[float]  # with constraints, combined with the violation: see `feasibility`
+    best_value: Changing[float]  # with constraints, the result of `feasibility.penalised_value`
     best_x: Vector
     stopped: Changing[int]  # RUNNING, or the reason for stopping
 
-    # If set, a point becomes the best point only when the algorithm calls `update_best` on it, or
-    # when it meets the target. This has no effect on a problem with constraints.
+    # If set, a point becomes the best point only if it meets `target_error`, or if the algorithm
+    # "claims" it by calling `update_best`. This has no effect on a problem with constraints.
     claims_only: Changing[int]
 
     # Algorithms do not use the remaining fields.
@@ -54,15 +56,15 @@ class Problem:
     max_iterations: int
 
     # The trace lists improvements of the best value, each with its count of evaluations.
-    checkpoints: Vector  # counts of evaluations at which the trace is exact; the last is NEVER
+    checkpoints: Vector  # evaluation counts whose best value the trace keeps; the last is NEVER
     trace_evaluations: Vector
     trace_values: Vector
     trace_length: Changing[int]
-    trace_due: Changing[int]  # until this evaluation, improvements overwrite the last entry
+    trace_due: Changing[int]  # until this evaluation, an improvement replaces the last one listed
     checkpoints_passed: Changing[int]
-    targets_hit: Changing[int]  # how many of `grid.TARGETS` the best value has reached
+    targets_hit: Changing[int]  # how many of the fixed errors in `grid.TARGETS` have been reached
     # Counts of evaluations at which the best point's value and violation are recorded. The last
-    # is NEVER. Both stay NaN at a count if the best point has not changed since the one before.
+    # is NEVER. The value and violation stay NaN if there is no new best since the previous count.
     interim_counts: Vector
     interim_values: Vector
     interim_violations: Vector
@@ -73,11 +75,11 @@ class Problem:
     evaluator: int  # the address of the compiled `evaluate` entry point, for built-in algorithms
     kernel: int  # the address of a compiled objective, or 0 for one in Python
     kernel_data: Vector  # the compiled objective's constants
-    block_size: int  # points per call of the objective
+    block_size: int  # the maximum number of points per call of the objective
     block: Vector  # room for the points of one such call
     work: Vector  # a compiled objective's scratch space, or the values from a Python objective
     work_since_poll: Changing[int]  # coordinates processed since Python last handled signals
-    watched_iteration: Changing[int]  # the next iteration whose points are passed to `watch`
+    watched_iteration: Changing[int]  # from this iteration on, points are passed to `watch`
 
     # Each coordinate's step as a fraction (0 if it is continuous), and the outermost multiples of
     # the step within the bounds. These are empty unless some coordinate is discrete.
@@ -90,12 +92,12 @@ class Problem:
     choices: Vector
 
     # Constraints. Python may set the counts and addresses as late as the first evaluation.
-    constrained: int
+    constrained: int  # whether there are any
     tolerance: float  # how far from 0 an equality constraint may be
-    inequalities: Changing[int]
+    inequalities: Changing[int]  # the number of inequality constraints
     equalities: Changing[int]
-    constraint_values: Changing[int]  # the address of `feasibility.constraint_rows`
-    verdicts: Changing[int]  # the address of `feasibility.verdict_rows`
+    constraint_values: Changing[int]  # the address of the constraint values of a block's points
+    verdicts: Changing[int]  # the address of a row for each point: its value, then its violations
     best_constraints: Changing[int]  # the address of the best point's constraint values
     best_violation: Changing[float]
     best_true_value: Changing[float]  # the best point's objective value, without its violation
@@ -104,9 +106,9 @@ class Problem:
     clipped: Changing[int]  # the number of points that were moved into the bounds
     counting: Changing[int]  # what counts as an iteration, such as BY_CALLS
     point: int  # the address of room for one point, followed by its value
-    float_dtype: int  # the id of NumPy's float64 dtype
+    float_dtype: int  # the `id` of NumPy's float64 dtype, to check the arrays that are passed in
 
-    # Python callables, by their id.
+    # The `id` of each Python callable that compiled code calls.
     objective: int  # evaluates the points in `block`
     allocate: int  # returns the address of a new array of zeros
     poll: int  # does nothing, but lets signal handlers run
@@ -115,7 +117,7 @@ class Problem:
 
 @compiled
 def call_python_or_halt(identity: int, arguments: tuple[int, ...]) -> int:
-    """Call the Python callable with this `id`, and return its int. Raise `Halt` if it raised."""
+    """Return the int from the Python callable whose `id` is given. Raise `Halt` if it fails."""
     result: int = call_python(identity, arguments)
     if result == -1:
         raise Halt

@@ -1,9 +1,9 @@
 """Random numbers for compiled algorithms, from xoshiro256++ (Blackman and Vigna 2021).
 
 Sixteen generators run side by side in SIMD lanes and fill a pool, from which numbers are handed
-out. The number of lanes is part of the stream's definition, so the CPU's vector width does not
-matter. All built-in algorithms get the same stream for a seed, so those that start in the same way
-share their first population.
+out. There are always sixteen, so the numbers do not depend on the CPU's vector width. All built-in
+algorithms get the same numbers for a seed, so those that start in the same way share their first
+population.
 """
 
 import math
@@ -22,23 +22,24 @@ from swarmstudy.native.language import (
 from swarmstudy.native.structures import Changing
 from swarmstudy.search.maths import TAU, cos, log, sin
 
-LANES = 16  # independent generators
+LANES = 16  # independent generators; one SIMD vector holds only `lanes.LANES` of them
 STEPS = 8  # numbers that each generator adds to a block, while its state stays in registers
-BLOCK = LANES * STEPS
+BLOCK = LANES * STEPS  # numbers are generated in blocks of this many
 
 
 class Random:
-    """The generator's state, as a C structure that Python allocates."""
+    """The generators' states and the pools, as a C structure that Python allocates."""
 
-    state: Vector  # 4 × LANES unsigned 64-bit words, stored as floats
-    uniforms: Vector  # a pool of numbers that were generated in advance
-    normals: Vector  # likewise
+    state: Vector  # 4 rows of LANES 64-bit words, viewed as floats; a column for each generator
+    uniforms: Vector  # a pool of uniform numbers that were generated in advance
+    normals: Vector  # a pool of standard normal numbers
+    # How many numbers of each pool have been handed out. `Changing` lets compiled code set a field.
     uniforms_used: Changing[int]
     normals_used: Changing[int]
 
 
 def seeded_state(seed: int) -> Vector:
-    """Return the first `Random.state`. The seed is hashed, so near seeds give unrelated streams."""
+    """Return the initial `Random.state`. Hashing the seed makes nearby seeds' streams unrelated."""
     return np.random.SeedSequence(seed).generate_state(4 * LANES, np.uint64).view(np.float64)
 
 
@@ -76,7 +77,7 @@ def fill_uniform(rng: Random, out: Vector) -> None:
 
 @compiled
 def _fill_normal(rng: Random, out: Vector) -> None:
-    """Fill `out` with standard normal numbers, by the Box–Muller transform."""
+    """Fill `out`, whose length is a multiple of BLOCK, with standard normals (Box–Muller)."""
     fill_uniform(rng, out)
     first, second = out[: len(out) // 2], out[len(out) // 2 :]
     for i in range(len(first)):
@@ -93,7 +94,8 @@ def uniforms(rng: Random, count: int) -> Vector:
     if rng.uniforms_used + count > len(rng.uniforms):
         fill_uniform(rng, rng.uniforms)
         rng.uniforms_used = 0
-    # A slice would be simpler, but its bounds checks cost as much as drawing a number.
+    # A slice would be simpler, but its bounds checks cost as much as drawing a number. Each number
+    # takes 8 bytes.
     taken: Vector = array_at(address_of(rng.uniforms) + 8 * rng.uniforms_used, count, np.float64)
     rng.uniforms_used += count
     return taken
@@ -101,7 +103,10 @@ def uniforms(rng: Random, count: int) -> Vector:
 
 @compiled
 def normals(rng: Random, count: int) -> Vector:
-    """Return `count` standard normal numbers, under the same conditions as `uniforms`."""
+    """Return `count` standard normal numbers, as a view that the next draw may overwrite.
+
+    `count` has the same limit as in `uniforms`.
+    """
     if rng.normals_used + count > len(rng.normals):
         _fill_normal(rng, rng.normals)
         rng.normals_used = 0
@@ -133,8 +138,10 @@ def cauchy(rng: Random) -> float:
 def random_index(rng: Random, n: int) -> int:
     """Return a uniform integer in [0, n), for n < 2³¹, without bias (Lemire 2019)."""
     while True:
+        # Multiply n by the top 32 of the 52 random bits in the mantissa of a number in [1, 2).
         product = (bits_of(uniform(rng) + 1.0) >> 20 & 0xFFFFFFFF) * n
         low = product & 0xFFFFFFFF
+        # Draw again if low < 2³² mod n, which would cause bias. The first test avoids the division.
         if low >= n or low >= 2**32 % n:
             return int(product >> 32)
 
@@ -151,9 +158,11 @@ def failures_before_success(rng: Random, probability: float) -> int:
     """Return how many attempts fail before one succeeds, if each succeeds with this probability.
 
     This lets a caller jump to the next rare event with one draw, instead of one draw per attempt.
+    The result is at most 10¹⁸, so that it fits in an int64.
     """
     if probability >= 1:
         return 0
+    # For a tiny probability p, -log(1 - p) is almost p, and computing 1 - p would lose p's digits.
     rate = -log(1 - probability) if probability > 1e-8 else probability
     failures = -log(1 - uniform(rng)) / rate
     return int(failures) if failures < 1e18 else 10**18

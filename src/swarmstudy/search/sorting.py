@@ -1,7 +1,7 @@
 """Stable sorting of indices for compiled code, without allocating memory.
 
 The values must contain no NaN. The caller provides `space`, a scratch array twice as long as the
-values. Results are views of it, so the next call overwrites them.
+values. Results are views of `space`, so the next call with that array overwrites them.
 """
 
 from swarmstudy.native.language import Integers, Vector, compiled, disjoint
@@ -19,10 +19,10 @@ def argsort(values: Vector, space: Integers) -> Integers:
     if n > SHORT_LENGTH:
         return _merge_sort(values, order, spare)
     # A value's position is the number of smaller values, plus the number of equal values that are
-    # already placed, which `spare` counts.
+    # already placed. `spare[m]` counts the placed values that have m smaller values.
     for i in range(n):
         spare[i] = 0
-    for first in range(0, n, 4):  # four values at once, so that they share each load
+    for first in range(0, n, 4):  # four values at once, so that `values[j]` is read once for all
         a, b = values[first], values[min(first + 1, n - 1)]
         c, d = values[min(first + 2, n - 1)], values[min(first + 3, n - 1)]
         below_a = below_b = below_c = below_d = 0
@@ -40,7 +40,11 @@ def argsort(values: Vector, space: Integers) -> Integers:
 
 @compiled
 def _merge_sort(values: Vector, order: Integers, merged: Integers) -> Integers:
-    """Return the sorting indices, by a bottom-up merge sort that alternates between two buffers."""
+    """Return the indices that sort the values, by a bottom-up merge sort.
+
+    `order` and `merged` are buffers that swap roles at each pass, so the result is one or the
+    other.
+    """
     n = len(values)
     for i in range(n):
         order[i] = i
@@ -64,6 +68,7 @@ def argsort_smallest(values: Vector, k: int, space: Integers) -> Integers:
     """Return the indices of the k smallest values in order, in linear time if k is small."""
     if k > SHORT_LENGTH or len(values) <= SHORT_LENGTH:
         return argsort(values, space)[:k]
+    # An insertion sort that keeps only the k smallest. `space[k]` takes whichever index drops out.
     for i in range(len(values)):
         position = min(i, k)
         while position > 0 and values[i] < values[space[position - 1]]:

@@ -1,4 +1,4 @@
-"""`swarmstudy init`: copy a small example study from template/ into a folder of the user's."""
+"""`swarmstudy init`: copy the example study in this package's template/ to the user's folder."""
 
 import errno
 import os

@@ -15,7 +15,7 @@ from swarmstudy.storage.files import checksum, file_lock, write_atomically
 
 
 def cache_path(name: str) -> Path:
-    """Return the path of a file in the user's cache folder."""
+    """Return the path of a file in the cache folder, which SWARMSTUDY_CACHE can override."""
     folder = os.environ.get("SWARMSTUDY_CACHE") or platformdirs.user_cache_dir("swarmstudy")
     return Path(folder).absolute() / name
 
@@ -24,7 +24,7 @@ def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> byte
     """Return the content that is cached in the file, or else compute, cache and return it.
 
     With `lock`, one process computes the content while the others wait. If the cache cannot be
-    written, the content is still returned.
+    locked or written, the content is still returned.
     """
     if content := read_cached(file):
         return content
@@ -32,7 +32,7 @@ def cached(file: Path, compute: Callable[[], bytes], lock: bool = False) -> byte
         with suppress(OSError):
             if lock:
                 stack.enter_context(file_lock(file.with_suffix(".lock")))
-        if not (content := read_cached(file)):
+        if not (content := read_cached(file)):  # another process may have written it meanwhile
             write_cached(file, content := compute())
     return content
 
@@ -47,10 +47,10 @@ def read_cached(file: Path) -> bytes | None:
 
 
 def write_cached(file: Path, content: bytes) -> None:
-    """Write the content to the cache file after a line with its checksum, ignoring any `OSError`.
+    """Write a line with the content's checksum, and then the content. Ignore any `OSError`.
 
-    The checksum lets `read_cached` detect a damaged file. Loading damaged compiled code would
-    crash.
+    The checksum lets `read_cached` reject a damaged file, since loading damaged compiled code would
+    crash the process.
     """
     with suppress(OSError):
         write_atomically(file, checksum(content).encode() + b"\n" + content)

@@ -17,7 +17,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     try:
         with atomic_replacement(path) as partial, open(partial, "wb") as file:  # noqa: PTH123
             file.write(content)
-    except OSError as error:
+    except OSError as error:  # name `path` in the error, instead of the temporary file
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
@@ -25,8 +25,8 @@ def write_atomically(path: Path, content: bytes) -> None:
 def atomic_replacement(path: Path) -> Iterator[str]:
     """Yield a temporary path to write to, which replaces `path` if the block raises no error.
 
-    Missing folders are created. This avoids `pathlib` in the usual case, because that would add a
-    tenth to the time of a short optimisation run.
+    Missing folders are created. The usual case uses `os.path`, because `pathlib` would add a tenth
+    to the time of a short optimisation run.
     """
     folder = os.path.dirname(path) or "."  # noqa: PTH120
     if not os.path.isdir(folder):  # noqa: PTH112
@@ -41,20 +41,23 @@ def atomic_replacement(path: Path) -> Iterator[str]:
 
 
 def remove(path: Path) -> None:
-    """Remove the file if it exists, even if another process is reading it at this moment."""
+    """Remove the file if it exists. On Windows, wait briefly if another process has it open."""
     portable.retry_while_in_use(path.unlink, True)  # True is `missing_ok`
 
 
 def relative_path(path: str | Path, start: str | Path) -> str:
-    """Return the path relative to the folder `start`, with forward slashes on every system."""
+    """Return the path relative to the folder `start`, with forward slashes on every system.
+
+    If the two are on different Windows drives, the path is not made relative.
+    """
     try:
         return Path(os.path.relpath(path, start)).as_posix()
-    except ValueError:  # the two are on different Windows drives
+    except ValueError:
         return Path(path).as_posix()
 
 
 def path_within(path: Path, folder: Path) -> str:
-    """Return the path relative to the folder or, if it lies outside, its last two components."""
+    """Return `path` relative to `folder`, or its last two parts if it is outside the folder."""
     path, folder = path.resolve(), folder.resolve()
     start = folder if path.is_relative_to(folder) else path.parent.parent
     return path.relative_to(start).as_posix()
@@ -116,19 +119,20 @@ def file_lock(file: Path) -> Iterator[None]:
 
 
 def zip_entry(name: str, is_program: bool = False) -> zipfile.ZipInfo:
-    """Return a zip header for a file, which does not depend on the date or the operating system.
+    """Return a file's zip header, made independent of the date and the operating system.
 
     With `is_program`, the file is marked as executable.
     """
     entry = zipfile.ZipInfo(name)
     entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 3  # 3 stands for Unix
+    # The upper 16 bits hold the Unix mode: a regular file, and its permissions.
     entry.external_attr = (0o100755 if is_program else 0o100644) << 16
     return entry
 
 
 def zip_archive(files: Mapping[str, bytes]) -> bytes:
     """Return a reproducible zip archive of the files, which are given as contents by name."""
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        for name, file in files.items():
-            archive.writestr(zip_entry(name), file)
-    return content.getvalue()
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zip_entry(name), content)
+    return buffer.getvalue()

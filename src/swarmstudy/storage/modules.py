@@ -10,7 +10,8 @@ from types import ModuleType
 def module_names(folder: Path, first: Sequence[str] = ()) -> list[str]:
     """Return the names of the folder's modules: those listed in `first`, then the rest sorted.
 
-    Modules whose names start with an underscore are helpers, and are left out.
+    Names that start with an underscore (helper modules) or a dot (hidden files) are left out, as
+    are names in `first` that the folder lacks.
     """
     names = sorted(m.name for m in pkgutil.iter_modules([str(folder)]) if m.name[0] not in "_.")
     return [name for name in dict.fromkeys([*first, *names]) if name in names]

@@ -1,8 +1,8 @@
-"""Save and load Python values as JSON. Unlike a pickle, such a file cannot run code when loaded.
+"""Save and load Python values as JSON. Unlike a pickle, such a file cannot run arbitrary code.
 
-Besides JSON's own types, it supports tuples, frozensets, dicts with any keys, paths, numeric
+Besides JSON's own types, a value may hold tuples, frozensets, dicts with any keys, paths, numeric
 arrays, DataFrames and "records", which are the dataclasses and named tuples that swarmstudy
-defines.
+defines. A DataFrame loses its index, and a NumPy scalar becomes a Python one.
 """
 
 import base64
@@ -43,11 +43,11 @@ def loads(content: bytes) -> Any:
 
 
 class _Encoder:
-    """Converts values to JSON's types, wrapping others as {"name of the type": content}."""
+    """Converts values to JSON's types. A tuple, for example, becomes {"tuple": [its items]}."""
 
     def __init__(self) -> None:
-        # The index of each record that was encoded, by its `id`. A record that occurs again is
-        # written as that index, which saves space: many trials share one problem's settings.
+        # Maps the `id` of each record to its index in the order of encoding. A record that occurs
+        # again is written as that index, which saves space: many trials share a problem's settings.
         self._record_indices: dict[int, int] = {}
 
     def encode(self, value: Any) -> Any:
@@ -69,16 +69,18 @@ class _Encoder:
             return {"set": self._encode_all(sorted(value))}
         if isinstance(value, Path):
             return {"path": str(value)}
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":
+        if isinstance(value, np.ndarray) and value.dtype.kind in "fiub":  # numbers or booleans
             return {
                 "array": [value.dtype.str, value.shape, base64.b64encode(value.tobytes()).decode()]
             }
+        # Avoid importing pandas: there can be no DataFrame unless it has been imported already.
         if "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame):
             columns = [self._encode_column(value.iloc[:, i]) for i in range(value.shape[1])]
             return {"table": [list(value.columns), columns]}
         raise TypeError(f"a {type(value).__name__} cannot be kept in a record")
 
     def _encode_all(self, values: Any) -> list[Any]:
+        """Return a list of the encoded items of an iterable; for a dict, those are its keys."""
         return [value if type(value) in _SCALARS else self.encode(value) for value in values]
 
     def _encode_record(self, value: Any) -> Any:
@@ -105,7 +107,10 @@ class _Decoder:
         self._records: list[Any] = []
 
     def decode(self, tagged: dict[str, Any]) -> Any:
-        """Return the value that a JSON object stands for. This is the hook for `json.loads`."""
+        """Return the value that a JSON object {tag: content} stands for.
+
+        `json.loads` calls this on inner objects first, so the content is already decoded.
+        """
         ((tag, content),) = tagged.items()
         match tag:
             case "tuple":
@@ -132,12 +137,13 @@ class _Decoder:
 @cache
 def _is_record(value_type: Any) -> bool:
     """Return whether the class is a dataclass or named tuple that swarmstudy defines."""
-    declared = dataclasses.is_dataclass(value_type) or hasattr(value_type, "_fields")
-    return declared and value_type.__module__.startswith("swarmstudy.")
+    has_fields = dataclasses.is_dataclass(value_type) or hasattr(value_type, "_fields")
+    return has_fields and value_type.__module__.startswith("swarmstudy.")
 
 
 @cache
 def _field_names(value_type: Any) -> list[str]:
+    """Return the names of a record class's fields, in order."""
     return list(
         getattr(value_type, "_fields", None) or (f.name for f in dataclasses.fields(value_type))
     )
@@ -146,7 +152,7 @@ def _field_names(value_type: Any) -> list[str]:
 @cache
 def _record_type(module: str, name: str) -> Any:
     """Import and return the named record class. Raise ValueError for any other name."""
-    # Names with "__" are refused, because importing swarmstudy.__main__ would run the program.
+    # Modules with "__" are refused, because importing swarmstudy.__main__ would run the program.
     is_our_module = module.startswith("swarmstudy.") and "__" not in module
     value_type = getattr(importlib.import_module(module), name, None) if is_our_module else None
     if not (isinstance(value_type, type) and _is_record(value_type)):

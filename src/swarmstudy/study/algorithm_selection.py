@@ -11,9 +11,10 @@ from swarmstudy.text.labels import find_label
 def select_labels(study: Study, names: Sequence[str]) -> list[str]:
     """Return the labels of the algorithms that `names` selects, without duplicates.
 
-    A name is an algorithm's label, or the name of a parameter grid, which selects all its points.
-    With no names, select the user's algorithms, or all that are run here if the user wrote none;
-    tuned variants are left out. Raise SwarmstudyError for an unknown name or an imported algorithm.
+    A name is an algorithm's label or a key under `algorithms` in the study file (`entry`). The key
+    of a parameter grid selects all the grid's variants. With no names, select the untuned
+    algorithms that the user wrote or, if there are none, all untuned ones whose results are not
+    imported. Raise SwarmstudyError for an unknown name or an imported algorithm.
     """
     if not study.algorithms_to_run:
         raise SwarmstudyError(
@@ -22,7 +23,7 @@ def select_labels(study: Study, names: Sequence[str]) -> list[str]:
     if not names:
         untuned = [a for a in study.algorithms_to_run if a.label not in study.tunings]
         kinds = {a.label: study.kind_on(a, study.problems[0]) for a in untuned}
-        # The user's algorithms are neither built in (`calls_problem` is false) nor a library's.
+        # `calls_problem` is true of every algorithm that is not built in.
         user_labels = [
             label
             for label, kind in kinds.items()

@@ -1,7 +1,8 @@
 """Build `Runs`, the arrays that the analysis works on, from the contents of trial files.
 
 A trial's trace is its list of improvements, as (evaluations, best value so far). A loss is a result
-for which lower is better: the error if the optimum is known, and otherwise the signed value.
+for which lower is better: the error if the optimum is known, and otherwise the objective value,
+negated if the problem is maximised.
 """
 
 import math
@@ -185,8 +186,9 @@ def _error_target(problem: StudyProblem) -> float:
 def _normalise_summary(problem: StudyProblem, summary: RunSummary) -> RunSummary:
     """Return the summary with its statistics converted to losses, like those of runs.
 
-    With a known optimum, an error within the target becomes 0. If the summary has errors from an
-    optimum that is no longer trusted, they become signed values.
+    With a known optimum, an error within the target becomes 0. If some run has beaten the stated
+    optimum, errors are meaningless, so they are converted back to objective values (negated if the
+    problem is maximised).
     """
     losses: dict[str, Any] = summary.losses
     if problem.optimum_known:

@@ -1,5 +1,7 @@
 """Contestants: the algorithms that a study ranks, whether run here or imported from files.
 
+A trial is one run that swarmstudy makes itself, and stores in a trial file.
+
 The analysis and the report check what a contestant has (such as `has_runs`, or the fields of its
 `Runs`), and never its class. So a new source of results only needs a subclass of `Contestant`. A
 new way to run code needs a `trial.kinds.Kind` instead, since `RunnableAlgorithm` covers every kind.
@@ -42,23 +44,23 @@ class Contestant:
     label: str  # its name in the study; may be any text
     folder: str  # the label as a name that is safe in paths, wildcards and shells
     entry: str = ""  # the key under `algorithms` in the study file that defines it
-    # If that entry has a parameter grid: this contestant's point in it, as (parameter, value).
+    # If that key has a parameter grid: this contestant's (parameter, value) pairs from the grid.
     grid_point: tuple[tuple[str, str], ...] = ()
     import_description: str = ""  # for an import: sentences on what was read and what was left out
     files: tuple[Path, ...] = ()  # for an import: the files that were read
 
     # Whether it is run here, and so has settings and trial files, which can record each iteration.
     has_trials: ClassVar[bool] = False
-    # Whether its individual runs are known. If not, each of its `Runs` holds only a summary.
+    # Whether its individual runs are known. If not, its `Runs` hold only statistics, such as means.
     has_runs: ClassVar[bool] = True
     name_suffix: ClassVar[str] = ""  # such as "imported"; added to its name in tables and figures
-    # A sentence for the report's methods section, in which {names} is replaced by its name.
+    # A sentence for the report's methods section. {names} stands for the contestants that share it.
     methods_note: ClassVar[str] = ""
 
     def has_curve_on(self, problem: StudyProblem) -> bool:
         """Return whether it has convergence data on the problem.
 
-        This must work without reading any run, since figures are planned before the trials.
+        This must work without reading any run, since figures are planned before trials are run.
         """
         return self.has_trials
 
@@ -87,7 +89,7 @@ class RunnableAlgorithm(Contestant):
     """A contestant whose trials swarmstudy runs itself, as opposed to an imported one."""
 
     # True if the algorithm offers a `preset` of parameter values, but the study file sets neither
-    # that nor any parameter.
+    # `preset` nor any parameter.
     uses_plain_defaults: bool = False
 
     has_trials = True

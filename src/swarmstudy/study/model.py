@@ -2,7 +2,8 @@
 
 The workflow, the analysis and the report all work from it. A trial is one run of an algorithm on a
 problem with one seed. A contestant is an algorithm that is compared, whether run here or imported.
-A problem's size is its number of dimensions.
+A problem's size is its number of dimensions. A label is the name that identifies a contestant or a
+problem within the study.
 """
 
 from collections import defaultdict
@@ -45,7 +46,9 @@ class ComparisonOptions:
     correction: Correction = "holm"
     alpha: float = 0.05
     rank_by: Average = "mean"
-    differences: Differences = "relative"  # how the signed-rank test measures a pair's difference
+    # How the signed-rank test measures the gap between two algorithms on a problem: a − b of their
+    # averages ("plain"), that over |a| + |b| ("relative"), or by how often runs win ("chance").
+    differences: Differences = "relative"
     at: tuple[float, ...] = ()  # fractions of the budget at which the runs are also compared
 
 
@@ -54,15 +57,15 @@ class FigureOptions:
     """The optional figures that the study asks for, and how curves are drawn."""
 
     boxes_at: tuple[tuple[int, ...], ...] = ()  # box plots: one panel for each list of iterations
-    generations: bool = False
-    coordinates: bool = False
-    samples: bool = False
-    surfaces: bool = False
-    diversity: bool = False
+    generations: bool = False  # the mean and the best result of each generation
+    coordinates: bool = False  # how the best point's coordinates change during the best run
+    samples: bool = False  # the points evaluated in one run of a 2-D problem
+    surfaces: bool = False  # the objective as a surface over two dimensions
+    diversity: bool = False  # how widely spread the evaluated points are
     mean_error_without: tuple[str, ...] = ()  # a second mean-error panel omits these problems
     evaluations_axis: AxisScale = "log"
-    curves: Average = "median"
-    algorithms: tuple[str, ...] = ()  # the labels that curves and boxes show; empty for all
+    curves: Average = "median"  # the average over runs that convergence curves show
+    algorithms: tuple[str, ...] = ()  # the labels shown in curves and box plots; empty for all
 
 
 @dataclass(frozen=True)
@@ -121,10 +124,11 @@ class TuningSetup:
 
     original: str  # the label of the untuned contestant
     tuning: Tuning
-    key: str  # a hash of `tuning`, which names its history file
-    problems: tuple[StudyProblem, ...]  # the problems that it is tuned on
+    key: str  # a hash of `tuning`, used as the name of the search's history file
+    problems: tuple[StudyProblem, ...]  # the problems that the search runs on
     given: Mapping[str, Values]  # the parameters that the study file sets, by problem label
-    defaults: Mapping[str, list[Any]]  # each tuned parameter's values without tuning, if known
+    # Each tuned parameter's distinct untuned values, where known. They may differ between problems.
+    defaults: Mapping[str, list[Any]]
     # The search's results. None until they are read from the output folder; until then the
     # contestant has the untuned settings.
     history: TuningHistory | None = None
@@ -158,12 +162,14 @@ class Study:
     on_failure: OnFailure = "stop"  # whether a failed trial stops the study or ranks as the worst
     # For a study that was reduced to its finished trials: sentences that say what is missing.
     partial_notes: tuple[str, ...] = ()
-    # If the study file lists several budgets, each gets its own `Study`. The top-level one is that
-    # of the largest budget, and holds them all, from the smallest up. See `study.stages`.
+    # If the study file lists several budgets, each gets its own `Study`. The top-level `Study` has
+    # the largest budget, and its `studies_by_budget` holds them all, from the smallest up.
     budget: int | None = None  # this study's budget, as listed in the file
     budget_is_per_dimension: bool = False
     studies_by_budget: Mapping[int, "Study"] = field(default_factory=dict)
-    share: float | None = None  # if set, runs are truncated to this fraction of the budget
+    # If set, runs are truncated to this fraction of the budget. `stages.at_stage` sets it, and cuts
+    # each problem's evaluation limit to match.
+    share: float | None = None
     # By label, for algorithms with several versions. The workflow fills it in.
     version_summaries: Mapping[str, VersionSummary] = field(default_factory=dict)
 
@@ -202,7 +208,7 @@ class Study:
         return self.algorithms_to_run if problem.moved_from else self.algorithms
 
     def kind_on(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Kind:
-        """Return the algorithm's `Kind`: the object that runs built-in, library or user code."""
+        """Return the `Kind` object that describes and runs the algorithm's code on this problem."""
         return kind_of(self.settings[algorithm.label, problem.label].algorithm.type)
 
     @property
@@ -238,8 +244,8 @@ class Study:
     def _read_stored_runs(self, algorithm: RunnableAlgorithm, problem: StudyProblem) -> Runs:
         """Read the algorithm's trial files into `Runs`, truncated to `share` if that is set.
 
-        Raise EditedError if a file that the user's code depends on has changed since a trial used
-        it.
+        Raise EditedError if a helper (a file that the user's code depends on) has changed since a
+        trial used it.
         """
         trials = list(self.read_trials(algorithm, problem))
         plugins = self.settings[algorithm.label, problem.label].plugins
@@ -247,25 +253,26 @@ class Study:
             if not helpers_unchanged(helpers, plugins):
                 names = " or ".join(helper["path"] for helper in helpers)
                 raise EditedError(names)
-        if self.share and (budget := problem.stop.evaluations):
+        if self.share and (budget := problem.stop.evaluations):  # already cut to `share`
             truncated = [
                 truncate_trial(trial, budget, problem.sign, problem.stop.error) for trial in trials
             ]
-            unknown_counts: Any = np.full(len(truncated), np.nan)
-            return replace(runs_from_trials(problem, truncated), iterations=unknown_counts)
+            unknown_iterations: Any = np.full(len(truncated), np.nan)
+            return replace(runs_from_trials(problem, truncated), iterations=unknown_iterations)
         runs = runs_from_trials(problem, trials)
         # A trial has a "form" if the algorithm is a user's function that was not written for
         # swarmstudy, so that its arguments (objective, bounds and so on) were matched by name.
         is_called_by_name = "form" in trials[0]
-        # Code that is not built in has its calls of the objective counted as iterations. These are
-        # true generations only if it was written for swarmstudy and evaluates whole populations.
+        # If an algorithm is not built in (`calls_problem`), each call of the objective counts as an
+        # iteration. Such a call is a true generation only if the algorithm was written for
+        # swarmstudy and evaluates whole populations.
         one_point_per_call = (runs.evaluations == runs.iterations)[~runs.failed].all()
-        counts_calls = self.kind_on(algorithm, problem).calls_problem and (
+        iterations_are_calls = self.kind_on(algorithm, problem).calls_problem and (
             is_called_by_name or one_point_per_call
         )
         return replace(
             runs,
-            iterations_are_calls=bool(counts_calls),
+            iterations_are_calls=bool(iterations_are_calls),
             is_called_by_name=is_called_by_name,
             ignores_bounds=trials[0].get("form", {}).get("misses_box", False),
             adaptations=tuple(trials[0].get("adaptations", ())),
@@ -291,7 +298,10 @@ def reported_sizes(study: Study) -> list[int]:
 
 
 def restrict_to_size(study: Study, size: int | None) -> Study:
-    """Return the study restricted to the problems of this size, or unchanged for None."""
+    """Return the study restricted to the problems of this size, or unchanged for None.
+
+    In the restricted study, the problems' display names omit the size.
+    """
     if size is None:
         return study
     return replace(
@@ -313,12 +323,15 @@ def problems_outside_sizes(study: Study) -> dict[int, StudyProblem]:
 
 
 def size_folder(size: int | None) -> str:
-    """Return the path prefix of this size's tables and figures, such as "10d/"."""
+    """Return the path prefix of this size's tables and figures, such as "10d/", or "" for None."""
     return "" if size is None else f"{size}d/"
 
 
 def parameter_grids(study: Study) -> dict[str, list[Contestant]]:
-    """Return the contestants of each parameter grid with several points, by the grid's name."""
+    """Return the contestants of each parameter grid that has several points.
+
+    Each grid is keyed by the name of its entry under `algorithms` in the study file.
+    """
     grids = defaultdict(list)
     for algorithm in study.algorithms:
         if algorithm.grid_point:

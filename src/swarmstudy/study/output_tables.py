@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from swarmstudy.study.model import Study
 
-# Stands in for the call in an `OutputTable` whose table is built by special code, because other
+# The value of `csv` or `latex` for a table that is not built by `call_builder`, because other
 # tables are computed from it, or because it combines several numbers of dimensions or budgets.
 BUILT_SEPARATELY = "built separately"
 
@@ -22,24 +22,24 @@ class OutputTable:
     """One table under `tables/` in the output folder, as a CSV file, a LaTeX file or both."""
 
     name: str  # the name of its files, without the extension
-    # A call of a function in analysis/tables/ that returns a DataFrame, or a dict of several by
-    # table name. Its arguments may be `study`, `runs` and the names of earlier CSV tables. With
-    # `per_size` they may also be `problem_ranks` and `differences`.
+    # The text of a call to a function in analysis/tables/, or None for no CSV file. The function
+    # returns a DataFrame, or a dict of several by table name. Its arguments may be `study`, `runs`,
+    # the names of earlier CSV tables and, with `per_size`, `problem_ranks` and `differences`.
     csv: str | None = None
-    # A call of a function in report/tables/ that returns the formatted table. Its arguments may
-    # be `study`, `findings` and `name`.
+    # The text of a call to a function in report/tables/, or None for no formatted table. The
+    # function's arguments may be `study`, `findings` and `name` (the table's).
     latex: str | None = None
     # Whether the table is also made for each number of dimensions, and for each fraction of the
     # budget at which the study compares its runs.
     per_size: bool = False
-    only_if: Callable[[Study], object] = lambda study: True
-    # Set if each algorithm has its own rows or column in the CSV table. An algorithm that is not
-    # analysed, because it duplicates another, then gets a copy of that other's rows or column.
+    only_if: Callable[[Study], object] = lambda study: True  # true if the study needs the table
+    # Set if each algorithm has its own rows or column in the CSV table. An algorithm that
+    # duplicates another is not analysed, and gets a copy of the original's rows or column.
     algorithms_in: Literal["rows", "columns"] | None = None
 
 
 def call_builder(package: str, call: str, values: Mapping[str, Any]) -> Any:
-    """Make a call that is given as text, such as "ranking.friedman(problem_ranks)".
+    """Return the result of a call given as text, such as "ranking.friedman(problem_ranks)".
 
     The function's module is imported from `package`, and its arguments are looked up in `values`.
     """
@@ -134,6 +134,7 @@ OUTPUT_TABLES = (
         "shares",
         latex=BUILT_SEPARATELY,
         per_size=True,
+        # Runs are compared at fractions of the budget, and this study's runs are not truncated.
         only_if=lambda study: study.comparison.at and not study.share,
     ),
     OutputTable("p_values", latex="grids.p_values(study, findings)", per_size=True),
@@ -231,5 +232,5 @@ def tables_with_extension(extension: str) -> list[OutputTable]:
 
 
 def output_table(name: str) -> OutputTable:
-    """Return the entry of the table with this name, which has no folder in it."""
+    """Return the entry of the table with this name, given without a folder or an extension."""
     return next(table for table in OUTPUT_TABLES if table.name == name)

@@ -17,9 +17,9 @@ class StudyProblem:
     stop: Stop
     seeds: tuple[int, ...]
     optimum_known: bool
-    group: str | None = None  # such as "unimodal, separable"
+    group: str | None = None  # its category, such as "unimodal, separable"
     moved_from: str | None = None  # for a copy with the optimum shifted: the original's label
-    timeout: float | None = None  # for one trial, in seconds
+    timeout: float | None = None  # the time limit for one run of an algorithm, in seconds
 
     @property
     def sign(self) -> float:
@@ -42,7 +42,7 @@ class StudyProblem:
 
 @dataclass(frozen=True)
 class PlaceholderFunction:
-    """A placeholder for a function of which imported results give only the name."""
+    """A stand-in for a function that imported results name, but for which there is no code."""
 
     name: str
 
@@ -56,7 +56,7 @@ class PlaceholderFunction:
 def suite_title(problem: StudyProblem) -> str | None:
     """Return the title of the problem's suite, such as "CEC 2017", or None if it has none."""
     function = problem.settings.built_in
-    if not function or "." not in function.name:
+    if not function or "." not in function.name:  # a suite's functions have names like "bbob.f3"
         return None
     suite = function.name.partition(".")[0]
     if suite.startswith("cec"):
@@ -72,6 +72,9 @@ def suite_and_number(problem: StudyProblem) -> tuple[str, int]:
 
 
 def cec_checkpoints(problem: StudyProblem) -> list[int]:
-    """Return the evaluation counts at which the problem's CEC competition records errors."""
+    """Return the evaluation counts at which the problem's CEC competition records errors.
+
+    A problem from no CEC suite gets the checkpoints of CEC 2014 and 2017.
+    """
     budget, dimensions = problem.stop.evaluations or 1, problem.settings.dimensions
     return competition.checkpoints(suite_and_number(problem)[0], budget, dimensions)

@@ -1,9 +1,10 @@
 """Read the results that a paper published from CSV files, for `analysis/replication/` to test.
 
 A file holds either summaries (statistics of one algorithm on one problem) or pairs (which of two
-algorithms won on a problem). Each value stands for any number that would be printed the same, and
-one such as ~1e-6 for any within a factor of ten. Statistics of iterations and evaluations cover the
-successful runs if the row gives `successes`, and otherwise all runs.
+algorithms won on a problem). Each value stands for any number that would be printed the same. An
+approximate value, such as ~1e-6, stands for any number within a factor of ten. Statistics of the
+costs (iterations and evaluations) cover the successful runs if the row gives `successes`, and
+otherwise all runs. `target_hits` is the number of runs that ended better than the value `target`.
 """
 
 import difflib
@@ -67,7 +68,7 @@ class PublishedRow:
     algorithm: str
     problem: str
     runs: int
-    numbers: dict[str, PrintedNumber]  # by column name
+    numbers: dict[str, PrintedNumber]  # by column name, without `runs` and empty cells
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class PublishedPair:
 
 @dataclass
 class PublishedResults:
-    """Everything that was read from the files of published results."""
+    """Published summaries and pairs, with notes on anything in their files that is left out."""
 
     summaries: list[PublishedRow] = field(default_factory=list)
     pairs: list[PublishedPair] = field(default_factory=list)
@@ -93,7 +94,7 @@ class PublishedResults:
 
 
 def read_published(files: Iterable[Path]) -> PublishedResults:
-    """Read the CSV files, and raise one StudyError that lists the faults in all of them."""
+    """Return the results in the CSV files, or raise one StudyError that lists all files' faults."""
     results = PublishedResults()
     errors = []
     for path in files:
@@ -116,14 +117,17 @@ def match_to_study(
     """Return the published results that the study can be compared with, renamed to its labels.
 
     A study may replicate only part of a paper. The rest is described in the result's `left_out`.
-    `reference` is the label that the study tests all others against, or None if it tests all pairs.
+    `reference` is the algorithm that all others are tested against, or None if all pairs are.
     """
     by_label = {problem.label: problem for problem in problems}
     matched = PublishedResults(left_out=list(results.left_out))
 
     @cache
     def study_label(noun: str, text: str) -> str:
-        """Return the study's label for a published name, or record the omission and return ""."""
+        """Return the study's label for a published name, or add to `left_out` and return "".
+
+        `noun` is "algorithm" or "problem".
+        """
         label = find_label(text, algorithms if noun == "algorithm" else by_label)
         if label is None:
             matched.left_out.append(f"the {noun} '{text}', which the study does not have")
@@ -164,7 +168,7 @@ def match_to_study(
 
 
 def _missing_requirement(column: str, row: PublishedRow, problem: StudyProblem) -> str | None:
-    """Return what the problem lacks for this column to be compared, or None if nothing."""
+    """Return what the problem needs, but lacks, for the column to be compared, or else None."""
     if column.startswith("error_"):
         return None if problem.optimum_known else "known optimum"
     is_cost_of_successes = "successes" in row.numbers and column.startswith(_COST_PREFIXES)
@@ -174,7 +178,10 @@ def _missing_requirement(column: str, row: PublishedRow, problem: StudyProblem) 
 
 
 def _read_file(path: Path, results: PublishedResults) -> None:
-    """Add one file's rows to `results`, or raise StudyError with the file's faults."""
+    """Add one file's rows to `results`, and its unrecognised columns to `results.left_out`.
+
+    Summaries with no number other than `runs` are skipped. Raise StudyError if the file has faults.
+    """
     faults = Faults(str(path))
     table = read_named_columns(path, _LABEL_COLUMNS, faults)
     has_pairs = not {"other", "winner", "better"}.isdisjoint(table.columns)
@@ -207,7 +214,8 @@ def _read_file(path: Path, results: PublishedResults) -> None:
 def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[str]:
     """Return the unrecognised columns, which are not compared.
 
-    Raise StudyError if a column is duplicated, seems misspelt, or is required and missing.
+    Raise StudyError if a column is duplicated, seems misspelt, or is required and missing, or if
+    a file of pairs has both `winner` and `better`.
     """
     allowed = (*_LABEL_COLUMNS, *(_PAIR_COLUMNS if has_pairs else _NUMERIC_COLUMNS))
     columns = [column for column in table.columns if column]
@@ -237,7 +245,7 @@ def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[
 
 
 def _is_empty(cell: str) -> bool:
-    """Return whether a cell has no value. Here NaN means missing, and not a failed run."""
+    """Return whether a cell has no value. Here NaN marks a missing value, not a failed run."""
     return is_blank(cell) or cell.lower() in ("--", "nan")
 
 
@@ -246,11 +254,12 @@ def _parse_numbers(
 ) -> dict[str, PrintedNumber]:
     """Return the numbers in the row's non-empty `columns`, by column name.
 
-    `decimal` is the file's decimal mark, if known, and `separator` its column separator.
+    `decimal` is the file's decimal mark, if known, and `separator` its column separator. Raise
+    ValueError if a cell is not a number.
     """
     numbers = {}
     for column in columns:
-        # Two constant samples have an infinite t. It adds nothing to the winner, so it is skipped.
+        # Skip an infinite t, which two constant samples give. It says no more than `winner` does.
         is_infinite_t = column == "t" and row.cells[column].lower().lstrip("+-") == "inf"
         if not _is_empty(row.cells[column]) and not is_infinite_t:
             # Accept thousands separators only where they are unambiguous. In a file with decimal
@@ -266,7 +275,10 @@ def _parse_numbers(
 def _parse_summary(
     location: str, cells: dict[str, str], numbers: dict[str, PrintedNumber]
 ) -> PublishedRow:
-    """Return a row of statistics, or raise ValueError if a number is out of range."""
+    """Return a row of statistics, taking `runs` out of `numbers`.
+
+    Raise ValueError if a number is out of range, or if a required one is missing.
+    """
 
     def require(column: str, is_valid: bool, requirement: str) -> None:
         if not is_valid:
@@ -308,17 +320,19 @@ def _parse_pair(
 def _duplicate_errors(results: PublishedResults) -> list[str]:
     """Return an error message for each row that gives a result that an earlier row gave too.
 
-    The two would count twice, or contradict each other.
+    The result would otherwise count twice, or the two rows would contradict each other.
     """
-    claims = [
+    given_results = [
         (row.location, row.problem, {row.algorithm}, column)
         for row in results.summaries
         for column in row.numbers
     ]
-    claims += [(p.location, p.problem, {p.algorithm, p.other}, p.measure) for p in results.pairs]
+    given_results += [
+        (p.location, p.problem, {p.algorithm, p.other}, p.measure) for p in results.pairs
+    ]
     first_locations: dict[object, str] = {}
     messages: dict[str, str] = {}
-    for location, problem, algorithms, column in claims:
+    for location, problem, algorithms, column in given_results:
         earlier = first_locations.setdefault(
             (normalise_label(problem), *sorted(map(normalise_label, algorithms)), column), location
         )

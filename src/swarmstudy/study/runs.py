@@ -1,8 +1,9 @@
 """`Runs`: the results of one algorithm on one problem, as arrays with a row for each run.
 
-The analysis compares runs by their loss, for which lower is better: the error if the optimum is
-known, and otherwise the value, negated if it is maximised. A rank key is a run's sort key, lower is
-better, which also takes constraint violations and failures into account.
+A run is one trial. Its *value* is that of the objective function, and its *error* is how much worse
+that is than the optimum. The analysis compares runs by their *loss*, for which lower is better: the
+error if the optimum is known, and otherwise the value, negated if it is maximised. A *rank key*
+sorts runs from best to worst, and also takes constraint violations and failures into account.
 """
 
 import math
@@ -65,7 +66,7 @@ class Runs:
     best_value: Floats
     optimum: Floats
     error: Floats
-    success: NDArray[np.bool_]  # whether the run reached the error target
+    success: NDArray[np.bool_]  # whether the run reached `error_target`
     evaluations: Ints
     iterations: Ints
     seconds: Floats
@@ -85,12 +86,13 @@ class Runs:
     checkpoints: Ints  # evaluation counts, up to that of the longest run
     checkpoint_losses: Floats  # [run, checkpoint]: the best loss so far
     evaluations_to_targets: Floats  # [run, target], for each of `coco_targets`; inf if not reached
-    aocc_sum: Floats  # the sum of `aocc_score` over each run's evaluations
+    aocc_sum: Floats  # per run: `aocc_score` of the best error so far, summed over evaluations
 
     best_row: int  # the row of the best run
     best_x: Floats  # that run's best point; empty if it has none
     best_constraints: tuple[Floats, Floats]  # the inequalities and equalities at that point
-    best_run_history: Columns  # that run's history, with `best_x`; empty unless that was recorded
+    # That run's statistics by iteration; empty unless they include its best point so far, "best_x".
+    best_run_history: Columns
     # Statistics by iteration, for each run that did not fail; empty unless recorded.
     histories: tuple[Columns, ...]
     samples: Columns  # the points that one run evaluated; empty unless recorded
@@ -101,21 +103,22 @@ class Runs:
     failed_trials: tuple[FailedRun, ...] = ()
     processors: frozenset[str] = frozenset()  # the names of the CPUs that the runs used
 
-    # These say how complete and precise the data is. The defaults describe trial files, and imports
-    # override them. Counts that an import lacks are NaN.
-    rounding: Rounding = NO_ROUNDING  # the precision lost when the results were written to a file
+    # The next six say how complete and precise the data is. The defaults describe trial files, and
+    # imports override them. If an import lacks `evaluations` or `iterations`, those hold NaN.
+    rounding: Rounding = NO_ROUNDING  # how the losses were rounded in the imported file
     violation_rounding: Rounding = NO_ROUNDING
     # How much of each convergence curve is known. With "none", `checkpoints` may be empty.
     trace_detail: Literal["whole", "checkpoints", "none"] = "whole"
-    exact_targets: tuple[float, ...] = TARGETS  # the targets whose evaluation counts are exact
+    exact_targets: tuple[float, ...] = TARGETS  # those with exact `evaluations_to_targets`
     # Whether successful runs stopped at the error target, so `evaluations` is what they needed.
     stopped_at_target: bool = True
     has_values: bool = True  # False if only errors are known, without the optimum to add to them
+
     iterations_are_calls: bool = False  # `iterations` counts objective calls, and not generations
     # Whether the algorithm is a user's function whose arguments (objective, bounds and so on) were
     # matched by their names. If so, `parameters` has all of those arguments.
     is_called_by_name: bool = False
-    ignores_bounds: bool = False  # its first points suggest that it has hard-coded its own bounds
+    ignores_bounds: bool = False  # whether the algorithm's first points suggest hard-coded bounds
     adaptations: tuple[str, ...] = ()  # how the code was adapted to run, such as "numpy_1_names"
     summary: RunSummary | None = None  # set if only statistics are known; the arrays are then empty
 
@@ -131,7 +134,7 @@ class Runs:
 
     @property
     def has_result(self) -> bool:
-        """Return whether any run found a finite value."""
+        """Return whether any run found a finite value. A summary counts as having one."""
         return bool(self.summary or not np.isnan(self.best_value).all())
 
     @property
@@ -172,7 +175,7 @@ AllRuns = Mapping[tuple[str, str], Runs]  # by (algorithm label, problem label)
 
 
 def loss_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> Floats:
-    """Return the losses of these values: errors if the optimum is known, else signed values.
+    """Return the losses of these objective values, as the module's docstring defines them.
 
     An error within the problem's error target counts as 0, and a missing value as infinite.
     """
@@ -185,7 +188,7 @@ def loss_of(problem: StudyProblem, values: Floats, optimum: float | Floats) -> F
 
 
 def value_losses(problem: StudyProblem, runs: Runs) -> Floats:
-    """Return each run's final value, signed so that lower is better.
+    """Return each run's best value, negated if it is maximised, even if the optimum is known.
 
     A successful run counts as exactly the optimum, and one without a feasible value as infinite.
     """
@@ -199,7 +202,7 @@ def rank_keys_of(losses: Floats, violations: Floats) -> list[RankKey]:
 
 
 def in_user_sign(problem: StudyProblem, losses: Floats) -> Floats:
-    """Convert losses for display: errors stay as they are, and values get their sign back."""
+    """Convert losses for display: errors stay as they are, and negated values are negated back."""
     return losses if problem.optimum_known else problem.sign * losses
 
 
@@ -230,9 +233,9 @@ def losses_by_iteration(
     """
     rows = np.full((runs.seed.size, np.size(iterations)), np.inf)
     for row, history in zip(np.flatnonzero(~runs.failed), runs.histories, strict=True):
-        values = np.append(np.nan, history[name])
-        # If a trial ended between two recorded iterations, its last row has no statistics of the
-        # generation. Use those of the row before.
+        values = np.append(np.nan, history[name])  # NaN for any iteration before the first row
+        # If a trial ended between two recorded iterations, its history's last row lacks the
+        # population's statistics. Use those of the row before.
         if values.size > 1 and np.isnan(values[-1]):
             values[-1] = values[-2]
         indices = history["iteration"].searchsorted(np.asarray(iterations), "right")

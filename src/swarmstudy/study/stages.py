@@ -1,8 +1,8 @@
 """Stages: the points at which a study compares its algorithms.
 
-A stage is one of the budgets that the study file lists, or a share (a fraction) of a budget. Each
-listed budget is a complete `Study`, read as if the file listed no other. A share uses the same
-trials as its budget, truncated. The main stage is the end of the only or largest budget.
+A stage is the end of one of the budgets that the study file lists, or a share (a fraction) of such
+a budget. Each listed budget has its own `Study`, read as if the file listed no other. A share uses
+that study's runs, truncated. The main stage is the end of the only or largest budget.
 """
 
 import math
@@ -34,7 +34,10 @@ class Stage(NamedTuple):
         return budget + ("" if self.share is None else f"at_{self.share:.15g}/")
 
     def is_largest_budget_of(self, study: Study) -> bool:
-        """Return whether this is the largest listed budget, whose results repeat the main ones."""
+        """Return whether `budget` is set, and is the study's largest.
+
+        Such a stage has the same results as the one with the same share and `budget=None`.
+        """
         return self.budget is not None and self.budget == study.budget
 
 
@@ -55,7 +58,7 @@ def at_stage(study: Study, stage: Stage) -> Study:
         return study
 
     def with_reduced_budget(problem: StudyProblem) -> StudyProblem:
-        budget = problem.stop.evaluations
+        budget = problem.stop.evaluations  # None if evaluations are not limited
         stop = replace(problem.stop, evaluations=budget and evaluations_at_share(budget, share))
         return replace(problem, stop=stop)
 
@@ -70,13 +73,15 @@ def at_stage(study: Study, stage: Stage) -> Study:
 
 def evaluations_at_share(budget: int, share: float) -> int:
     """Return the number of evaluations in a share of a budget, rounded down but at least 1."""
+    # Use the share's decimal digits, since 0.29 * 100 is less than 29 in floating point.
     return max(math.floor(Fraction(repr(share)) * budget), 1)
 
 
 def combine_budgets(studies: Sequence[Study]) -> Study:
-    """Return the largest budget's study with all budgets' studies attached to it.
+    """Return the largest budget's study, with all the `studies` in its `studies_by_budget`.
 
-    `studies` has one study for each budget, from the smallest up.
+    `studies` has one study for each budget, from the smallest up. If the study file lists no
+    budgets, there is one study, and its `studies_by_budget` is empty.
     """
     return replace(
         studies[-1], studies_by_budget={study.budget: study for study in studies if study.budget}
@@ -96,7 +101,7 @@ def with_output(study: Study, output: Path) -> Study:
 
 
 def main_budget_in(output: Path) -> int | None:
-    """Return the largest budget in a study's output folder, or None without a table of budgets."""
+    """Return the largest budget in an output folder's budgets.csv, or None if none can be read."""
     with suppress(OSError):
         table = (output / "tables" / "budgets.csv").read_bytes()
         return max(map(int, re.findall(rb"^(\d+),", table, re.MULTILINE)), default=None)

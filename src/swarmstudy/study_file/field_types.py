@@ -26,7 +26,7 @@ def as_list(value: Any) -> Any:
 
 
 def as_nested_list(value: Any) -> Any:
-    """Return the value as a list of lists, wrapping a flat list or a single value."""
+    """Wrap a flat list or a single value to make a list of lists. Return other lists unchanged."""
     if isinstance(value, list) and any(isinstance(item, list) for item in value):
         return value
     return [as_list(value)]
@@ -43,9 +43,10 @@ def _check_distinct(values: list[Any]) -> list[Any]:
 
 
 def _expand_seeds(value: Any, validate_list: Callable[[Any], list[int]]) -> list[int]:
-    """Return the list of seeds for a count or for `{count, first}`.
+    """Return `count` consecutive seeds from `first` (default 0), for a count or `{count, first}`.
 
-    Any other value goes to `validate_list`, pydantic's validator for a list of seeds.
+    Raise an error if the count exceeds the limit on trials. Any other value, including an invalid
+    count or `first`, goes to `validate_list`, pydantic's validator for a list of seeds.
     """
     options = value if isinstance(value, dict) else {"count": value}
     count, first = parse_integer(options.get("count")), parse_integer(options.get("first", 0))
@@ -73,7 +74,7 @@ def _check_bound(value: float) -> float:
 
 
 def _check_ordered(pair: list[float]) -> list[float]:
-    """Return a [lower, upper] pair unchanged, or raise an error if its interval is empty."""
+    """Return a [lower, upper] pair unchanged, or raise an error if it spans no finite number."""
     lower, upper = pair
     if lower > upper:
         raise FieldValueError(
@@ -112,7 +113,7 @@ def any_spelling(choices: Any) -> BeforeValidator:
     return BeforeValidator(lambda v: match_name(v, names) or v if isinstance(v, str) else v)
 
 
-Audit = Literal["centre_bias"]
+Audit = Literal["centre_bias"]  # the optional checks that a study can make on its algorithms
 
 # `AfterValidator(str)` turns a subclass of str, such as unquoted YAML text, into a plain str.
 Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$"), AfterValidator(str)]
@@ -130,7 +131,7 @@ Shares = Annotated[
     AfterValidator(_check_distinct),
 ]
 Numbers = Annotated[list[Number], Field(min_length=1), BeforeValidator(as_list)]
-Scattered = Literal["scattered"]
+Scattered = Literal["scattered"]  # a shift that differs from coordinate to coordinate
 
 
 def _as_shift(value: Any, validate_numbers: Callable[[Any], list[float]]) -> Any:
@@ -141,8 +142,9 @@ def _as_shift(value: Any, validate_numbers: Callable[[Any], list[float]]) -> Any
 
 if TYPE_CHECKING:
     Shift = list[float] | Scattered
-else:  # with a real union, pydantic would report an error in a list once for each alternative
+else:  # with a real union, an invalid list would give one pydantic error for each alternative
     Shift = Annotated[Numbers, WrapValidator(_as_shift)]
+# The spacing of each coordinate's allowed values, where 0 means continuous.
 Steps = Annotated[
     list[Annotated[Number, Field(ge=0)]], Field(min_length=1), BeforeValidator(as_list)
 ]

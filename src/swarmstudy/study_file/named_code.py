@@ -1,8 +1,8 @@
 """Resolve the code that a study file names under `type`, `function` and the constraint keys.
 
 The code is a built-in, another library's algorithm (a "rival"), the user's Python (a "plug-in"), or
-a MATLAB .m file. `given` is the value as typed. If it is invalid, the `find_...` functions add an
-error to `faults` under the key path `where`, and return None.
+a MATLAB .m file. `given` is the key's value as typed. If that value is invalid, the `find_...`
+functions add an error to `faults` under the key path `where`, and return None.
 """
 
 import re
@@ -39,7 +39,7 @@ class CodeContext:
 
 
 def names_matlab_file(given: Any) -> bool:
-    """Return whether the value is the path of a .m file. `module:thing.m` is Python, and is not."""
+    """Return whether the value is a .m file's path, and not Python such as `module:thing.m`."""
     if not isinstance(given, str) or "\0" in given:
         return False
     last_part = given.strip().replace("\\", "/").rpartition("/")[2]
@@ -49,9 +49,10 @@ def names_matlab_file(given: Any) -> bool:
 def find_matlab_file(
     given: str, role: str, context: CodeContext, where: KeyPath, faults: Faults
 ) -> MatlabFile | None:
-    """Return the .m file that `given` names, with its source and that of its helpers.
+    """Return the .m file that `given` names, with its source and that of the files it may call.
 
-    `role` is "algorithm" or "function". A function's file must declare an input and an output.
+    `role` is "algorithm", or "function" for an objective or constraints. With "function", the file
+    must begin by declaring a function with at least one input and one output.
     """
     reference = given.strip()
     path = context.directory / files.as_path(reference)
@@ -78,8 +79,8 @@ def find_matlab_file(
 def check_matlab_outputs(problem: ProblemSettings, where: KeyPath, faults: Faults) -> None:
     """Report each .m file that has too few outputs for what the problem uses it for.
 
-    Several keys may name one file, which must then give the objective and the constraints as
-    successive outputs.
+    Several of the keys `function`, `constraints` and `equalities` may name the same file, which
+    must then have one output for each of those keys.
     """
     for file, keys in roles_by_file(problem).items():
         header = source.header_of_function(file)
@@ -92,7 +93,7 @@ def check_matlab_outputs(problem: ProblemSettings, where: KeyPath, faults: Fault
 
 
 def find_algorithm(given: Any, context: CodeContext, where: KeyPath, faults: Faults) -> Code | None:
-    """Return the algorithm that an entry's `type` names."""
+    """Return the algorithm that the `type` key names."""
     if library := library_of(given):
         return find_rival(library, given, where, faults)
     return _find_code(given, "algorithm", algorithms.names(), context, where, faults)
@@ -106,7 +107,10 @@ def find_function(given: Any, context: CodeContext, where: KeyPath, faults: Faul
 def find_user_function(
     given: Any, context: CodeContext, where: KeyPath, faults: Faults
 ) -> Code | None:
-    """Return the user's function for a key that allows no built-in, or None if `given` is None."""
+    """Return the user's function for a key that allows no built-in, such as `constraints`.
+
+    If `given` is None, return None without an error.
+    """
     if given is None:
         return None
     is_python = isinstance(given, str) and ":" in given and "\0" not in given
@@ -136,7 +140,8 @@ def _find_code(
 ) -> Code | None:
     """Return the callable, .m file, plug-in or name from `built_in` that `given` refers to.
 
-    `role` is "algorithm" or "function". Only an algorithm may be a whole Python script.
+    `role` is "algorithm" or "function". Only an algorithm may be a whole Python script ("file.py").
+    Any other plug-in has a colon, as in "file.py:name".
     """
     if callable(given):
         function: Code = given
@@ -163,12 +168,12 @@ def _find_code(
         if given.endswith(".py"):
             hint = f" Did you mean {format_input(f'{given}:name')}?"
         # List each suite once, as in "bbob.fN", instead of all its numbered functions.
-        families = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
+        listed_names = dict.fromkeys(re.sub(r"\.f\d+$", ".fN", name) for name in built_in)
         if role == "algorithm":
-            families |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())
+            listed_names |= dict.fromkeys(f"{library}.NAME" for library in rivals.libraries())
         faults.add(
             where,
             f"unknown {role} {format_input(given)}.{hint} "
-            f"Allowed: {comma_list(list(families))}, or your own as 'file.py:name' or 'file.m'",
+            f"Allowed: {comma_list(list(listed_names))}, or your own as 'file.py:name' or 'file.m'",
         )
     return name

@@ -1,7 +1,8 @@
 """The keys of a study file, as a pydantic model for each section, and their validation.
 
 A field's description is the text that an error message shows after "allowed:". A nested section is
-kept as a plain dict, and validated separately with `parse_section`.
+kept as a plain dict, and validated separately with `parse_section`. An "entry" is the block of keys
+under the label of one algorithm or problem.
 """
 
 import re
@@ -60,7 +61,7 @@ from swarmstudy.text.faults import Faults, KeyPath, closest_name
 from swarmstudy.text.wording import format_input
 from swarmstudy.trial.settings import Interpreter
 
-# Descriptions that several fields share.
+# Descriptions, and the type `Timeout`, that several fields share.
 _COUNT = f"a whole number from 1 to {limits.BUDGET:.0e}"
 _BUDGETS = f"{_COUNT}, or a list of them"
 _SEEDS = (
@@ -148,7 +149,7 @@ class StopSection(Section):
 
 
 class ListedBudgetsSection(Section):
-    """The keys of the study's `stop` that may be lists."""
+    """The keys of the top-level `stop` that may hold a list of budgets, and not just one."""
 
     evaluations: Counts | None = _field(_BUDGETS)
     evaluations_per_dimension: Counts | None = _field(_BUDGETS)
@@ -180,7 +181,7 @@ class CommandSection(AlgorithmSection):
 
 
 class ResultsSection(Section):
-    """An entry under `algorithms` whose runs were made elsewhere."""
+    """An entry under `algorithms` whose results are imported from files."""
 
     results: Text | None = _required_field("the path of a file or folder, or a pattern of paths")
     holds: Annotated[Holds, any_spelling(Holds)] | None = _field("values, errors")
@@ -200,7 +201,7 @@ class ResultsSection(Section):
 
 
 class ColumnsSection(Section):
-    """The `columns` of an entry with imported results: which column of its table holds what."""
+    """The `columns` of an entry with imported results: the table's column for each quantity."""
 
     algorithm: ColumnList = _field(f"{_COLUMN}, or a list of those")
     problem: ColumnList = _field(f"{_COLUMN}, or a list of those")
@@ -288,7 +289,7 @@ class ComparisonSection(Section):
 
 
 class TuningSection(Section):
-    """The `tuning` section: the parameter ranges to search, and the runs to spend on that."""
+    """The `tuning` section: the parameter ranges to search, and the number of runs allowed."""
 
     runs: Annotated[Count, Field(le=limits.TRIALS)] | None = _required_field(
         f"the runs that each algorithm gets, a whole number from 1 to {limits.TRIALS:,}"
@@ -328,7 +329,7 @@ class ResourcesSection(Section):
 
 
 class PublishedSection(Section):
-    """The `published` section: files of published results to compare ours with."""
+    """The `published` section: files of published results to compare with the study's own."""
 
     files: Annotated[Texts, Field(min_length=1)] | None = _required_field(
         "a CSV file's path, or a list"
@@ -337,7 +338,7 @@ class PublishedSection(Section):
 
 
 class CallSection(Section):
-    """The arguments of `swarmstudy.optimize` that are not validated as the keys of a problem."""
+    """The arguments of `swarmstudy.optimize` that are validated before its problem is built."""
 
     seed: Seed = _field(f"a whole number from 0 to {limits.SEED}", 0)
     dimensions: Count | None = _field("a whole number, at least 1")
@@ -351,7 +352,8 @@ def parse_section(model: type[S], data: Any, where: KeyPath, faults: Faults) -> 
     """Validate one section of a study file against its model, and return the model instance.
 
     `where` is the path of keys to the section. Unknown, missing and invalid keys are reported to
-    `faults` and left at their defaults, so that the rest of the file can still be checked.
+    `faults`. Missing and invalid ones get their defaults, so that the rest of the file can still be
+    checked. If `data` is None, the section counts as empty.
     """
     fields = model.model_fields
     if not isinstance(data, dict):
@@ -372,12 +374,13 @@ def parse_section(model: type[S], data: Any, where: KeyPath, faults: Faults) -> 
     except ValidationError as invalid:
         for error in invalid.errors():
             name = str(error["loc"][0])
-            if name in values:
+            if name in values:  # only a key's first error is reported, and its value is dropped
                 place, found = _locate_error(values.pop(name), (*where, name), error)
                 cause = error.get("ctx", {}).get("error")
                 if isinstance(cause, FieldValueError):
                     faults.add(place, str(cause))
                 elif error["type"] == "literal_error" and isinstance(found, str):
+                    # The description of a field with fixed choices is a list of their names.
                     choices = re.findall(r"\w+", str(fields[name].description))
                     faults.add_unknown_name(place, name, found, choices)
                 else:
@@ -389,33 +392,37 @@ def parse_section(model: type[S], data: Any, where: KeyPath, faults: Faults) -> 
 def report_unknown_key(
     kind: str, key: str, names: Iterable[str], where: KeyPath, faults: Faults
 ) -> None:
-    """Report an unknown key. If it is a misspelling, the right key is not reported missing too.
+    """Report an unknown key. If it misspells a valid key, do not also report that one as missing.
 
     `kind` is what the message calls the key, such as "parameter", and `names` has the valid keys.
     """
     names = list(names)
-    if re.match(r"[0-9]", key):
+    if re.match(r"[0-9]", key):  # YAML reads {F: 0,5} as the two keys F and 5
         hint = "a comma ends a value, so write numbers as 0.5 and 50000"
         faults.add((*where, key), f"found {format_input(key)} as a {kind}; {hint}")
-    elif re.fullmatch(r"\w+ *[:=].+", key):
+    elif re.fullmatch(r"\w+ *[:=].+", key):  # YAML reads {F:0.5} or {F=0.5} as one key
         faults.add(
             (*where, key), f"found {format_input(key)}; allowed: 'key: value', with the space"
         )
     else:
         faults.add_unknown_name((*where, key), kind, key, names)
     intended = closest_name(re.split("[:=]", key)[0], names)
-    # A key that is absent from the file gets the line number of its section.
+    # Equal line numbers suggest that `intended` is absent: an absent key gets its section's line.
     if intended and faults.line_number((*where, intended)) == faults.line_number(where):
         faults.suppress((*where, intended))
 
 
 def _locate_error(value: Any, where: KeyPath, error: ErrorDetails) -> tuple[KeyPath, Any]:
-    """Return the path and the value that a pydantic error is about, in the data as it was typed."""
+    """Return the key path and the part of `value` that a pydantic error is about.
+
+    `value` is the field's value as it was typed, and `where` is the path to the field.
+    """
     steps = error["loc"][1:]
     is_flat = isinstance(value, list) and not any(isinstance(item, list) for item in value)
-    # A flat list was wrapped by `as_nested_list` if the error is two levels deep or about a list.
+    # For some fields, `as_nested_list` turns [1, 2] into [[1, 2]] before validation. The sign of
+    # that is an error in a flat list that is two indices deep, or that is about a whole list.
     if is_flat and (len(steps) == 2 or isinstance(error["input"], list)):
-        steps = steps[1:]  # skip the index into that wrapper
+        steps = steps[1:]  # skip the index into the added outer list
     for step in steps:
         in_list = isinstance(value, list) and isinstance(step, int) and step < len(value)
         if not (in_list or (isinstance(value, dict) and step in value)):

@@ -1,7 +1,7 @@
 """Read a YAML file as nested dicts and lists of text, and record the line of every value.
 
-Scalars stay text, so labels such as NO and 1.0 are kept as typed. Where a key takes a number or a
-boolean, `text/spelling.py` converts it: 1e5, 50_000 and 010 (ten) are numbers there.
+Scalars other than null stay text, so labels such as NO and 1.0 are kept as typed. Where a key takes
+a number or a boolean, `text/spelling.py` later converts the text, such as 1e5, 50_000 or 010 (ten).
 """
 
 import re
@@ -30,14 +30,15 @@ class _YamlNode:
 
     line: int
     value: "str | list[_YamlNode] | dict[str, _YamlNode]"
-    size: int = 1  # the number of values in it, with aliases expanded
-    depth: int = 0  # the levels of nesting within it
+    size: int = 1  # the number of nodes, counting itself and keys, with aliases expanded
+    depth: int = 0  # the levels of nesting within the node; 0 for a scalar
 
 
 def read_document(path: Path) -> tuple[Any, Faults]:
     """Return the file's data, and a `Faults` that collects errors with their line numbers.
 
-    Raise StudyError if the file is not valid YAML, or is over the size limits.
+    The `Faults` may already hold errors, such as duplicate keys. Raise StudyError if the file
+    cannot be read as one YAML document, or is over the limits on size and nesting.
     """
     text = re.sub(r"[ \xa0]+", _normalise_spaces, read_text(path))
     lines: dict[KeyPath, int] = {}
@@ -59,11 +60,10 @@ def read_document(path: Path) -> tuple[Any, Faults]:
 
 
 def _normalise_spaces(spaces: re.Match[str]) -> str:
-    """Return a run of spaces with its no-break spaces made plain, where they are part of the
-    layout.
+    """Return the matched spaces, with no-break spaces made plain if they are only layout.
 
-    That is at either end of a line, or next to YAML's punctuation. Text copied from a web page is
-    often indented with no-break spaces.
+    Spaces are layout at either end of a line, or next to YAML's punctuation. Text copied from a web
+    page is often indented with no-break spaces.
     """
     start, end = spaces.span()
     before, after = spaces.string[start - 1 : start], spaces.string[end : end + 1]
@@ -77,10 +77,10 @@ class _TreeBuilder:
         self.stream = stream
         self.faults = faults
         self.anchors: dict[str, _YamlNode] = {}
-        self.value_count = 0  # the number read so far, with aliases expanded
+        self.value_count = 0  # the nodes read so far, with aliases expanded
 
     def read_root(self) -> _YamlNode:
-        """Return the root node of the stream. Raise StudyError if it has several documents."""
+        """Return the root node. Raise StudyError if there are several non-empty documents."""
         documents = [
             self.read_node(event, 0) for event in self.stream if isinstance(event, events.NodeEvent)
         ]
@@ -92,7 +92,10 @@ class _TreeBuilder:
         return non_empty[0] if non_empty else _YamlNode(1, Unquoted(""))
 
     def read_node(self, event: Any, depth: int) -> _YamlNode:
-        """Return the node that starts with this event, consuming the events of its children."""
+        """Return the node that starts with this event, consuming the events of its children.
+
+        `depth` is the number of lists and mappings that enclose the node.
+        """
         line = event.start_mark.line + 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
@@ -127,7 +130,11 @@ class _TreeBuilder:
             yield self.read_node(event, depth)
 
     def build_mapping(self, children: list[_YamlNode]) -> dict[str, _YamlNode]:
-        """Return a dict from alternating key and value nodes, applying any `<<` merge keys."""
+        """Return a dict from alternating key and value nodes, applying any `<<` merge keys.
+
+        A duplicate or non-scalar key is recorded in `faults` and skipped. Each value takes the line
+        number of its key.
+        """
         explicit: dict[str, _YamlNode] = {}
         merged: dict[str, _YamlNode] = {}
         for key, node in zip(children[::2], children[1::2], strict=True):
@@ -153,7 +160,7 @@ class _TreeBuilder:
         return merged
 
     def check_limits(self, line: int, values: int, depth: int) -> None:
-        """Add `values` to the total, and raise StudyError if that or `depth` is over its limit."""
+        """Add `values` to `value_count`. Raise StudyError if the sum or `depth` is too high."""
         self.value_count += values
         if self.value_count > limits.VALUES:
             raise self.fatal_error(
@@ -171,8 +178,8 @@ class _TreeBuilder:
 def _to_plain_data(node: _YamlNode, where: KeyPath, lines: dict[KeyPath, int]) -> Any:
     """Convert a node to plain dicts, lists, text and None.
 
-    The line of each value is recorded in `lines`, under its path of keys, which starts with
-    `where`.
+    `where` is the path of keys and indexes to the node. The line of the node, and of every value
+    within it, is recorded in `lines` by path.
     """
     lines[where] = node.line
     if isinstance(node.value, dict):
@@ -190,9 +197,9 @@ def _to_plain_data(node: _YamlNode, where: KeyPath, lines: dict[KeyPath, int]) -
 def _describe_syntax_error(error: MarkedYAMLError, text: str) -> tuple[int, str]:
     """Return the line number and a helpful message for a YAML syntax error."""
     mark = error.problem_mark or error.context_mark
-    rest = text[mark.index - mark.column :]
-    line = rest.partition("\n")[0]
-    if "\t" in line[: mark.column + 1]:
+    from_line_start = text[mark.index - mark.column :]
+    line_text = from_line_start.partition("\n")[0]
+    if "\t" in line_text[: mark.column + 1]:
         return mark.line + 1, "found a tab; YAML is indented and spaced with spaces only"
     message = f"not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != mark.line:
@@ -201,4 +208,4 @@ def _describe_syntax_error(error: MarkedYAMLError, text: str) -> tuple[int, str]
         message += "; write a path with / or in single quotes"
     elif "mapping values" in message:
         message += "; check the indentation, and put quotes around text that holds ': '"
-    return mark.line + 1, f"{message}. The line is {format_input(line.strip())}"
+    return mark.line + 1, f"{message}. The line is {format_input(line_text.strip())}"

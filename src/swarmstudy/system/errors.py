@@ -18,8 +18,8 @@ class SwarmstudyError(Exception):
 def exit_on_user_error() -> Iterator[None]:
     """Exit with a message if the block raises a `SwarmstudyError` or an `OSError`.
 
-    Ctrl-C exits with status 130. Snakemake, which runs the jobs, would print a traceback for any
-    exception but `SystemExit`.
+    On Ctrl-C, exit silently with status 130. These are all turned into `SystemExit`, since
+    Snakemake, which runs the jobs, prints a traceback for any other exception.
     """
     try:
         yield

@@ -1,4 +1,4 @@
-"""Redirect printed output to log files, limit their size, and make printing safe from errors."""
+"""Redirect printed output to log files, limit their size, and keep printing from failing."""
 
 import os
 import sys
@@ -47,7 +47,7 @@ def flush_output() -> None:
 
 
 def prepare_streams() -> None:
-    """Make standard output and standard error safe, so that printing a message cannot fail."""
+    """Patch standard output and standard error so that printing a message cannot fail."""
     _make_safe(sys.stdout)
     _make_safe(sys.stderr)
 
@@ -55,16 +55,16 @@ def prepare_streams() -> None:
 def _make_safe(stream: TextIO | None) -> None:
     """Make the stream discard output once a write fails, and on Windows make it use UTF-8.
 
-    Writes fail when the reader has gone, as after `| head`. The stream is patched in place, because
-    Snakemake's logger holds a reference to it. A failed write would end the logger's thread, and
-    Snakemake would then wait for that thread for ever.
+    Writes fail when a pipe's other end is closed, as after `| head`. The stream is patched in
+    place, because Snakemake's logger holds a reference to it. A failed write would end the logger's
+    thread, and Snakemake would then wait for that thread for ever.
     """
     if stream is None:  # the stream was closed before Python started
         return
     portable.use_unicode(stream)
 
     def discard_on_error(method: Callable[..., Any]) -> Callable[..., Any]:
-        """Wrap the method so that an `OSError` redirects the stream to the null device."""
+        """Wrap the method to redirect the stream to the null device and retry on `OSError`."""
 
         def call(*arguments: Any) -> Any:
             try:
@@ -83,7 +83,8 @@ def _make_safe(stream: TextIO | None) -> None:
 def shorten_log(log: Path) -> None:
     """Cut the middle out of a log file if it is larger than `MAX_LOG_BYTES`.
 
-    Processes that are still writing to the log must have opened it with `portable.open_log`.
+    File errors are ignored. Processes that are still writing to the log must have opened it with
+    `portable.open_log`, so that they go on writing at its new end.
     """
     with suppress(OSError):
         if log.stat().st_size > MAX_LOG_BYTES:
@@ -94,7 +95,10 @@ def shorten_log(log: Path) -> None:
 
 
 def last_lines(log: Path, count: int) -> list[str]:
-    """Return the last `count` lines of the log, ignoring trailing whitespace."""
+    """Return the last `count` lines of the log, ignoring whitespace at either end.
+
+    Only the last 64 KiB are read.
+    """
     return read_tail(log).decode(errors="replace").strip().splitlines()[-count:]
 
 

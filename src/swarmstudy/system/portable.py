@@ -1,4 +1,4 @@
-"""All code that differs between Linux, macOS and Windows. No other module checks the platform.
+"""All code that differs between Linux, macOS and Windows, apart from a few uses of `IS_WINDOWS`.
 
 A "program" here is an external one, such as a user's optimiser or Octave. A "worker" is a Python
 process that `system.processes` starts in order to call functions in it.
@@ -48,10 +48,10 @@ else:
 
 T = TypeVar("T")
 
-# Other modules use this only to word messages, and to choose the options of external programs.
+# Other modules use this only for external programs: in their options, checks and error messages.
 IS_WINDOWS = sys.platform == "win32"
-POLL_SECONDS = 0.2
-PIPE_BYTES = 2**16
+POLL_SECONDS = 0.2  # the usual pause between checks on another process
+PIPE_BYTES = 2**16  # the size of the buffers for pipes to and from a program
 
 # --------------------------------------------------------------------------------------------------
 # Files: locks, logs and temporary folders
@@ -60,6 +60,7 @@ PIPE_BYTES = 2**16
 _SECONDS_TO_RELEASE = 2.0  # how long to wait on Windows for other processes to close a file
 
 if sys.platform == "win32":
+    # Two access rights and two creation modes for `CreateFileW`, and then two error codes.
     _DELETE, _APPEND, _OPEN_EXISTING, _OPEN_ALWAYS = 0x10000, 0x100084, 3, 4
     _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
 
@@ -81,7 +82,8 @@ def lock(file: IO[bytes], wait: bool) -> bool:
     """
     if sys.platform == "win32":
         handle, exclusive, fail_immediately = msvcrt.get_osfhandle(file.fileno()), 2, int(not wait)
-        first_byte = 0, 1, 0, ctypes.create_string_buffer(32)  # a length of 1, at an offset of 0
+        # A reserved 0, the length 1 as a low and a high word, and an OVERLAPPED with the offset 0.
+        first_byte = 0, 1, 0, ctypes.create_string_buffer(32)
         is_locked = _kernel32.LockFileEx(handle, exclusive | fail_immediately, *first_byte)
         return bool(is_locked) or ctypes.get_last_error() != _LOCK_VIOLATION
     else:  # noqa: RET505 (mypy needs the `else`)
@@ -97,7 +99,7 @@ def lock(file: IO[bytes], wait: bool) -> bool:
 def retry_while_in_use(operation: Callable[..., T], *arguments: Any) -> T:
     """Return `operation(*arguments)`, retrying briefly on Windows after a `PermissionError`.
 
-    Windows refuses to replace or remove a file while a virus scanner or another job is reading it.
+    Windows refuses to replace or remove a file while a virus scanner or another process reads it.
     """
     deadline = time.monotonic() + _SECONDS_TO_RELEASE
     while IS_WINDOWS and time.monotonic() < deadline:
@@ -124,7 +126,7 @@ def max_path_length() -> float:
     """Return the maximum number of characters in a file's full path (inf except on Windows)."""
     if sys.platform == "win32":
         are_enabled = getattr(ctypes.WinDLL("ntdll"), "RtlAreLongPathsEnabled", lambda: 0)
-        return 32_000 if are_enabled() & 0xFF else 259
+        return 32_000 if are_enabled() & 0xFF else 259  # the call returns a one-byte boolean
     return float("inf")
 
 
@@ -142,7 +144,7 @@ def open_log(path: str | Path) -> IO[bytes]:
 def temporary_folder() -> Path:
     """Create and return a temporary folder, which the caller must remove.
 
-    On Windows, also remove such folders that killed processes have left behind.
+    On Windows, also remove the folders that this function created for processes that have ended.
     """
     if IS_WINDOWS:
         for folder in Path(tempfile.gettempdir()).glob("swarmstudy-*-*"):
@@ -158,14 +160,14 @@ def temporary_folder() -> Path:
 
 
 def use_unicode(stream: Any) -> None:
-    """Switch a standard stream to UTF-8 on Windows, where a redirected one defaults to ANSI."""
+    """Switch a standard stream to UTF-8 on Windows, where redirected ones use a code page."""
     if IS_WINDOWS and isinstance(stream, io.TextIOWrapper):
         stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 @contextmanager
 def streams_for_file() -> Iterator[None]:
-    """Keep `print` working during the block, after descriptors 1 and 2 were redirected to a file.
+    """Keep `print` working in a block for which descriptors 1 and 2 are redirected to a file.
 
     On Windows this replaces `sys.stdout` and `sys.stderr`, since console streams would fail.
     """
@@ -192,9 +194,10 @@ def shell_quote(word: str) -> str:
 
 _EXECUTABLE_SUFFIXES = (".exe", ".com", ".bat", ".cmd")
 _CRASH_SIGNALS = ("SIGSEGV", "SIGABRT", "SIGFPE", "SIGBUS", "SIGILL", "SIGTRAP")
-# Exit statuses that a shell or Windows reports for a program that is missing or lacks a library.
+# Exit statuses for a program that is not executable, is missing, or lacks a Windows DLL.
 NOT_STARTED_STATUSES = (126, 127, 9009, 0xC0000135)
-# Exit statuses of a program that was stopped from outside or ran out of memory.
+# Exit statuses of a program that was stopped from outside or ran out of memory. A shell reports the
+# first four (128 + the signal's number), and Windows the rest.
 _KILLED_STATUSES = (129, 130, 137, 143, 0xC000013A, 0x40010004, 0xC0000017, 0xC000012D, 0xC0000142)
 _WINDOWS_CRASHES = {
     0xC0000005: "an access violation",
@@ -245,15 +248,16 @@ def describe_exit_status(status: int) -> str:
 
 
 def has_crashed(status: int) -> bool:
-    """Return whether the exit status stands for a signal or a Windows error code."""
+    """Return whether the exit status stands for a signal or a Windows error code (0xC…)."""
     return status < 0 or status >> 28 == 0xC
 
 
 def was_killed_from_outside(status: int, is_worker: bool = False) -> bool:
     """Return whether the exit status shows a kill from outside, such as one to free memory.
 
-    On Windows, the Task Manager, psutil and PowerShell kill with statuses that a program could also
-    exit with. Those count as a kill only for a worker, which never exits with them itself.
+    On Windows, the Task Manager, psutil and PowerShell kill with the statuses 1, 15 and -1
+    (0xFFFFFFFF), which a program could also exit with. Those count as a kill only for a worker,
+    which never exits with them itself. On other systems, only a signal counts for a worker.
     """
     if status < 0:
         return describe_exit_status(status) not in _CRASH_SIGNALS
@@ -273,13 +277,16 @@ if sys.platform == "win32":
     def _new_job() -> int:
         """Return a new job object, whose processes Windows kills once its only handle is closed."""
         job, limits = int(_kernel32.CreateJobObjectW(None, None)), (ctypes.c_uint32 * 36)()
-        limits[4] = _KILL_ON_CLOSE | _NO_CRASH_DIALOG  # JOBOBJECT_EXTENDED_LIMIT_INFORMATION
+        # `limits` is a JOBOBJECT_EXTENDED_LIMIT_INFORMATION, which has the information class 9.
+        limits[4] = _KILL_ON_CLOSE | _NO_CRASH_DIALOG  # the field LimitFlags
         _kernel32.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits))
         return job
 
     def _job_usage(job: int) -> tuple[float, int]:
         """Return a job object's CPU seconds so far, and its number of running processes."""
-        words = (ctypes.c_uint64 * 6)()  # JOBOBJECT_BASIC_ACCOUNTING_INFORMATION
+        # A JOBOBJECT_BASIC_ACCOUNTING_INFORMATION (information class 1). It starts with the user
+        # and kernel times in units of 100 ns, and the low half of word 5 is ActiveProcesses.
+        words = (ctypes.c_uint64 * 6)()
         _kernel32.QueryInformationJobObject(job, 1, words, ctypes.sizeof(words), None)
         return (words[0] + words[1]) / 1e7, words[5] & 0xFFFFFFFF
 
@@ -320,8 +327,8 @@ if sys.platform == "win32":
 
         Each open uses up one instance of a pipe, and some programs, such as Octave, first open a
         file only to inspect it. So each pipe has several instances, and our first message is sent
-        to every instance of `answers` that gets opened. The program's first request then shows
-        which instances it has kept open.
+        to every instance of `answers` that gets opened. Once the program sends its first request,
+        we select the instances that it has kept open.
         """
 
         _INSTANCES = 8
@@ -331,14 +338,14 @@ if sys.platform == "win32":
             self.requests, self.answers = (rf"\\.\pipe\swarmstudy-{token}-{n}" for n in "12")
             self._readers, self._writers = self._create(self.requests), self._create(self.answers)
             self._reader = self._readers[0]
-            self._writer: io.FileIO | None = None
+            self._writer: io.FileIO | None = None  # the selected instance of `answers`
             self._first_message = b""
             self._greeted: list[io.FileIO] = []  # the writers that were sent the first message
 
         def _create(self, name: str) -> list[io.FileIO]:
             """Create all instances of the named pipe, and return them as files."""
             access, only_local, count = _winapi.PIPE_ACCESS_DUPLEX, 8, self._INSTANCES
-            options = access, only_local, count, PIPE_BYTES, PIPE_BYTES, 0, 0
+            options = access, only_local, count, PIPE_BYTES, PIPE_BYTES, 0, 0  # 0 selects a default
             handles = (_winapi.CreateNamedPipe(name, *options) for _ in range(count))
             return [io.FileIO(msvcrt.open_osfhandle(handle, 0), "r+") for handle in handles]
 
@@ -375,7 +382,7 @@ if sys.platform == "win32":
         def write(self, content: Any) -> int | None:
             """Send bytes to the program, and return how many were taken (0 if the pipe is closed).
 
-            Before the program's first request, they are only added to the first message.
+            Before the program's first request, the bytes are only appended to our first message.
             """
             if self._writer is None:
                 self._first_message += content
@@ -401,11 +408,11 @@ else:
     class ProcessTree:
         """A program and its descendants, which are killed when this process ends in any way.
 
-        The program's temporary `folder` is then removed too.
+        The program's temporary `folder` is then removed too, unless `kill` was called.
         """
 
         # The guard is a shell that waits on a pipe that only this process holds open, so it wakes
-        # even if we get SIGKILL. It then removes the folder and kills its process group.
+        # even if we get SIGKILL. The guard then removes the folder and kills its own process group.
         _GUARD = 'read nothing; rm -rf -- "$1"; kill -s KILL 0'
 
         def __init__(self, folder: Path) -> None:
@@ -422,7 +429,7 @@ else:
                 os.killpg(self._guard.pid, signal.SIGKILL)
 
         def close(self) -> None:
-            """Have the guard remove the folder and kill the group, and wait for it."""
+            """Make the guard remove the folder and kill the group, and wait until it has."""
             self._guard.communicate()
 
     class Pipes:
@@ -500,7 +507,7 @@ def start_worker(
 
 
 def inherited_connection(handle: int) -> Any:
-    """Return the connection for the handle from `start_worker`, and hide it from our children."""
+    """Return a worker's connection for the `handle` of `start_worker`, made non-inheritable."""
     if sys.platform == "win32":
         os.set_handle_inheritable(handle, False)
         return connection.PipeConnection(handle)
@@ -509,13 +516,16 @@ def inherited_connection(handle: int) -> Any:
 
 
 def exit_status(worker: psutil.Process) -> int:
-    """Wait for the worker to end, and return its exit status as `subprocess` would."""
+    """Wait for the worker to end, and return its exit status like `subprocess`, or 1 if unknown."""
     status = 1 if (code := worker.wait()) is None else int(code)
     return status & 0xFFFFFFFF if IS_WINDOWS else status
 
 
 def kill_worker(process: psutil.Process, has_ended: bool) -> None:
-    """Kill a worker and all its descendants, and wait for the worker to end."""
+    """Kill a worker and all its descendants, and wait for the worker to end.
+
+    On Linux and macOS, nothing is killed if the worker `has_ended` already.
+    """
     if sys.platform == "win32":
         if started := _workers.pop(process.pid, None):
             tree, popen = started
@@ -531,8 +541,8 @@ def kill_worker(process: psutil.Process, has_ended: bool) -> None:
 def track_descendants(is_worker: bool) -> None:
     """Make sure that the processes which this one starts from now on are killed with it.
 
-    On Windows, put this process into a job object. Elsewhere, make a worker kill its descendants
-    when a signal ends it.
+    On Windows, put this process into a job object. Elsewhere, this affects only a worker, which
+    will kill its descendants when SIGINT, SIGTERM or SIGHUP ends it.
     """
     if sys.platform == "win32":
         global _process_job
@@ -551,7 +561,7 @@ def track_descendants(is_worker: bool) -> None:
 
 
 def _end_by_signal(signal_number: int, _: object) -> None:
-    """Kill all descendants, then let the signal end this process, which no `except` can prevent."""
+    """Kill all descendants, then die by the signal's default action, which no `except` catches."""
     kill_descendants()
     signal.signal(signal_number, signal.SIG_DFL)
     signal.raise_signal(signal_number)
@@ -570,8 +580,8 @@ def wait_for_parent_to_end(parent_id: int) -> None:
 def kill_descendants(wait: bool = True) -> None:
     """Kill all descendants of this process, and on Linux also the orphans that it has adopted.
 
-    With `wait`, on Linux, repeat that until no child is left. On Windows, kill only the workers and
-    their descendants.
+    With `wait`, on Linux, keep killing until no child is left. On Windows, kill only the workers
+    and their descendants.
     """
     if sys.platform == "win32":
         for tree, _ in list(_workers.values()):  # other descendants end with this process
@@ -587,7 +597,7 @@ def kill_descendants(wait: bool = True) -> None:
 
 
 def _kill(processes: Sequence[psutil.Process]) -> None:
-    """Kill the processes, those in other process groups last and after a short delay.
+    """Kill the processes: those in our process group at once, and the rest after a short delay.
 
     The delay lets the guard of a `ProcessTree` remove its program's temporary folder.
     """
@@ -615,7 +625,7 @@ _console_handlers: list[Any] = []  # references that keep the ctypes callbacks a
 def on_interrupt(stop: Callable[[int], None]) -> None:
     """Make the first Ctrl-C or SIGTERM call `stop(signal number)` and raise KeyboardInterrupt.
 
-    Later ones are ignored.
+    Later signals of either kind are ignored.
     """
     first_signal = threading.Lock()
 
@@ -657,7 +667,10 @@ def print_stack_on_faults() -> None:
 
 
 def ask_for_stack(process: psutil.Process) -> None:
-    """Make a process that has called `print_stack_on_faults` print its traceback now."""
+    """Make a process print its traceback, and pause briefly to give it time to do so.
+
+    The process must have called `print_stack_on_faults`.
+    """
     with suppress(psutil.Error):
         if sys.platform == "win32":
             # In a virtual environment, the real Python is a child of the process that we started.
@@ -698,7 +711,10 @@ def on_alert(function: Callable[[], None]) -> Iterator[None]:
 
 
 def cpu_seconds() -> float:
-    """Return the CPU time that this process and all its descendants have used."""
+    """Return the CPU time that this process and all its descendants have used.
+
+    On Windows, only descendants that were started after `track_descendants` count.
+    """
     if sys.platform == "win32":
         return max(time.process_time(), _job_usage(_process_job)[0] if _process_job else 0.0)
     times = os.times()
@@ -715,7 +731,7 @@ def cpu_seconds_of(processes: Sequence[psutil.Process]) -> float:
     seconds = 0.0
     for process in processes:
         with suppress(psutil.Error):
-            seconds += sum(process.cpu_times()[:4])
+            seconds += sum(process.cpu_times()[:4])  # user and system time, own and children's
     return seconds
 
 

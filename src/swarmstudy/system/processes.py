@@ -1,8 +1,8 @@
 """Call a function in another process, with a time limit, and leave no process behind.
 
-A `Worker` is a Python process that calls the functions that it is sent. It exits when its parent
-ends, even if the parent is killed, and it then kills every process that it has started. A worker is
-forked where that is safe, to save the time that it takes to start Python and import modules.
+A `Worker` is a Python process that calls the functions that it is sent. When its parent ends, even
+by being killed, the worker kills its own descendants and then itself. A worker is forked where that
+is safe, to save the time needed to start Python and import modules.
 
 The pools of multiprocessing, loky and pebble are not used because they leave a job's subprocesses
 running, and start Python with the working directory on its path, where a user's random.py would
@@ -49,7 +49,7 @@ _THREAD_COUNT_VARIABLES = (
 )
 
 _parent_connection: Any = None  # in a worker: the connection to its parent
-_last_heartbeat = 0.0
+_last_heartbeat = 0.0  # in a worker: when `heartbeat` last sent a message
 _is_orphan = threading.Event()  # in a worker: set once its parent has ended
 
 
@@ -81,7 +81,8 @@ class Worker:
     ) -> None:
         """Start the process, which imports the modules in `imports` while the caller continues.
 
-        If `environment` is given, the process gets those variables instead of this process's.
+        If `environment` is given, the worker gets those environment variables instead of the
+        caller's. Either way, numerical libraries are limited to one thread.
         """
         self._connection, worker_end = Pipe()
         with worker_end:
@@ -101,9 +102,12 @@ class Worker:
         """Call the function in the worker and return its result, or raise `CallError`.
 
         The function may be named as "module:name". `seconds` is a time limit, which restarts
-        whenever the function calls `heartbeat`. While waiting, `watch` is called after each poll
-        with the seconds that the poll took, and may kill the worker by raising an error. Time
-        during which this process was suspended is not counted.
+        whenever the function calls `heartbeat`. Time during which the caller was suspended is not
+        counted.
+
+        After each poll for the reply, `watch` is called with the seconds that the poll took. The
+        worker is killed if `watch` raises an error or the time runs out, but not if the function
+        raises.
         """
         try:
             self._connection.send((function, arguments))
@@ -155,7 +159,7 @@ class Worker:
 
     @property
     def is_open(self) -> bool:
-        """Return whether the worker can still take calls, which it cannot after `kill`."""
+        """Return whether `kill` has yet to be called. Afterwards, the worker takes no calls."""
         return not self._connection.closed
 
     def ask_for_stack(self) -> None:
@@ -178,7 +182,7 @@ class Worker:
         """Give the worker time to exit normally, unless the block raised, and then kill it."""
         if error_type is None:
             with suppress(OSError):
-                self._connection.send(None)
+                self._connection.send(None)  # asks the worker to exit
                 self._connection.poll(SECONDS_TO_EXIT)
                 self._has_ended(POLL_SECONDS)
         self.kill()
@@ -200,11 +204,12 @@ def _call_in_worker(function: Callable[..., T], arguments: Sequence[Any], second
 
 
 def supervise(function: Callable[..., T], *arguments: Any) -> T:
-    """Call a function that starts workers, and kill all of them afterwards, whatever happens.
+    """Return the result of a function that starts workers, and always kill them afterwards.
 
     A worker that is stuck cannot notice that the main process was killed. So the function runs in
-    an intermediate worker, which does notice and kills the others. This process serves as that
-    intermediate if it is itself a worker with no threads but the main one and `_end_with_parent`.
+    an intermediate worker, which does notice and kills the others. The calling process serves as
+    that intermediate if it is itself a worker with no threads but the main one and
+    `_end_with_parent`. All its descendants are then killed, including any that it started earlier.
     """
     if _parent_connection is None or threading.active_count() > 2:
         with Worker() as supervisor:
@@ -217,7 +222,10 @@ def supervise(function: Callable[..., T], *arguments: Any) -> T:
 
 
 def heartbeat() -> None:
-    """Restart the time limit of this worker's current call. Outside a worker, do nothing."""
+    """Restart the time limit of this worker's current call, at most once per `POLL_SECONDS`.
+
+    Outside a worker, do nothing.
+    """
     global _last_heartbeat
     if _parent_connection and time.monotonic() - _last_heartbeat > POLL_SECONDS:
         _last_heartbeat = time.monotonic()
@@ -227,8 +235,9 @@ def heartbeat() -> None:
 def stop_on_signals(notify: Callable[[], str], hurry: bool) -> None:
     """Make Ctrl-C and SIGTERM print the text that `notify` returns, and kill all descendants.
 
-    Snakemake, if it runs in this process, would otherwise wait for its jobs to finish. With
-    `hurry`, this process is also forced to exit after `SECONDS_TO_CANCEL`.
+    Only the first signal counts, and it then raises KeyboardInterrupt. The descendants are killed
+    because Snakemake, if it runs in this process, would otherwise wait for its jobs to finish. With
+    `hurry`, this process is also forced to exit `SECONDS_TO_CANCEL` after the signal.
     """
 
     def stop(signal_number: int) -> None:
@@ -253,7 +262,7 @@ def _can_fork() -> bool:
 
 
 def _fork(parent: Any, imports: Sequence[str]) -> psutil.Process:
-    """Fork a worker that serves calls on the connection `parent`, and return its process."""
+    """Fork a worker and return its process. `parent` is the worker's end of the pipe."""
     flush_output()
     gc.freeze()  # otherwise the child's first garbage collection would copy all shared memory
     parent_id = os.getpid()
@@ -269,7 +278,7 @@ def _fork(parent: Any, imports: Sequence[str]) -> psutil.Process:
 
 
 def _spawn(parent: Any, imports: Sequence[str], environment: Mapping[str, str]) -> psutil.Process:
-    """Start a worker in a new Python that serves calls on `parent`, and return its process."""
+    """Start a worker in a new Python and return its process. `parent` is as in `_fork`."""
     handle = parent.fileno()
     # The child must import this same copy of swarmstudy, even if it is only on our `sys.path`.
     code = (
@@ -292,7 +301,7 @@ def _main() -> NoReturn:
 
 
 def _serve(parent: Any, parent_id: int, imports: Sequence[str]) -> NoReturn:
-    """Answer the calls that arrive on the connection `parent` until it sends None, then exit."""
+    """Answer the calls on the connection `parent` until None arrives or it closes, then exit."""
     global _parent_connection
     _parent_connection = parent
     portable.track_descendants(is_worker=True)

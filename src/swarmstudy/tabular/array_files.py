@@ -48,14 +48,14 @@ def list_matlab_variables(file: TableFile) -> list[MatlabVariable]:
 def read_matrix(file: TableFile, variable: MatlabVariable) -> Cells:
     """Return the cells of one matrix in a MATLAB file.
 
-    Raise `StudyError` if it is too large or its numbers are not real.
+    Raise `StudyError` if the file is damaged, or if the matrix is too large or not real.
     """
     from scipy.io import loadmat
 
     if math.prod(variable.shape) > limits.CELLS:
         raise file.error(f"{variable} is over the limit of {limits.CELLS:,} cells")
     matrix = _read_with_scipy(file, loadmat, variable_names=[variable.name])[variable.name]
-    if getattr(matrix, "dtype", None) is None or matrix.dtype.kind not in "fiu":
+    if getattr(matrix, "dtype", None) is None or matrix.dtype.kind not in "fiu":  # float, int, uint
         raise file.error(f"{variable} has numbers that are not real")
     return _as_cells(matrix)
 
@@ -63,7 +63,8 @@ def read_matrix(file: TableFile, variable: MatlabVariable) -> Cells:
 def read_npy(file: TableFile) -> Cells:
     """Return the cells of the array in a .npy file, with a vector as one column.
 
-    Pickled objects are never loaded.
+    Axes of length 1 are dropped first. Raise `StudyError` if the file is damaged, or if the array
+    is too large or not a real vector or matrix. Pickled objects are never loaded.
     """
     with file.path.open("rb") as opened:
         try:
@@ -87,7 +88,7 @@ def _check_array(file: TableFile, shape: tuple[int, ...], dtype: np.dtype[Any]) 
     advice = "save the final results alone, as a vector or matrix of numbers"
     if dtype.hasobject:
         raise file.error(f"the array has Python objects, whose loading could run code; {advice}")
-    if dtype.kind not in "fiu":
+    if dtype.kind not in "fiu":  # float, int, uint
         raise file.error(f"the array is of type {dtype}; {advice}")
     if sum(length > 1 for length in shape) > 2:
         raise file.error(f"the array has the shape {'×'.join(map(str, shape))}; {advice}")
@@ -102,7 +103,7 @@ def _as_cells(matrix: NDArray[Any]) -> Cells:
 
 
 def _read_with_scipy(file: TableFile, read: Callable[..., Any], **options: Any) -> Any:
-    """Return `read(file, **options)` for one of SciPy's MATLAB readers, or raise `StudyError`."""
+    """Open the file and return what SciPy's reader `read` makes of it, or raise `StudyError`."""
     try:
         with file.path.open("rb") as opened, warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -50,7 +50,8 @@ TextFormat = Literal["json", "latex", "delimited"]
 _SAVE_AS_V7 = "load it, and save it again with the option -v7"
 _SAVE_AS_CSV = "save the results as CSV"
 _READABLE: dict[bytes, BinaryFormat] = {b"MATLAB 5.0 MAT-file": "matlab", b"\x93NUMPY": "numpy"}
-# For formats that we cannot read: a pattern for the first bytes, and a description with advice.
+# For formats that we cannot read: a pattern for the first bytes, and the end of the message "the
+# file is ...".
 _UNREADABLE = {
     rb"MATLAB 7\.3": f"in MATLAB's format 7.3; {_SAVE_AS_V7}",
     rb"# Created by Octave|Octave-1-[LB]": f"in Octave's own format; {_SAVE_AS_V7}",
@@ -65,8 +66,10 @@ _UNREADABLE = {
     rb"Rar!\x1a|7z\xbc\xaf|BZh[1-9]1AY|\xfd7zXZ": "an archive or compressed; unpack it",
     rb"version https://git-lfs": "only Git LFS's pointer to the real one; run `git lfs pull`",
 }
+# The start of a LaTeX table that is not commented out.
 _TABULAR = re.compile(r"(?m)^[^%\n]*\\begin\s*\{(tabular[*xy]?|longtable)\}")
-# The start of an object, of a list of objects or of rows of numbers, or a whole list of numbers.
+# How JSON may start: an object, a list of objects, a list of lists of numbers, or a list of numbers
+# that fills the whole text.
 _JSON = re.compile(r'\s*(\{\s*"|\[\s*\{|\[\s*\[[-+.,\deE\s]*\]\s*,|\[[-+.\deE\s]*,[^]]*\]\s*$)')
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 _HEADER_BYTES = 1000
@@ -91,9 +94,10 @@ def detect_binary_format(file: TableFile) -> BinaryFormat | None:
         return "matlab"
     if matches := [kind for signature, kind in _READABLE.items() if start.startswith(signature)]:
         return matches[0]
-    # UTF-16 has many zero bytes, but text in any encoding has few other control characters.
-    is_unicode = start.startswith((b"\xff\xfe", b"\xfe\xff"))
-    if not is_unicode and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 25:
+    # A file is binary if over 1 in 25 bytes are control characters. Zero bytes are not counted,
+    # since UTF-16 has many, and a file with UTF-16's byte-order mark is always taken for text.
+    has_utf16_mark = start.startswith((b"\xff\xfe", b"\xfe\xff"))
+    if not has_utf16_mark and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 25:
         raise file.error(f"the file is binary, and of no kind that is read; {_SAVE_AS_CSV}")
     return None
 
@@ -122,6 +126,8 @@ def _refuse_other_documents(file: TableFile) -> None:
 
 def _is_matlab_4(start: bytes) -> bool:
     """Return whether the bytes begin like MATLAB's format 4, which has no signature."""
+    # The header is five 32-bit integers: type code, rows, columns, complex flag and name length.
+    # The first variable's name follows. A little-endian file has a type code below 60.
     if len(start) < 20:
         return False
     type_code, _, _, is_complex, name_length = struct.unpack("<5I", start[:20])

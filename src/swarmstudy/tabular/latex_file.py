@@ -11,7 +11,8 @@ from swarmstudy.text import limits
 
 Node = Any  # a node of pylatexenc's syntax tree; that library has no type annotations
 
-# The arguments of commands, in pylatexenc's notation: { is required, and [ and * are optional.
+# The next three dicts give the arguments of table environments and of commands, in pylatexenc's
+# notation: { is a required argument, [ an optional one, and * an optional star.
 _TABLES = {
     "tabular": "[{",
     "longtable": "[{",
@@ -38,7 +39,7 @@ _SWITCHES = re.compile(
     r"bf|it|em|rm|sc|tt|bfseries|itshape|boldmath|centering|tiny|small|(script|footnote|normal)size"
     r"|hline|hdashline|end(first)?head|end(last)?foot|displaystyle|left|right|!"
 )
-_SYMBOLS = {"textminus": "-", "\\": " ", "newline": " "}
+_SYMBOLS = {"textminus": "-", "\\": " ", "newline": " "}  # what these commands print
 # Source that is blanked before parsing, because pylatexenc would take it for text: the argument of
 # \cmidrule in round brackets, commented-out blocks, and a longtable's header for later pages.
 _SKIPPED = re.compile(
@@ -48,7 +49,9 @@ _SKIPPED = re.compile(
 )
 # A power of ten: the `×10^-3` of `1.5×10^-3`, or `10^-3` alone, which becomes 1e-3.
 _POWER = re.compile(r"(?:(?<=[0-9.])\s*[×·]\s*|(?<![0-9.]))10\s*\^\s*([-+–]?[0-9]+)")
-_RAISED_MARK = re.compile(r"\^(?=[^\w\s](?![0-9]))|(?<=[0-9])\^[a-z]\b")  # a dagger, or a footnote
+# The ^ before a superscript symbol such as a dagger, or a ^ and a footnote's letter after a digit.
+_RAISED_MARK = re.compile(r"\^(?=[^\w\s](?![0-9]))|(?<=[0-9])\^[a-z]\b")
+# A number with a numeric subscript, such as 1.5_0.2 or 1.5_±0.2.
 _SUBSCRIPT = re.compile(r"^([-+]?[0-9][-+.0-9eE]*)\s*_\s*([0-9±][-+.0-9eE ]*)")
 
 
@@ -110,7 +113,8 @@ def _find_tables(nodes: Sequence[Node], caption: str) -> Iterator[tuple[Node, st
 def _read_table(file: TableFile, walker: Any, table: Node, caption: str) -> Cells:
     """Return the non-empty rows of a table node, after a row for the caption if there is one.
 
-    A cell that spans several columns is followed by empty cells.
+    A cell that spans several columns is followed by empty cells. One that spans several rows has
+    its text in the top row.
     """
     first_line = walker.pos_to_lineno_colno(table.pos)[0]
     rows = [FileRow(first_line, [caption])] if caption else []
@@ -119,7 +123,7 @@ def _read_table(file: TableFile, walker: Any, table: Node, caption: str) -> Cell
         texts: list[str] = []
         for nodes in cells:
             texts += [_cell_text(nodes), *[""] * (_column_span(file, nodes) - 1)]
-            if offset := _multirow_offset(nodes):  # put a merged cell's text in its top row
+            if offset := _multirow_offset(nodes):
                 _move_last_cell(texts, rows[offset:])
         texts = _merge_split_cells(texts, between)
         if any(texts):
@@ -140,7 +144,8 @@ def _move_last_cell(texts: list[str], rows: list[FileRow]) -> None:
 def _merge_split_cells(texts: list[str], between: list[str]) -> list[str]:
     """Return a row's texts, with neighbours merged where the table prints something between them.
 
-    `between` holds what is printed before each column. For example, "1" and "5" may become "1.5".
+    `between` holds what is printed before each column. With "." between them, "1" and "5" become
+    "1.5".
     """
     joined = texts[:1]
     for text, separator in zip_longest(texts[1:], between[1 : len(texts)], fillvalue=""):
@@ -157,24 +162,31 @@ def _printed_between_columns(specification: Sequence[Node]) -> list[str]:
     nodes = [child for node in specification for child in getattr(node, "nodelist", ())]
     for index, node in enumerate(nodes):
         if hasattr(node, "chars"):
-            letters = re.sub(r"\[.*?\]|\s", "", node.chars)
-            between += [""] * sum(map(str.isalpha, letters))
-            last_symbol = letters[-1:] or last_symbol
+            symbols = re.sub(r"\[.*?\]|\s", "", node.chars)
+            between += [""] * sum(map(str.isalpha, symbols))  # each letter is a column
+            last_symbol = symbols[-1:] or last_symbol
             continue
-        # This node is a {group}: the text of @{text} or !{text}, or the n of *{n}{columns}.
+        # This node is a {group}. Only the text of @{text} or !{text} and the n of *{n}{columns}
+        # are used, where n may have up to three digits.
         if last_symbol in ("@", "!"):
             between[-1] += _printed_text([node]).strip()
-        elif last_symbol == "*" and (times := _printed_text([node])).isdecimal() and len(times) < 4:
-            between += _printed_between_columns(nodes[index + 1 : index + 2])[1:] * int(times)
+        elif (
+            last_symbol == "*"
+            and (repeats := _printed_text([node])).isdecimal()
+            and len(repeats) < 4
+        ):
+            between += _printed_between_columns(nodes[index + 1 : index + 2])[1:] * int(repeats)
         last_symbol = ""
     return between
 
 
 def _multirow_offset(nodes: Sequence[Node]) -> int:
-    r"""Return how far up a merged cell starts: -1 for \multirow{-2}, -2 for \multirow{-3}, or 0."""
-    spanning = [node.nodeargd.argnlist[1:2] for node in nodes if _command_name(node) == "multirow"]
-    rows = _printed_text(spanning[0]).strip() if spanning else ""
-    return int(rows) + 1 if re.fullmatch("-[0-9]{1,3}", rows) else 0
+    r"""Return the offset from this row to the cell's top row: 1 - n for \multirow{-n}, or 0."""
+    count_arguments = [
+        node.nodeargd.argnlist[1:2] for node in nodes if _command_name(node) == "multirow"
+    ]
+    row_count = _printed_text(count_arguments[0]).strip() if count_arguments else ""
+    return int(row_count) + 1 if re.fullmatch("-[0-9]{1,3}", row_count) else 0
 
 
 def _split_into_cells(nodes: Sequence[Node]) -> list[list[list[Node]]]:
@@ -191,7 +203,7 @@ def _split_into_cells(nodes: Sequence[Node]) -> list[list[list[Node]]]:
 
 
 def _column_span(file: TableFile, nodes: Sequence[Node]) -> int:
-    """Return how many columns the cell covers."""
+    """Return how many columns the cell covers. Raise an error unless the count is 1 to 3 digits."""
     spanning = [_arguments(node) for node in nodes if _command_name(node) == "multicolumn"]
     width = _printed_text(spanning[0][:1]).strip() if spanning else "1"
     if not (width.isdecimal() and len(width) < 4):
@@ -202,7 +214,8 @@ def _column_span(file: TableFile, nodes: Sequence[Node]) -> int:
 def _cell_text(nodes: Sequence[Node]) -> str:
     """Return a cell's plain text, with 1.5×10^-3 as 1.5e-3 and a number's subscript in brackets.
 
-    Superscript marks, such as those of footnotes, lose their ^, and a letter among them is dropped.
+    A superscript symbol, such as a dagger, loses its ^. A superscript letter after a digit marks a
+    footnote, and is dropped.
     """
     text = " ".join(_printed_text(nodes).split())
     text = _POWER.sub(lambda power: f"{'1' * power[0].startswith('10')}e{power[1]}", text)
@@ -212,8 +225,8 @@ def _cell_text(nodes: Sequence[Node]) -> str:
 def _printed_text(nodes: Sequence[Node]) -> str:
     r"""Return the text that the nodes print.
 
-    pylatexenc drops unknown commands, which could turn one number into another, so here they stay
-    in the text. The exception is one that just wraps a {group}, as \best{1.5} does.
+    pylatexenc drops unknown commands, which could turn one number into another, so their names are
+    kept here. The exception is a command that just wraps a {group}: \best{1.5} gives 1.5.
     """
     nodes = [node for node in nodes if node is not None]
     parts = []

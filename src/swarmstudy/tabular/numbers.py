@@ -15,7 +15,8 @@ from swarmstudy.text.wording import format_input
 # A plain number has no grouping, and a point as its decimal mark, so `float` can read it.
 _PLAIN = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 NOT_PLAIN_CHARACTER = re.compile(r"[^-+.0-9eE]")  # a character that a plain number never has
-# A number in any style. A space counts as part of it only before a group of three digits.
+# A number with any decimal mark and grouping, such as 1.234,5 or 1'234.5. A space counts as part of
+# the number only before a group of three digits.
 _ANY_STYLE = re.compile(
     r"[-+−–]?(?=[.,]?[0-9])([0-9.,'’]|(?<=[0-9])\s(?=[0-9]{3}(?![0-9])))+([eE][-+−–]?[0-9]{1,3})?"
 )
@@ -45,7 +46,7 @@ def is_written_whole(cell: str) -> bool:
 def cell_to_decimal(cell: str, mark: str | None) -> Decimal:
     """Return the cell's number with its digits as written, or NaN for a cell such as "inf".
 
-    Raise ValueError, with advice for the user, if it is not a number or is ambiguous.
+    Raise ValueError, with advice for the user, if the cell is not a number or is ambiguous.
     """
     if mark == "." and _PLAIN.fullmatch(cell):
         return Decimal(cell)
@@ -59,9 +60,9 @@ def cell_to_decimal(cell: str, mark: str | None) -> Decimal:
 
 
 def cell_to_float(cell: str, mark: str | None) -> float:
-    """Return the cell's number, or NaN if it is not finite.
+    """Return the cell's number, or NaN if that number is not finite.
 
-    Raise ValueError if it is not a number or is ambiguous.
+    Raise ValueError if the cell is not a number or is ambiguous.
     """
     value = float(cell if mark == "." and _PLAIN.fullmatch(cell) else cell_to_decimal(cell, mark))
     return value if math.isfinite(value) else math.nan
@@ -79,11 +80,11 @@ class PrintedNumber:
 def detect_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
     """Return the decimal mark of the cells' unambiguous numbers, or None if they disagree.
 
-    If no number shows the mark, return ".". But then return None if some cell has a comma, or if
-    the column `separator` is ";", which is usual in files with decimal commas.
+    If no number shows the mark, the result is "." unless there is a sign of decimal commas, in
+    which case it is None. The signs are a comma in some cell, and ";" as the column `separator`.
     """
     cells = set(cells)
-    marks = {next(iter(reading)) for reading in map(_readings, cells) if len(reading) == 1}
+    marks = {next(iter(readings)) for readings in map(_readings, cells) if len(readings) == 1}
     if not marks and separator != ";" and not any("," in cell for cell in cells):
         return "."
     return marks.pop() if len(marks) == 1 else None
@@ -92,9 +93,9 @@ def detect_decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
     """Return the finite number that the text spells, or raise ValueError with advice.
 
-    A text such as "1,234" is ambiguous. If `mark` is ",", it means 1.234. If `mark` is ".", it
-    means 1234, but only with `grouped`, which allows for grouped thousands. Otherwise it is
-    refused.
+    `mark` and `grouped` matter only for an ambiguous text such as "1,234". If `mark` is ",", that
+    text means 1.234. If `mark` is "." and `grouped` allows grouped thousands, it means 1234.
+    Otherwise it is refused. A leading "~" or "≈" is ignored.
     """
     readings = _readings(text)
     if len(set(readings.values())) > 1:
@@ -115,7 +116,8 @@ def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
 def read_printed_number(text: str, mark: str | None, grouped: bool = False) -> PrintedNumber:
     """Parse the text as `read_decimal` does, and also find the range of values it may stand for.
 
-    The range is half a unit of the last digit either way, or a factor of ten after a leading "~".
+    The range is half a unit of the last digit either way, or a factor of ten either way after a
+    leading "~" or "≈". A zero written like 0 or 0.00e+00 is exact, but 0.00 is not.
     """
     number = read_decimal(text, mark, grouped)
     value = float(number)
@@ -134,6 +136,7 @@ def _readings(text: str) -> dict[str, Decimal]:
         return {}
     readings = {}
     for mark, grouping in ".,", ",.":
+        # A number with an exponent cannot have grouped thousands.
         integer_part = (
             "[0-9]*" if match["power"] else rf"([0-9]*|[1-9][0-9]{{0,2}}(\{grouping}[0-9]{{3}})+)"
         )

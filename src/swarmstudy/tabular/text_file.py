@@ -107,7 +107,7 @@ def _is_array(cell: str) -> bool:
 def _find_header(file: TableFile, lines: list[str], headings: Sequence[str]) -> tuple[int, str]:
     """Return the index of the first line that has all the headings, and its separator.
 
-    Raise `StudyError` if there is no such line.
+    The headings must be in lower case. Raise `StudyError` if there is no such line.
     """
     for index, line in enumerate(lines):
         for separator in SEPARATORS if all(heading in line.lower() for heading in headings) else ():
@@ -134,7 +134,7 @@ def _sample_lines(lines: list[str]) -> list[str]:
 def _are_aligned(lines: list[str]) -> bool:
     """Return whether the cells are separated by two or more spaces, and some contain one space.
 
-    Such lines, as in "Algorithm A 1.5 2.5", must not be split at every space.
+    Such lines, as in "Algorithm A   1.5   2.5", must not be split at every space.
     """
     rows = [_GAP.split(line.strip()) for line in lines if "\t" not in line]
     widths = [len(cells) for cells in rows if len(cells) > 1 and any(map(is_number, cells[1:]))]

@@ -46,8 +46,8 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
 def decode_text(data: bytes, path: Path | str) -> str:
     """Decode a file's bytes, and return the text with LF line ends and no byte-order mark.
 
-    Raise `StudyError` if they are not plain text in a supported encoding. `path` is only for
-    messages.
+    Trailing NUL and Ctrl-Z characters are removed. Raise `StudyError` for a format such as zip or
+    PDF, and `UnknownEncodingError` if decoding fails. `path` is only for messages.
     """
     for signature, description in _OTHER_FORMATS.items():
         if data.startswith(signature):
@@ -77,18 +77,19 @@ def _detect_wide_encoding(data: bytes) -> str | None:
 
 
 def _decode_western(data: bytes) -> str:
-    """Decode UTF-8, Windows-1252, or the mixture that results from using two editors.
+    """Decode UTF-8, Windows-1252, or a mixture of the two, as left by using different editors.
 
     Raise UnicodeDecodeError if the bytes look like another encoding.
     """
     parts = []
-    for run in re.finditer(rb"[\x00-\x7f]+|[\x80-\xff]+", data):
+    # Decode each stretch of ASCII bytes, or of non-ASCII bytes, separately.
+    for stretch in re.finditer(rb"[\x00-\x7f]+|[\x80-\xff]+", data):
         try:
-            parts.append(run[0].decode())
+            parts.append(stretch[0].decode())
         except UnicodeDecodeError:
-            # In Western text, accented letters come one or two at a time. A whole word of
-            # non-ASCII bytes means that the file uses another code page.
-            parts.append(run[0].decode("cp1252", errors="replace"))
+            # In Western text, accented letters come one or two at a time. More than three in a
+            # row, or a byte that Windows-1252 does not define, suggests another code page.
+            parts.append(stretch[0].decode("cp1252", errors="replace"))
             if len(parts[-1].strip()) > 3 or "\ufffd" in parts[-1]:
-                raise UnicodeDecodeError("cp1252", data, *run.span(), "unlikely") from None
+                raise UnicodeDecodeError("cp1252", data, *stretch.span(), "unlikely") from None
     return "".join(parts)

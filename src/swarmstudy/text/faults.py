@@ -23,8 +23,8 @@ class StudyError(SwarmstudyError, ValueError):
 class Faults:
     """The faults found in one file, each with a message and a line number.
 
-    Only the first fault at each place is recorded, since later ones there usually follow from it.
-    `lines` gives the line number of each place.
+    A place is a `KeyPath`. `file` is the name that messages give the file, and `lines` gives the
+    line number of each place.
     """
 
     def __init__(self, file: str = "", lines: Mapping[KeyPath, int] | None = None) -> None:
@@ -37,7 +37,10 @@ class Faults:
         return len(self._messages)
 
     def add(self, where: KeyPath, message: str) -> None:
-        """Record a fault at this place, unless the place already has one."""
+        """Record a fault at this place, with the place's keys in front of the message.
+
+        Only the first fault at a place is recorded, since later ones there usually follow from it.
+        """
         if where not in self._places:
             self._places.add(where)
             keys = ".".join(shorten_text(key) for key in where if isinstance(key, str))
@@ -45,13 +48,16 @@ class Faults:
 
     def add_at_line(self, line: int, message: str) -> None:
         """Record a fault on this line. Raise `StudyError` once there are `MAX_FAULTS` faults."""
-        place = f"{self.file}, line {line}: " if self.file else ""
-        self._messages.append((line, place + message))
+        prefix = f"{self.file}, line {line}: " if self.file else ""
+        self._messages.append((line, prefix + message))
         if len(self) >= MAX_FAULTS:
             raise StudyError(f"{self.error()}\nThe check stopped after {MAX_FAULTS} faults.")
 
     def add_from_other_file(self, where: KeyPath, error: StudyError) -> None:
-        """Record the error from another file, at the place where this file refers to that file."""
+        """Record another file's error unchanged, to be listed in order at the line of `where`.
+
+        `where` is the place that refers to the other file. It is not marked as faulty.
+        """
         self._messages.append((self.line_number(where), str(error)))
 
     def refuse(self, where: KeyPath, found: Any, allowed: str) -> None:
@@ -74,7 +80,7 @@ class Faults:
         return any(place[: len(where)] == where for place in self._places)
 
     def line_number(self, where: KeyPath) -> int:
-        """Return the line number of this place, or else of the nearest place that encloses it."""
+        """Return the line number of this place, else of the nearest enclosing place, else 1."""
         while where and where not in self._lines:
             where = where[:-1]
         return self._lines.get(where, 1)
@@ -111,7 +117,7 @@ def did_you_mean(found: str, names: Collection[str]) -> str:
 def closest_name(found: str, names: Iterable[str]) -> str | None:
     """Return the name that is most similar to `found`, ignoring case, or None if none is close."""
     by_lower_case = {name.casefold(): name for name in names}
-    typed = found[:100].casefold()
+    typed = found[:100].casefold()  # comparing a very long text would be slow
     matches = difflib.get_close_matches(typed, by_lower_case, n=5)
-    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # anagrams of it go first
+    matches.sort(key=lambda name: sorted(name) != sorted(typed))  # prefer mere swaps of letters
     return by_lower_case[matches[0]] if matches else None

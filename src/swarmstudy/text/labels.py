@@ -1,6 +1,6 @@
 """Validate and match labels, and turn them into folder names.
 
-A label is the name that a user gives to an algorithm or a problem in a study. It may be any text.
+A label is the name that a user gives to an algorithm or a problem in a study. It is free text.
 """
 
 import hashlib
@@ -17,7 +17,7 @@ _SAFE_FOLDER_NAME = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}(?<!\.)")
 WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", re.IGNORECASE)
 
 # Text that a spreadsheet would take for a formula is written to CSV with an apostrophe in front.
-# Text that has apostrophes there already gets one more, so that no two labels are written alike.
+# If such text already follows apostrophes, it gets one more, so no two labels are written alike.
 FORMULA = re.compile(r"'*\s*[=+\-@]")
 FORMULA_GUARD = re.compile(f"^'(?={FORMULA.pattern})")  # matches the added apostrophe
 
@@ -25,9 +25,9 @@ FORMULA_GUARD = re.compile(f"^'(?={FORMULA.pattern})")  # matches the added apos
 def folder_name(label: str) -> str:
     """Return the name of the folder for a label's results.
 
-    That is the label itself if it is a safe file name, and otherwise its letters and digits
-    followed by a checksum. It depends on this label alone, so adding another label never moves
-    stored results.
+    That is the label itself if it is a safe file name, and otherwise its first ASCII letters and
+    digits followed by a checksum. The name depends on this label alone, so adding another label
+    never moves stored results.
     """
     if _SAFE_FOLDER_NAME.fullmatch(label) and not WINDOWS_DEVICE.fullmatch(label):
         return label
@@ -45,7 +45,7 @@ def normalise_label(label: str) -> str:
 def find_label(text: str, labels: Iterable[str]) -> str | None:
     """Return the label that matches the text, or None.
 
-    That is the label equal to it, or else the only one that is equal after `normalise_label`.
+    An exact match is preferred. Otherwise exactly one label must match after `normalise_label`.
     """
     labels = list(labels)
     if text in labels:
@@ -58,7 +58,7 @@ def check_label(label: str, where: KeyPath, faults: Faults) -> bool:
     """Return whether the label is valid. If it is not, record a fault at the place `where`."""
     has_control_characters = any(
         unicodedata.category(character) in ("Cc", "Cs") for character in label
-    )
+    )  # "Cs" is a lone surrogate, which cannot be encoded
     if label.strip() and len(label) <= limits.LABEL_LENGTH and not has_control_characters:
         return True
     faults.refuse(where, label, f"a label of 1 to {limits.LABEL_LENGTH} characters, on one line")

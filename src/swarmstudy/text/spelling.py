@@ -1,7 +1,7 @@
 """Parse the numbers, booleans and names that users type in a study file.
 
 YAML scalars are loaded as text, and converted with these functions once the expected type is known.
-A value that cannot be converted is returned unchanged, for later validation to report.
+If a value cannot be converted, the parsers return it unchanged, for later validation to report.
 """
 
 import math
@@ -24,11 +24,11 @@ class Unquoted(str):
 
 
 def parse_number(value: Any) -> Any:
-    """Return the int or float that a string spells, and any other value unchanged."""
+    """Return the int or float that a string spells, or else the value unchanged."""
     if not isinstance(value, str):
         return value
     text = value.strip().translate(DASHES_TO_HYPHENS)
-    if _INTEGER.fullmatch(text) and len(text) < 100:
+    if _INTEGER.fullmatch(text) and len(text) < 100:  # `int` refuses very long text; use a float
         return int(text)
     if _DECIMAL.fullmatch(text):
         return float(text)
@@ -44,7 +44,7 @@ def parse_integer(value: Any) -> Any:
 
 
 def parse_boolean(value: Any) -> Any:
-    """Return the bool that a string such as "yes" or "off" spells, and other values unchanged."""
+    """Return the bool that a string such as "yes" or "off" spells, or else the value unchanged."""
     return _BOOLEANS.get(value.strip().lower(), value) if isinstance(value, str) else value
 
 
@@ -55,5 +55,5 @@ def match_name(text: str, names: Iterable[str]) -> str | None:
 
 
 def _normalise_name(name: str) -> str:
-    """Return the name in lower case, without hyphens, underscores or spaces."""
+    """Return the name in lower case, without hyphens, underscores or white space."""
     return re.sub(r"[-_\s]", "", name).casefold()

@@ -1,10 +1,10 @@
-"""The errors for failures of users' and libraries' code in a trial, and notes to explain them."""
+"""Exceptions for failures of users' and libraries' code in a trial, and notes to explain them."""
 
 from swarmstudy.native.language import Vector
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.trial.settings import PointsIn
 
-POINT_NOTE = "The point was x = "
+POINT_NOTE = "The point was x = "  # the start of the note that `note_point` adds
 
 
 class UnusableValueError(SwarmstudyError, TypeError):
@@ -16,13 +16,13 @@ class MisuseError(SwarmstudyError, RuntimeError):
 
 
 class LibraryError(SwarmstudyError, RuntimeError):
-    """Another library's algorithm crashed."""
+    """An algorithm from a third-party library crashed."""
 
 
 class ChildError(SwarmstudyError, RuntimeError):
     """Code in a child process failed, or sent a message that our protocol does not allow."""
 
-    # The exit status, if the error is that the process ended. A negative status is a signal.
+    # The exit status, if the process ended. It is negative if a signal ended the process.
     status: int = 0
 
 
@@ -43,7 +43,7 @@ class PointsInMatrixError(WrongShapeError):
 
     def __init__(self, message: str, points: PointsIn | None = None) -> None:
         super().__init__(message)
-        # Whether the shape implies that the points are its "rows" or "columns". None if unknown.
+        # Where the matrix's shape implies that the points are: "rows", "columns" or None (unknown).
         self.points = points
 
 
@@ -59,7 +59,7 @@ class EditedError(SwarmstudyError):
 
 
 def note_point(error: BaseException, x: Vector) -> None:
-    """Add a note to the error with the point being evaluated when it was raised.
+    """Add a note to the error that gives x, the point whose evaluation raised it.
 
     The point has full precision, so that the user can call their function with it.
     """
@@ -67,7 +67,7 @@ def note_point(error: BaseException, x: Vector) -> None:
 
 
 def note_numba_division(error: BaseException) -> None:
-    """Add a note to a ZeroDivisionError on how Numba differs from NumPy. Ignore other errors."""
+    """If the error is a ZeroDivisionError, add a note on how Numba differs from NumPy."""
     if isinstance(error, ZeroDivisionError):
         error.add_note(
             "Under Numba, dividing by zero is an error, where NumPy gives inf or NaN. For those, "

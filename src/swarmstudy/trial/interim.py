@@ -1,8 +1,8 @@
 """Work out a stored trial's result after fewer evaluations than it used in total.
 
 This lets a study compare runs at a fraction of the budget. The result comes from the trial's
-`interim` list of (evaluations, best value, violation), or else from its `trace`, a list of
-(evaluations, best value so far).
+`interim` list, which has (evaluations, best value, constraint violation) at a few preset counts, or
+else from its `trace`, a list of (evaluations, best value so far).
 """
 
 import math
@@ -23,7 +23,10 @@ class InterimResult(NamedTuple):
 
 
 def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
-    """Return the trial's result after `evaluations`, or None if it is not stored exactly."""
+    """Return the trial's result after `evaluations`, or None if the stored data do not give it.
+
+    For a trial that failed, or had ended by then, this is its final result.
+    """
     if _has_ended(trial, evaluations):
         return InterimResult(trial["best_value"], trial.get("violation", 0.0))
     for count, value, violation in trial.get("interim", ()):
@@ -39,11 +42,11 @@ def result_after(trial: StoredTrial, evaluations: int) -> InterimResult | None:
 def truncate_trial(
     trial: StoredTrial, evaluations: int, sign: float, target: float | None
 ) -> StoredTrial:
-    """Return a copy of the trial as if it had stopped after `evaluations`.
+    """Return a copy of the trial as if it had stopped after at most `evaluations`.
 
     The copy has no best point, timings or other data that describe only the whole run. `sign` is -1
-    for a maximised problem and otherwise 1, and `target` is the distance from the optimum at which
-    a trial stops. Raise ValueError if the result at that count is not stored.
+    for a maximised problem and otherwise 1. `target` is the error (the difference from the optimal
+    value) at which a trial stops. Raise ValueError if the result at that count is not stored.
     """
     truncated: dict[str, Any] = {key: trial[key] for key in trial if key not in _WHOLE_RUN_FIELDS}
     truncated |= {"best_x": None, "seconds": None, "cpu_seconds": None}
@@ -73,5 +76,5 @@ def truncate_trial(
 
 
 def _has_ended(trial: StoredTrial, evaluations: int) -> bool:
-    """Return whether the trial had ended after `evaluations`. This is always true if it failed."""
+    """Return whether the trial failed, or used no more than `evaluations`."""
     return "failure" in trial or trial["evaluations"] <= evaluations

@@ -13,7 +13,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 # The tiers, from best to worst. These numbers are stored with the results of parameter tuning,
-# so they must not change. A SOLVED run reached the error target.
+# so they must not change. A SOLVED run reached the error target. A NO_VALUE run has an infinite
+# violation, or is feasible but has no finite loss.
 BEAT_OPTIMUM, SOLVED, FEASIBLE, INFEASIBLE, NO_VALUE, FAILED = range(6)
 
 
@@ -21,12 +22,13 @@ class RankKey(NamedTuple):
     """A run's sort key. Of two runs, the one with the lower key is better."""
 
     tier: int
-    # Orders runs within a tier: evaluations if SOLVED, violation if INFEASIBLE, or else the loss.
+    # Orders runs within a tier: the loss if BEAT_OPTIMUM or FEASIBLE, the evaluations if SOLVED,
+    # the violation if INFEASIBLE, or else 0.
     amount: float
 
     @property
     def violation(self) -> float:
-        """Return the constraint violation, which is infinite for a failed or valueless run."""
+        """Return the constraint violation, which is infinite in the tiers NO_VALUE and FAILED."""
         if self.tier == INFEASIBLE:
             return self.amount
         return math.inf if self.tier in (NO_VALUE, FAILED) else 0.0
@@ -36,7 +38,7 @@ class RankKey(NamedTuple):
         return RankKey(SOLVED, 0) if self.tier == SOLVED else self
 
 
-# For a trial that raised an error, crashed or timed out.
+# For a trial that raised an exception, crashed or timed out.
 FAILED_RANK_KEY = RankKey(FAILED, 0)
 
 
@@ -47,8 +49,8 @@ def rank_key(
 
     Last come runs with an infinite violation, and feasible runs with no finite loss. Two optional
     arguments put a run ahead of the other feasible ones. `solved_after` is the number of
-    evaluations in which it reached the error target, where fewer is better. `beat_optimum` marks a
-    run that clearly beat the stated optimum, which is better still.
+    evaluations that the run took to reach the error target, and fewer is better. `beat_optimum`
+    marks a run that clearly beat the stated optimum, which is better still.
     """
     if 0 < violation < math.inf:
         return RankKey(INFEASIBLE, violation)
@@ -63,7 +65,7 @@ def trial_rank_key(trial: Mapping[str, Any], sign: float) -> RankKey:
     """Return the rank key of one stored trial, without reference to other trials.
 
     The loss is the value times `sign`, not the error, since a later run may disprove the optimum.
-    A trial that has an optimum but no error has clearly beaten that optimum.
+    If a feasible trial has an optimum but its error is None, it has clearly beaten that optimum.
     """
     value, violation = trial["best_value"], trial["violation"]
     return rank_key(
@@ -85,7 +87,7 @@ def dense_ranks(*samples: Sequence[RankKey]) -> list[list[int]]:
 
 
 def pairs_won(*samples: Sequence[RankKey]) -> list[float]:
-    """Return, for each sample, how many pairings with other samples' runs its runs win.
+    """Return each sample's wins when each of its runs meets every run of the other samples.
 
     A tie counts as half a win. Halves add up exactly in floating point, so the order of the samples
     and runs cannot affect the result.
@@ -96,5 +98,5 @@ def pairs_won(*samples: Sequence[RankKey]) -> list[float]:
         first_tie, first_worse = bisect_left(pool, run), bisect_right(pool, run)
         return len(pool) - first_worse + (first_worse - first_tie) / 2
 
-    # The pool includes the sample itself, against which it wins exactly half of the n² pairs.
+    # The pool includes the sample's own n runs. Those n² pairs give n²/2 wins, to be subtracted.
     return [sum(map(wins_against_pool, sample)) - len(sample) ** 2 / 2 for sample in samples]

@@ -1,7 +1,7 @@
 """The settings that determine a trial, apart from its seed: algorithm, problem and stop rules.
 
-They are hashed into the trial's *key*, which decides whether a stored trial can be reused. The
-labels of algorithms and problems are deliberately absent, so that renaming one reruns nothing.
+The settings are hashed into the trial's *key*, which decides whether a stored trial can be reused.
+The labels of algorithms and problems are deliberately absent, so that renaming one reruns nothing.
 """
 
 import shlex
@@ -18,14 +18,14 @@ Values = Mapping[str, Any]  # parameter values, by name
 
 # A special parameter value, which is replaced by the iteration count that uses up the budget.
 FIT_BUDGET = "fit_budget"
-TOLERANCE = 1e-4  # the default for equality constraints
-# Marks a field that release 0.1.0 did not have. While it has its default value, it is left out
-# of a trial's key, so that older stored trials stay valid.
+TOLERANCE = 1e-4  # by default, an equality constraint is met within this distance of 0
+# Marks a field that release 0.1.0 did not have. While such a field has its default value, it is
+# left out of a trial's key, so that older stored trials stay valid.
 ADDED = {"added": True}
 
 
 def flattened(values: Values) -> dict[str, Any]:
-    """Return the values with nested dicts flattened to dotted keys, such as `options.size`."""
+    """Return the values with non-empty nested dicts flattened to keys such as `options.size`."""
     flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict) and value:
@@ -38,6 +38,7 @@ def flattened(values: Values) -> dict[str, Any]:
 def with_changes(values: Values, changes: Values) -> dict[str, Any]:
     """Return a copy of the values with these changes. A dotted key sets a nested value."""
     changed = dict(values)
+    # Apply dotted keys last, so that a change to `options` cannot undo one to `options.size`.
     for key, value in sorted(changes.items(), key=lambda change: "." in change[0]):
         name, _, rest = key.partition(".")
         old_value = changed.get(name)
@@ -88,7 +89,7 @@ Interpreter = Literal["octave", "matlab"]
 class MatlabSource(NamedTuple):
     """The name and text of one `.m` file."""
 
-    name: str  # relative to the folder of the file that the study names
+    name: str  # relative to the folder of the main `.m` file (see `MatlabFile`)
     text: str
 
 
@@ -141,7 +142,7 @@ class Stop:
 
 
 # The formats in which bounds can be passed to a user's algorithm.
-# Code with "scaled" bounds gets the numbers 0 and 1, and its points are mapped to the real bounds.
+# With "scaled", it is given the bounds 0 and 1, and its points are mapped to the real bounds.
 BoundsAs = Literal["array", "list", "row", "column", "two rows", "number", "scaled"]
 PointsIn = Literal["rows", "columns"]
 
@@ -150,7 +151,7 @@ PointsIn = Literal["rows", "columns"]
 class Form:
     """The calling convention of an algorithm whose arguments are filled in by their names.
 
-    Such an algorithm looks like `f(fobj, lb, ub, dim)`. This says in which format it takes its
+    Such an algorithm looks like `f(fobj, lb, ub, dim)`. The fields say in which format it takes its
     bounds, and how it passes points to the objective.
     """
 
@@ -167,8 +168,8 @@ class AlgorithmSettings:
 
     type: Code
     parameters: Values = field(default_factory=dict)  # validated, with defaults filled in
-    # Found by a short run on a dummy objective, just before the trials. It follows from the other
-    # settings, so it is not part of the key.
+    # The calling convention, found by short runs on a dummy objective just before the trials. It
+    # follows from the other settings, so it is not part of the key.
     form: Form | None = None
 
 
@@ -200,7 +201,7 @@ class ProblemSettings:
 
     @property
     def codes_by_role(self) -> dict[str, Code]:
-        """Return those of "function", "constraints" and "equalities" that are set, by name."""
+        """Return the fields `function`, `constraints` and `equalities` by name, omitting None."""
         codes = {key: getattr(self, key) for key in ("function", "constraints", "equalities")}
         return {key: code for key, code in codes.items() if code is not None}
 
@@ -226,6 +227,7 @@ class ProblemSettings:
 
     @property
     def discrete_coordinates(self) -> set[int]:
+        """Return the indices of the coordinates that have a step or take only listed values."""
         return {j for j, step in enumerate(self.step or ()) if step} | self.choices.keys()
 
     @property
@@ -237,7 +239,7 @@ class ProblemSettings:
     @property
     def has_equalities(self) -> bool:
         if self.built_in:
-            return self.built_in.constraint_counts[1] > 0
+            return self.built_in.constraint_counts[1] > 0  # (inequalities, equalities)
         return self.equalities is not None
 
 
@@ -245,15 +247,17 @@ class ProblemSettings:
 class Recording:
     """What a trial records beyond its trace (its best value against evaluations)."""
 
-    history: bool = False  # for each iteration: the best value so far, and its own mean and best
+    # Whether to keep a history: for selected iterations, the best value so far, and the mean and
+    # best of the values within that iteration.
+    history: bool = False
     iterations: tuple[int, ...] = ()  # iterations that the history must include
     coordinates: bool = False  # the history also holds the best point
-    samples_seed: int | None = None  # this seed's trial keeps the points it tried (2-D only)
+    samples_seed: int | None = None  # this seed's trial keeps a sample of its points (2-D only)
     # Extra evaluation counts at which the trace must be exact.
     checkpoints: tuple[int, ...] = field(default=(), metadata=ADDED)
     diversity: bool = field(default=False, metadata=ADDED)  # the spread of the points tried
     # Evaluation counts short of the budget at which the study compares the runs. They are not part
-    # of the key, since a stored trial can be reused whenever it has its result at each count.
+    # of the key, since any stored trial that has a result at each count can be reused.
     interim_counts: tuple[int, ...] = field(default=(), metadata=ADDED)
 
 
@@ -265,7 +269,7 @@ class TrialSettings:
     problem: ProblemSettings
     stop: Stop
     recording: Recording = Recording()
-    data: tuple[DataFile, ...] = ()
+    data: tuple[DataFile, ...] = ()  # files that the user's code depends on
     timeout: float | None = None  # in seconds; not in the key, as it changes no finished trial
 
     @property
@@ -283,13 +287,16 @@ class TrialSettings:
 
     @property
     def has_own_code(self) -> bool:
-        """Return whether the trial runs code from the user's files, which may read other files."""
+        """Return whether the trial runs any of the user's Python files, `.m` files or programs.
+
+        Such code may read other files.
+        """
         return any(isinstance(code, Plugin | MatlabFile | Command) for code in self.codes)
 
 
 def seconds_outside_search(timeout: float) -> float:
     """Return the time limit for the user's code outside a search, such as during its import.
 
-    `timeout` is the study's time limit for one search.
+    `timeout` is the study's time limit, in seconds, for one search (a run of the algorithm).
     """
     return 60 + 10 * timeout

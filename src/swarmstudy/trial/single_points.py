@@ -36,7 +36,11 @@ class EvaluatedPoints:
 
 
 def evaluate_points(problem: ProblemSettings, points: ArrayLike, seed: int = 0) -> EvaluatedPoints:
-    """Evaluate the problem at the points exactly as given, neither clipped nor rounded."""
+    """Evaluate the problem at the points, without clipping or rounding them.
+
+    As in a trial, any `offset` of the problem is subtracted first. `seed` stands in for a trial's
+    seed when the problem is loaded.
+    """
     x = np.array(np.asarray(points, float) - (problem.offset or 0.0), order="C")
     x = x.reshape(-1, problem.dimensions)
     with loaded_problem(problem, seed) as (function, _):
@@ -53,9 +57,9 @@ def _evaluate(function: Kernel | Objective, x: Matrix) -> EvaluatedPoints:
     fill, values, constraints = function.bind(buffers), np.empty(len(x)), np.empty((len(x), 0))
     for first in range(0, len(x), block_size):
         buffers.points[:] = x[first : first + block_size]
-        fill(block_size)
-        # The number of constraints is unknown until a point is evaluated without an error, so
-        # the rows of all earlier points are NaN and nothing is lost here.
+        fill(block_size)  # evaluates `buffers.points`, and stores the results in `buffers`
+        # `buffers.counts` has the numbers of inequalities and equalities. They change only while
+        # the constraints have failed at every earlier point, so the discarded rows hold no values.
         if constraints.shape[1] != sum(buffers.counts):
             constraints = np.full((len(x), sum(buffers.counts)), np.nan)
         values[first : first + block_size] = buffers.values
@@ -64,13 +68,13 @@ def _evaluate(function: Kernel | Objective, x: Matrix) -> EvaluatedPoints:
 
 
 def robot_path(gains: ArrayLike) -> Matrix:
-    """Simulate the robot of the line-follower problem, and return its position at each step.
+    """Simulate the robot of the line-follower problem, and return its (x, y) at each step.
 
     `gains` is a point of that problem: the four gains of the robot's controller.
     """
     x, path = np.array(gains, float).reshape(4), np.empty((line_follower.STEPS, 2))
-    drive = library.load(library.LibrarySource(path_entries, line_follower.__name__)).function(
+    simulate = library.load(library.LibrarySource(path_entries, line_follower.__name__)).function(
         "path", arity=2
     )
-    drive(x.ctypes.data, path.ctypes.data)
+    simulate(x.ctypes.data, path.ctypes.data)
     return path

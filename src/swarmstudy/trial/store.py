@@ -20,28 +20,28 @@ class DamagedTrialError(SwarmstudyError):
 
 
 class NewerFormatError(SwarmstudyError):
-    """A later release wrote the file, so it must be neither used nor overwritten."""
+    """The file has a later release's format, so it must be neither used nor overwritten."""
 
 
 def write_trial(path: Path, result: Mapping[str, Any], algorithm: str, problem: str) -> None:
     """Write a result atomically, together with the labels of its algorithm and problem."""
     labels = {"algorithm": algorithm, "problem": problem}
-    # The labels appear twice, to come first in the file and to override any in the result.
+    # Unpack the labels twice: to put them early in the file, and to override any in `result`.
     trial = {"format": FORMAT, **labels, **result, **labels}
     text = json.dumps(trial, allow_nan=False, separators=(",", ":"))
     write_atomically(path, f"{text}\n".encode())
 
 
 def read_trial(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Return the trial stored at `path`. Raise the same errors as `parse_trial`."""
+    """Return the trial stored at `path`. Raise OSError, or the same errors as `parse_trial`."""
     return parse_trial(read_bytes(path), path)
 
 
 def parse_trial(content: bytes, path: str | os.PathLike[str]) -> dict[str, Any]:
     """Return the trial in a file's content. `path` is used only in error messages.
 
-    Raise DamagedTrialError if it is not a complete trial, and NewerFormatError if a later release
-    wrote it.
+    Raise DamagedTrialError if the content is not a complete trial, and NewerFormatError if it has a
+    later release's format.
     """
     try:
         trial = _parse_json(content)
@@ -60,8 +60,8 @@ def parse_trial(content: bytes, path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def _parse_json(content: bytes) -> Any:
-    """Parse JSON with pydantic's parser, which is three times as fast, or else with `json`."""
-    from pydantic_core import from_json  # imported lazily, as most jobs read no trial
+    """Parse JSON with pydantic, which is three times as fast as `json`, falling back on `json`."""
+    from pydantic_core import from_json  # imported lazily, as most jobs never read a trial file
 
     try:
         return from_json(content)
@@ -70,7 +70,10 @@ def _parse_json(content: bytes) -> Any:
 
 
 def read_if_intact(path: str | Path) -> StoredTrial | None:
-    """Return the trial stored at `path`, or None if the file is missing or damaged."""
+    """Return the trial stored at `path`, or None if the file is missing or damaged.
+
+    A file in a later release's format still raises NewerFormatError.
+    """
     try:
         return read_trial(path)
     except (FileNotFoundError, DamagedTrialError):
@@ -80,6 +83,6 @@ def read_if_intact(path: str | Path) -> StoredTrial | None:
 def helper_checksums(trial: StoredTrial) -> dict[str, str]:
     """Return the checksums, by path, of the user's files that the trial imported dynamically.
 
-    No import statement reveals these files, so the hash of the trial's code does not cover them.
+    No import statement reveals these *helper* files, so the hash of the trial's code omits them.
     """
     return {helper["path"]: helper["digest"] for helper in trial.get("helpers", ())}

@@ -1,8 +1,8 @@
 """Read and write the history of a parameter tuning, and score the settings that it tried.
 
 A setting is one set of parameter values, which is run on every problem and seed of the tuning. The
-history file gets a line of JSON as each run ends, so a killed job loses at most one run. A run's
-rank key (stored as "standing") sorts it among other runs: lower is better.
+history file gets a line of JSON as each run ends, so a killed job loses at most one run. Runs are
+compared by their rank key (stored as "standing"), a sort key for which lower is better.
 """
 
 import json
@@ -77,9 +77,9 @@ class TuningHistory:
         return [setting for setting in self.settings if setting.failure is not None]
 
     def scores(self) -> list[float | None]:
-        """Return each setting's share of wins against the others, or None if it failed.
+        """Return each setting's result from `score_settings`, or None for a setting that failed.
 
-        Call this only when no setting is partly run.
+        Failed settings are not compared. Call this only when no setting is partly run.
         """
         working_scores = iter(
             score_settings([s.rank_keys for s in self.settings if s.failure is None])
@@ -87,24 +87,24 @@ class TuningHistory:
         return [next(working_scores) if s.failure is None else None for s in self.settings]
 
     def win_counts(self) -> list[int]:
-        """Return how many other settings each one beats, or -1 for a setting that failed.
+        """Return each setting's result from `count_beaten_settings`, or -1 for one that failed.
 
-        Failed settings do not count as beaten.
+        Failed settings do not count as beaten. Call this only when no setting is partly run.
         """
-        working_merits = iter(
+        beaten_counts = iter(
             count_beaten_settings([s.rank_keys for s in self.settings if s.failure is None])
         )
-        return [next(working_merits) if s.failure is None else -1 for s in self.settings]
+        return [next(beaten_counts) if s.failure is None else -1 for s in self.settings]
 
     def chosen_index(self) -> int | None:
-        """Return the index of the best setting, taking the earliest in a tie.
+        """Return the index of the setting that beats the most others, the earliest in a tie.
 
         Return None if the tuning is unfinished, or every setting failed.
         """
         if self.position < self.tuning.runs or len(self.failures) == len(self.settings):
             return None
-        all_merits = self.win_counts()
-        return all_merits.index(max(all_merits))
+        beaten_counts = self.win_counts()
+        return beaten_counts.index(max(beaten_counts))
 
     def chosen_values(self) -> Values | None:
         """Return the best setting's parameter values, or None if there is no best setting."""
@@ -114,13 +114,15 @@ class TuningHistory:
 def read_history(tuning: Tuning, file: Path) -> TuningHistory:
     """Return the history in the file, up to the first line that cannot be reused.
 
-    That is a line that is damaged or out of sequence, or a run that timed out under a limit other
-    than the current one. The history is empty if a file in a run's `helpers` has changed since.
+    Such a line is damaged, out of sequence or beyond the tuning's last run, or records a timeout
+    under a limit other than the current one. The history is empty if the file is missing, or if any
+    of the user's files in a run's `helpers` has changed since that run.
     """
     history = TuningHistory(tuning)
     for line, length in _read_lines(file):
         if history.position == tuning.runs or line.get("position") != history.position:
             break
+        # Each setting is run on one problem after another, with all the seeds on each.
         problem = tuning.problems[history.position % tuning.runs_per_setting // len(tuning.seeds)]
         if "timeout" in line and line["timeout"] != problem.settings.timeout:
             break
@@ -132,7 +134,7 @@ def read_history(tuning: Tuning, file: Path) -> TuningHistory:
 
 
 def append_run(history: TuningHistory, line: HistoryLine, file: Path) -> None:
-    """Add a run to the history and to its file, first cutting off any unusable lines."""
+    """Add a run to the history and its file, first cutting off any lines not in the history."""
     content = json.dumps(line, allow_nan=False, separators=(",", ":")).encode() + b"\n"
     file.parent.mkdir(parents=True, exist_ok=True)
     with file.open("ab") as stream:
@@ -157,17 +159,21 @@ def score_settings(settings: Sequence[Sequence[RankKey]]) -> list[float]:
     """Return each setting's share of wins over the others' runs on the same problem and seed.
 
     `settings` has the rank keys of each setting's runs. The margin of a win does not count, so the
-    score does not depend on a problem's units or optimum. Runs that reach the error target tie: if
-    the quicker one won, speed on easy problems would outweigh failure on hard ones.
+    score does not depend on a problem's units or optimum. Two runs that both reach the target error
+    are tied: if the quicker one won, speed on easy problems would outweigh failure on hard ones.
     """
     return _shares_of_wins([[run.without_speed() for run in runs] for runs in settings])
 
 
 def count_beaten_settings(settings: Sequence[Sequence[RankKey]]) -> list[int]:
-    """Return how many other settings each one beats: by score, and at equal scores by speed."""
-    pairs = list(zip(score_settings(settings), _shares_of_wins(settings), strict=True))
-    ordered = sorted(pairs)
-    return [bisect_left(ordered, pair) for pair in pairs]
+    """Return how many other settings each one beats by its score from `score_settings`.
+
+    Ties are broken by a second share of wins, in which the run that reaches the target error in
+    fewer evaluations wins.
+    """
+    score_pairs = list(zip(score_settings(settings), _shares_of_wins(settings), strict=True))
+    ordered = sorted(score_pairs)
+    return [bisect_left(ordered, pair) for pair in score_pairs]
 
 
 def _shares_of_wins(settings: Sequence[Sequence[RankKey]]) -> list[float]:

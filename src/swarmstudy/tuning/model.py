@@ -1,7 +1,8 @@
 """`Tuning`: the definition of a search for an algorithm's best parameter values.
 
-A tuning tries many settings (sets of parameter values), each on the same problems and seeds. The
-definition leaves out labels and the study's seeds on purpose, so changing those repeats no tuning.
+A tuning tries many *settings* (sets of parameter values), each on the same problems and seeds. A
+`TrialSettings` is something else: the full description of a trial. `Tuning` omits the study's seeds
+and its labels for algorithms and problems, so that changing those does not repeat the tuning.
 """
 
 import json
@@ -17,11 +18,11 @@ from swarmstudy.trial.keys.trial_keys import settings_key
 from swarmstudy.trial.kinds import kind_of
 from swarmstudy.trial.settings import Plugin, TrialSettings, Values
 
-MAX_SETTINGS, MAX_SEEDS = 300, 4000
-# A tuning must not use the study's seeds, which are below 2**32 and usually count from 0. But other
-# libraries get a seed modulo 2**31, and the BBOB benchmark takes it modulo BBOB_INSTANCES to choose
-# an instance. So a tuning's seeds lie above 2**32, just below a multiple of each modulus, where
-# their remainders are far from 0.
+MAX_SETTINGS, MAX_SEEDS = 300, 4000  # for one tuning
+# A tuning must not use the study's seeds, which are below 2**32 and usually count from 0, so its
+# seeds lie above 2**32. But other libraries get a seed modulo 2**31, and the BBOB benchmark takes a
+# seed modulo BBOB_INSTANCES to choose an instance. A tuning's seeds therefore also lie just below a
+# multiple of each modulus, where their remainders are far from 0.
 FIRST_SEED = 3 * 2**31 // BBOB_INSTANCES * BBOB_INSTANCES - MAX_SEEDS
 
 
@@ -36,9 +37,9 @@ class ParameterRange:
     choices: tuple[Any, ...] = ()
 
     def encode(self, value: Any) -> float | None:
-        """Return the value as the sampler needs it, or None if it is outside the range.
+        """Return the value as a number for `tuning.sampler`, or None if it is not allowed.
 
-        A choice becomes its index, and a number stays as it is.
+        A choice becomes its index. In a numeric range, the value stays as it is.
         """
         if self.choices:
             # True == 1 in Python, but a boolean must not match a number.
@@ -80,7 +81,7 @@ class Tuning:
 
     @property
     def plugins(self) -> list[Plugin]:
-        """Return the user's code that the runs use, without duplicates."""
+        """Return the references to the user's Python code that the runs use, without duplicates."""
         return [
             *dict.fromkeys(
                 plugin for problem in self.problems for plugin in problem.settings.plugins
@@ -91,9 +92,9 @@ class Tuning:
     def seeds(self) -> range:
         """Return the seeds with which each setting is run on each problem.
 
-        A larger `max_runs` is spent partly on more settings, and partly on more seeds, which make
-        it less likely that a setting wins by luck. The aim is about 20 times as many settings as
-        seeds, but no more than `MAX_SETTINGS`.
+        A larger `max_runs` is spent partly on more settings, and partly on more seeds, so that a
+        setting is less likely to win by luck. The aim is about 20 times as many settings as seeds,
+        but no more than `MAX_SETTINGS` settings.
         """
         runs_per_problem = self.max_runs // len(self.problems)
         count = max(
@@ -117,7 +118,10 @@ class Tuning:
 
 
 def tuning_key(tuning: Tuning) -> str:
-    """Return a hash of the tuning and its code. If the hash changes, the tuning is repeated."""
+    """Return a hash of the tuning's definition, and of the code that it runs and searches with.
+
+    If the hash changes, the tuning is repeated.
+    """
     description = [
         {name: vars(value_range) for name, value_range in tuning.ranges.items()},
         [[settings_key(problem.settings), problem.given] for problem in tuning.problems],

@@ -1,6 +1,7 @@
 """Choose the parameter values that a tuning tries next, with Optuna's TPE sampler.
 
-TPE is the tree-structured Parzen estimator. A setting is one set of parameter values.
+A tuning is a search for an algorithm's parameter values, and a setting is one set of such values.
+TPE is the tree-structured Parzen estimator.
 """
 
 import math
@@ -26,21 +27,23 @@ def next_values(history: TuningHistory) -> Values:
     """Return the next setting to try, as values by parameter name.
 
     The result depends only on the history, so an interrupted tuning resumes with the same choices.
-    Optuna is given the whole history each time, since every new setting changes the others' scores.
+    Optuna maximises the number of other settings that a setting beats. Every new setting can change
+    those numbers, so Optuna is given the whole history afresh each time.
     """
     tuning, ranges = history.tuning, dict(sorted(history.tuning.ranges.items()))
     space = {name: _distribution(value_range) for name, value_range in ranges.items()}
     optuna.logging.set_verbosity(optuna.logging.WARNING)
+    # Optuna samples at random until it has about a third of the settings, or 10 if that is fewer.
     sampler = optuna.samplers.TPESampler(
         seed=len(history.settings), n_startup_trials=min(10, 1 + tuning.settings_to_try // 3)
     )
     search = optuna.create_study(direction="maximize", sampler=sampler)
-    for setting, merit in zip(history.settings, history.win_counts(), strict=True):
-        values = setting.values or tuning.untuned_values
+    for setting, wins in zip(history.settings, history.win_counts(), strict=True):
+        values = setting.values or tuning.untuned_values  # the first setting stores no values
         encoded = {name: ranges[name].encode(value) for name, value in values.items()}
-        # The untuned values (the first setting) may be unknown, or lie outside the ranges.
+        # Skip the untuned values if they are unknown, or lie outside the ranges (encoded as None).
         if len(encoded) == len(ranges) and None not in encoded.values():
-            search.add_trial(optuna.create_trial(params=encoded, distributions=space, value=merit))
+            search.add_trial(optuna.create_trial(params=encoded, distributions=space, value=wins))
     encoded = search.ask(space).params
     return {name: _decode(encoded[name], value_range) for name, value_range in ranges.items()}
 

@@ -28,10 +28,10 @@ def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
 
     Each run is appended to the file as it ends. The first setting is the untuned algorithm.
     """
-    from swarmstudy.tuning.sampler import OPTUNA_VERSION, next_values  # only this job needs Optuna
+    from swarmstudy.tuning.sampler import OPTUNA_VERSION, next_values  # only tuning needs Optuna
 
     history = read_history(tuning, file)
-    while history.position < tuning.runs:
+    while history.position < tuning.runs:  # `position` is the index of the next run
         problem_index, seed_index = divmod(
             history.position % tuning.runs_per_setting, len(tuning.seeds)
         )
@@ -51,7 +51,11 @@ def tune(tuning: Tuning, file: Path, run: Runner) -> TuningHistory:
 
 
 def run_once(settings: TrialSettings, seed: int) -> RunOutcome:
-    """Run one trial, and return its rank key (its sort key among runs) and evaluation count."""
+    """Run the algorithm once, and return the outcome.
+
+    Its "standing" is the key by which runs are sorted from best to worst, and "evaluations" is the
+    number of evaluations spent.
+    """
     result = run_trial(settings, seed)
     rank_key = trial_rank_key(result, settings.problem.sign)
     return {"standing": rank_key, "evaluations": result["evaluations"]}

@@ -16,16 +16,18 @@ from swarmstudy.workflow.shipped import STUDY_KEY
 if TYPE_CHECKING:
     from swarmstudy.study.model import Study
 
-_SHORT_FLAGS = "-[npktfFSD]*"  # one-letter options can be joined, as in -nF
+# A dash and any one-letter flags, which can be joined to the option that follows, as in -nF.
+_SHORT_FLAGS = "-[npktfFSD]*"
 
 
 class CommandLine:
     """The Snakemake options that matter to us, parsed from its arguments.
 
-    The patterns also match the abbreviations that Snakemake accepts, such as --forcea.
+    Most patterns also match the abbreviations that Snakemake accepts, such as --forcea.
     """
 
     def __init__(self, arguments: Sequence[str]) -> None:
+        # The arguments, with each `--option=value` split in two.
         self._words = [
             word
             for argument in arguments
@@ -35,7 +37,7 @@ class CommandLine:
         self.paths = {Path(word).absolute() for word in self._words}
         self.forces_all = self._has_option(rf"--forceal?l?|{_SHORT_FLAGS}F.*")
         self.is_dry_run = self._has_option(rf"--dry-?r?u?n?|{_SHORT_FLAGS}n.*")
-        # These options act on every output file, without running any job.
+        # These options list or delete every output file, without running any job.
         self.lists_outputs = self._has_option(r"--delete-all.*|--(detailed-)?summary|-[SD]")
         # These options need the whole graph of jobs, but run none of them.
         self.shows_jobs = self.lists_outputs or self._has_option(
@@ -44,6 +46,7 @@ class CommandLine:
         self.limits_cores = self._has_option(rf"--cores|--jobs|{_SHORT_FLAGS}[cj].*")
         has_main_profile = "SNAKEMAKE_PROFILE" in os.environ or self._has_option(r"--prof.*")
         self.has_profile = has_main_profile or self._has_option(r"--workflow-prof.*")
+        # An executor (-e) or a profile may send jobs to a cluster.
         # Workflow profiles do not count, since `swarmstudy run` passes --workflow-profile=none.
         self.may_use_cluster = has_main_profile or self._has_option(rf"--exe.*|{_SHORT_FLAGS}e.*")
         self.config_files = self._option_values("--configfiles?")
@@ -52,8 +55,8 @@ class CommandLine:
         }
         forced = self._option_values(rf"--forcer(un?)?|{_SHORT_FLAGS}R")
         if self._has_option(rf"--force|{_SHORT_FLAGS}f[npk]*"):
-            forced += self._words
-        # The rule names and file paths that --forcerun or --force applies to.
+            forced += self._words  # --force applies to the targets, and any argument may be one
+        # Includes every rule name and file path that --forcerun or --force applies to.
         self.forced_targets = {Path(os.path.normpath(target)).as_posix() for target in forced}
 
     def _has_option(self, option: str) -> bool:
@@ -75,14 +78,15 @@ class CommandLine:
 def load_chosen_study(
     config: Mapping[str, Any], config_files: Sequence[str], given_keys: set[str], default: Path
 ) -> "Study":
-    """Load the study that the command line selects, with any `output` that it overrides.
+    """Load the study that the command line selects, and apply any override of `output`.
 
     The file is the one named by `swarmstudy run`, else the study among `config_files`, else
-    `default`. Snakemake's parsed `config` is not used in its place, since that has neither the
-    file's folder nor its line numbers.
+    `default`. Snakemake's parsed `config` cannot stand in for the file, because it records neither
+    the file's folder nor line numbers.
 
-    `given_keys` are the keys set with --config. Any study key but `output` raises an error. Other
-    keys may belong to a workflow that includes ours, so only `swarmstudy run` refuses them.
+    `given_keys` are the keys set with --config. Of the study file's keys, only `output` is allowed
+    there. Other keys may belong to a workflow that includes ours, so only `swarmstudy run` refuses
+    them. Our internal keys, which start with "swarmstudy", are always allowed.
     """
     # Imported late, because cluster jobs read the Snakefile too and have no need of pydantic.
     from swarmstudy.study.stages import with_output
@@ -94,7 +98,7 @@ def load_chosen_study(
         files = [file for file in files if b"algorithms" in file.read_bytes()]
     if len(files) > 1:
         raise SwarmstudyError(f"A run takes one study file, but got {files[0]} and {files[1]}.")
-    if STUDY_KEY in config:
+    if STUDY_KEY in config:  # set by `swarmstudy run`
         file, refused_keys = Path(config[STUDY_KEY]), given_keys
     elif not files and "algorithms" in config:
         raise SwarmstudyError("Name the study file with --configfile.")

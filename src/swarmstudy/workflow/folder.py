@@ -1,7 +1,8 @@
 """Manage a study's output folder: its layout, its lock, its owner and its outdated trials.
 
 A trial is one seed of one algorithm on one problem, stored as one JSON file. Its key is a hash of
-the settings and code that produced it. In this module, a run is one invocation of the workflow.
+the settings and code that produced it. In this module, a run is one invocation of the workflow,
+which divides its work into jobs.
 """
 
 import hashlib
@@ -29,7 +30,7 @@ from swarmstudy.trial.store import (
     write_trial,
 )
 
-if TYPE_CHECKING:  # jobs import this module, and need no study
+if TYPE_CHECKING:  # so that jobs, which import this module, need not import the study's code
     from swarmstudy.study.model import Study
 
 
@@ -75,6 +76,7 @@ class OutputFolder:
         return self.run_files / "failed_trials"
 
     def has_unfinished_jobs(self) -> bool:
+        """Return whether any `job_file` remains, which means that its job has not succeeded."""
         return any(self.run_files.glob("jobs/*.json"))
 
     @property
@@ -89,7 +91,7 @@ class OutputFolder:
 
     @property
     def checks(self) -> Path:
-        """Return the folder that caches the checks of the user's code made before each run."""
+        """Return the folder that caches the results of checking the user's code before a run."""
         return self.state / "checks"
 
     @property
@@ -109,7 +111,7 @@ class OutputFolder:
 
     @property
     def retired(self) -> Path:
-        """Return the folder of old trials that --forceall set aside instead of recomputing.
+        """Return the folder into which --forceall moves the trials that the study no longer needs.
 
         They are left for the user, and are never read again.
         """
@@ -150,8 +152,8 @@ class OutputFolder:
         except (FileNotFoundError, DamagedTrialError):
             remove(Path(path))
             return False
-        # Trials with the same key can differ in their helpers (imported files of the user's that
-        # the key does not cover), so each such variant gets its own file name.
+        # "helpers" lists the user's files that the trial imported but that its key does not cover.
+        # Trials with the same key can differ in these, so each variant gets its own file name.
         variant = f"-{checksum_of_strings(repr(trial['helpers']))}" if "helpers" in trial else ""
         self.replaced.mkdir(parents=True, exist_ok=True)
         destination = self.replaced / f"{self.file_prefix_for_key(str(trial['key']))}{variant}.json"
@@ -170,7 +172,7 @@ class OutputFolder:
             write_trial(Path(location.path), trials[source], location.algorithm, location.problem)
 
     def trials_other_than(self, wanted: Set[str]) -> Iterator[tuple[str, StoredTrial]]:
-        """Yield the path and content of each readable trial whose path is not in `wanted`."""
+        """Yield the path and content of each readable trial in trials/ that `wanted` omits."""
         wanted_by_lower_case = {path.lower(): path for path in wanted}
         for folder, _, names in os.walk(self.path / "trials"):
             prefix = Path(folder).as_posix()
@@ -193,24 +195,27 @@ class OutputFolder:
     def retire_other_trials(self, wanted: Set[str]) -> int:
         """Move the trials whose paths are not in `wanted`, and all of `replaced`, to `retired`.
 
-        The cached checks are deleted too. Return the number of trials that were moved from trials/,
-        which are those of seeds or labels that the study does not have.
+        Also delete the `checks` folder. Return the number of trials moved, not counting those from
+        `replaced`.
         """
         shutil.rmtree(self.checks, ignore_errors=True)
-        others = [Path(path) for path, _ in self.trials_other_than(wanted)]
-        for file in [*others, *self.replaced.glob("*.json")]:
+        unwanted = [Path(path) for path, _ in self.trials_other_than(wanted)]
+        for file in [*unwanted, *self.replaced.glob("*.json")]:
             base = self.state if file.is_relative_to(self.state) else self.path
             destination = self.retired / file.relative_to(base)
             destination.parent.mkdir(parents=True, exist_ok=True)
             portable.retry_while_in_use(file.replace, destination)
-        return len(others)
+        return len(unwanted)
 
     def save_data_checksums(self, study: "Study") -> None:
         """Save the checksums of the study's data files, for `changed_data_files`."""
         write_atomically(self.state / "data.json", json.dumps(_data_checksums(study)).encode())
 
     def changed_data_files(self, study: "Study") -> list[str]:
-        """Return the names of the data files added, changed or removed since the last run."""
+        """Return the names of the data files added, changed or removed since the last run.
+
+        The list is empty if the checksums from `save_data_checksums` are missing or unreadable.
+        """
         try:
             before = json.loads((self.state / "data.json").read_bytes()).items()
             return sorted({name for name, _ in before ^ _data_checksums(study).items()})
@@ -230,7 +235,7 @@ class OutputFolder:
             )
 
     def claim(self, study_file: Path) -> None:
-        """Record that the folder belongs to this study file, if `check_owner` allows it."""
+        """Record that the folder belongs to this study file, or raise as `check_owner` does."""
         self.check_owner(study_file)
         # Relative, so that a project can be moved or copied together with its results.
         relative = relative_path(study_file.resolve(), self.path.resolve())
@@ -251,9 +256,9 @@ class OutputFolder:
         return file
 
     def clear_run_files(self) -> None:
-        """Remove the temporary files of all runs, and any half-written trials.
+        """Remove `run_files`, and any half-written trials that unfinished jobs left.
 
-        A job that has outlived its run stops when it finds these files gone.
+        A job that has outlived its run stops when it finds its files in `run_files` gone.
         """
         if self.has_unfinished_jobs():
             for partial in self.path.glob("trials/*/*/.*.partial"):
@@ -262,7 +267,7 @@ class OutputFolder:
 
     def remove_empty_logs(self) -> None:
         for log in self.logs.glob("*.log"):
-            with suppress(OSError):  # it may be open in an editor
+            with suppress(OSError):  # the log may be open in an editor
                 if log.stat().st_size == 0:
                     log.unlink()
 
@@ -299,7 +304,7 @@ def check_writable(folder: Path, advice: str = "") -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder, buffering=0) as test_file:
-            for _ in range(16):
+            for _ in range(16):  # 64 KiB in all
                 test_file.write(bytes(4096))
     except OSError as error:
         message = f"Cannot write to {folder.absolute()}: {error.strerror}.{advice}"

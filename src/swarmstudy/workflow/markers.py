@@ -1,6 +1,6 @@
 """Make Snakemake, which compares file dates, run exactly the jobs that are due.
 
-We decide which jobs are due (must run) from file contents, while the Snakefile is read. The
+While the Snakefile is read, file contents determine which jobs are due (must run). This
 decision is passed to Snakemake through small files under .snakemake/. So a dry run leaves the
 output folder untouched, and the dates in that folder never matter.
 
@@ -9,8 +9,8 @@ output folder untouched, and the dates in that folder never matter.
   work is already done, the marker is created in advance.
 - Every other job has a *trigger* file as an input. It is dated in the future if the job is due, and
   in the past otherwise. The job's script resets the date.
-- A job that makes results also writes a *manifest*: the checksums of the files that it read and
-  wrote. The job is due again when any of them differs.
+- A job that makes results, such as tables, also writes a *manifest*: the checksums of the files
+  that it read and wrote. The job is due again when any of those files changes.
 """
 
 import json
@@ -53,7 +53,7 @@ class Markers:
         """Write the rule's trigger, dated in the future if the rule is due, else in the past."""
         file = Path(self.trigger(rule))
         file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(secrets.token_hex())  # Snakemake ignores a new date on the same content
+        file.write_text(secrets.token_hex())  # Snakemake ignores a new date on unchanged content
         date = _FUTURE if is_due else _PAST
         os.utime(file, (date, date))
 
@@ -61,7 +61,7 @@ class Markers:
 def reset_trigger(trigger: str) -> None:
     """Set any future date of this trigger, or of the markers beside it, to the present.
 
-    Snakemake does not accept inputs that are newer than a finished job's outputs.
+    Call it before a job ends, since Snakemake rejects outputs that are older than the job's inputs.
     """
     for file in [Path(trigger), *Path(trigger).parent.glob("*.done")]:
         if file.stat().st_mtime > time.time():
@@ -81,10 +81,10 @@ def relative_checksums(output: Path, files: Iterable[str | Path]) -> dict[str, s
 
 
 def changed_files(output: Path, rule: str, known_checksums: Mapping[str, str] = {}) -> list[str]:
-    """Return the paths of the files that are missing or differ from the rule's manifest.
+    """Return the paths of the files in the rule's manifest that have changed or are unreadable.
 
-    If the manifest cannot be read, return only its own path. `known_checksums` holds, by path, the
-    checksums of files that need not be read again.
+    If the manifest cannot be read, return only the manifest's path. `known_checksums` holds, by
+    path, the checksums of files that need not be read again.
     """
 
     def checksum(path: str) -> str | None:

@@ -1,8 +1,9 @@
 """Implement `swarmstudy report`, which reports on the trials that have finished so far.
 
-The study is cut down to those trials, and gets `partial/` as its output folder. The tables, figures
-and page are then made by the same code as the final results. The command runs none of the user's
-code, and never blocks a run that is in progress.
+A trial is one run of an algorithm on a problem, with one seed. The study is cut down to finished
+trials, and gets `partial/` as its output folder. The tables, figures and page are then made by the
+same code as the final results. The command runs none of the user's code, and never blocks a
+`swarmstudy run` that is in progress.
 """
 
 import shutil
@@ -47,7 +48,7 @@ from swarmstudy.workflow.plan.packs import Pack, PlannedTrial, TrialLocation
 from swarmstudy.workflow.plan.planner import Plan, make_plan
 from swarmstudy.workflow.plan.tunings import with_histories
 
-_MAX_PROCESSES = 4  # for drawing figures, as in the rule `draw`
+_MAX_PROCESSES = 4  # for drawing figures, as in the Snakemake rule `draw`
 
 
 class MissingTrial(NamedTuple):
@@ -89,7 +90,7 @@ def report(file: Path, output: Path | None = None) -> None:
             table = table if study.studies_by_budget else table.drop(columns="budget")
             write_table(table, part.output / "tables/missing.csv", is_partial=True)
         with waiting_for("the statistics"):
-            findings = analyse_stages(part, runs, {})
+            findings = analyse_stages(part, runs, {})  # {}: the user's code is not checked
             write_tables(part, findings)
         with waiting_for("the figures"):
             captions = supervise(draw_figures, part, findings, min(usable_cores(), _MAX_PROCESSES))
@@ -100,7 +101,10 @@ def report(file: Path, output: Path | None = None) -> None:
 
 
 def _missing_trials(plan: Plan) -> Iterator[MissingTrial]:
-    """Yield each trial of the plan that has no usable result, with the reason."""
+    """Yield each trial of the plan that has no usable result, with the reason.
+
+    A trial that the study has under several labels is yielded once for each of them.
+    """
     folder = OutputFolder(plan.study.output)
     failed_trials = {
         failed_trial.identity: failed_trial for failed_trial in read_failed_trials(folder)
@@ -128,11 +132,12 @@ def _missing_trials(plan: Plan) -> Iterator[MissingTrial]:
 
 
 def _checksums_to_replace(pack: Pack, folder: OutputFolder) -> dict[str, str]:
-    """Return the old checksums, by path, of the trials that the pack's job must recompute.
+    """Return the checksums, by path, of the stored trials that the pack's job is forced to redo.
 
-    A pack is the seeds that one job runs. Return {} if the job's file is gone or unreadable.
+    A pack is the trials that one job runs. Return {} if the file that describes the job is gone or
+    unreadable.
     """
-    with suppress(OSError, ValueError):  # the job is done, or its file is an earlier release's
+    with suppress(OSError, ValueError):  # the job is done, or an earlier release wrote the file
         job: PackJob = records.load(folder.job_file(pack.name))
         return job.old_checksums
     return {}
@@ -147,10 +152,12 @@ def _missing_reason(
 ) -> tuple[str, str]:
     """Return why the trial has no current result, and any details of its failure.
 
-    `failed_trial` is the record of its failure in the latest run, if there is one.
+    `failed_trial` is the record of its failure in the latest `swarmstudy run`, if there is one.
     """
     if pack.tuned_by and pack.tuned_by.planned.due:
         return "awaiting a tuning", ""
+    # A failure counts only if its key (a hash of settings, code and seed) is the planned one. A
+    # tuned trial is exempt, since its key depends on the values that the tuning chose.
     if failed_trial and (failed_trial.key == trial.key or pack.tuned_by):
         return "failed", failed_trial.failure.one_line
     if (stored := plan.failed_trials.get(location.path)) and stored["key"] == trial.key:
@@ -166,19 +173,20 @@ def _missing_reason(
 def _finished_part(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the part of the study that can be reported, or raise an error if there is none.
 
-    If the study lists several budgets, find the one with the most finished problems, and keep only
-    the budgets with exactly those problems. Mean ranks over different problems cannot be compared.
+    The result's `partial_notes` say what it leaves out. Of several budgets, find the one with
+    finished seeds on the most problems (the largest budget in a tie), and keep only the budgets
+    with exactly those problems. Mean ranks over different problems cannot be compared.
     """
     parts = [_finished_seeds(each, missing) for each in study.budget_studies]
-    most_problems = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
-    if not most_problems:
+    kept_labels = max(([p.label for p in part.problems] for part in reversed(parts)), key=len)
+    if not kept_labels:
         raise SwarmstudyError(
             "There is nothing to report yet: on no problem has every algorithm finished the same "
             f"seed.\n{' '.join(_describe_missing(study, missing))}\n"
             "Wait for the run, or take the algorithms that are behind out of the study for now."
         )
     part = combine_budgets(
-        [part for part in parts if [p.label for p in part.problems] == most_problems]
+        [part for part in parts if [p.label for p in part.problems] == kept_labels]
     )
     description = tuple(_describe_part(study, part, missing))
     return map_budgets(part, lambda each: replace(each, partial_notes=description))
@@ -188,14 +196,17 @@ def _finished_seeds(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the study of one budget, with only the seeds that every algorithm has finished.
 
     Quick and lucky runs finish first, so any other seeds would favour an algorithm that is behind.
-    The audit of centre bias, which repeats problems with their optimum moved, stays only if each of
-    those moved problems has a finished seed. The result writes to partial/, and has no exports and
-    no figures that would call the user's code.
+    The audit of centre bias, which repeats problems with their optimum moved, stays only if the
+    moved copy of each remaining problem has a finished seed. The returned study writes to partial/,
+    and has no exports and no figures that would call the user's code.
     """
     unfinished = {(trial.problem, trial.seed) for trial in missing if trial.budget == study.budget}
 
     def only_finished(problems: tuple[StudyProblem, ...]) -> tuple[StudyProblem, ...]:
-        """Return the problems with only their finished seeds, omitting any that have none."""
+        """Return the problems with only their finished seeds.
+
+        A problem without seeds is omitted, unless the study has no algorithm to run.
+        """
         reduced = (
             replace(p, seeds=tuple(seed for seed in p.seeds if (p.label, seed) not in unfinished))
             for p in problems
@@ -265,23 +276,27 @@ def _describe_missing(study: Study, missing: list[MissingTrial]) -> Iterator[str
         first = trials[0]
         problem = name_with_budget(first.problem, first.budget)
         example = f"{first.algorithm} on {problem}, seed {first.seed}: {first.detail}"
-        example_clause = (
+        example_clause = (  # without the coordinates of the point that failed
             f", such as {example.partition(f'. {POINT_NOTE}')[0]}" if first.detail else ""
         )
         yield f"{reason.capitalize()}: {counts}{example_clause.rstrip('.')}."
 
 
 def _copy_trials(plan: Plan, part: Study) -> None:
-    """Copy the trials of `part` into its folder, where a new run cannot move or replace them."""
+    """Copy the trials of `part` into its folder, where `swarmstudy run` cannot change them.
+
+    Earlier copies are deleted first. Raise an error if a trial has changed since the plan was made.
+    """
     shutil.rmtree(part.output / "trials", ignore_errors=True)
-    copies = {location.path: source for location, source in plan.copies.items()}
+    # The files to read instead, for trials whose current result is stored under another path.
+    sources = {location.path: source for location, source in plan.copies.items()}
     reported_paths = set(with_output(part, plan.study.output).trial_files)
     for location in (
         location for pack in plan.packs for trial in pack.trials for location in trial.locations
     ):
         if (path := location.path) in reported_paths:
-            content = read_bytes(source := copies.get(path, path))
-            if path not in copies and checksum(content) != plan.checksums[path]:
+            content = read_bytes(source := sources.get(path, path))
+            if path not in sources and checksum(content) != plan.checksums[path]:
                 raise SwarmstudyError(f"{path} has just been replaced. Try again.")
             target = part.output / Path(path).relative_to(plan.study.output)
             write_trial(target, parse_trial(content, source), location.algorithm, location.problem)

@@ -1,9 +1,9 @@
-"""Implement the rule `prepare`, which readies the output folder before any trial runs.
+"""Implement the Snakemake rule `prepare`, which readies the output folder before any trial runs.
 
 It tries the user's code on a dummy objective, moves outdated trials aside, writes a file for each
 job and compiles built-in code. A job runs either a pack (some seeds of one algorithm on one
-problem) or a tuning (a search for an algorithm's parameters). A trial is *due* if no current result
-is stored for it.
+problem) or a tuning (a search for an algorithm's parameters). A trial or tuning is *due* if no
+complete, up-to-date result is stored for it. "This run" means one run of the whole workflow.
 """
 
 import os
@@ -77,19 +77,20 @@ class Preparation:
     def make_dummy_runs(self, folder: Path) -> list[str]:
         """Try the code of this run's jobs on the dummy objective, caching results in `folder`.
 
-        Return the lines to print on how each algorithm is called. Raise an error if any code fails.
+        Return lines for the user that describe how each algorithm is called. Raise an error if any
+        code fails.
         """
         due = due_pairs(self.packs(), self.tunings())
         return make_dummy_runs(due, folder, tries_other_seeds=self.plan.study.on_failure == "worst")
 
     def announce(self, extra_lines: list[str]) -> None:
         """Print what the run will compute, then `extra_lines`, then which data files changed."""
-        tuning_runs: Counter[str] = Counter()
+        runs_left: Counter[str] = Counter()
         for tuning in self.tunings():
-            tuning_runs[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced_jobs)
+            runs_left[tuning.algorithm] += tuning.runs_left(tuning.name in self.forced_jobs)
         lines = (
             *messages.opening_lines(self.plan, self.packs()),
-            *messages.tuning_lines(tuning_runs),
+            *messages.tuning_lines(runs_left),
             *extra_lines,
         )
         print_message(
@@ -119,7 +120,7 @@ class Preparation:
         self.compile(cores)
 
     def compile(self, cores: int) -> None:
-        """Compile the built-in code that this run needs, unless that is in the cache."""
+        """Compile the built-in code that this run needs and the cache lacks."""
         due = due_pairs(self.packs(), self.tunings())
         if sources := uncompiled_sources(pair.settings for pair in due):
             print_message("Compiling built-in code, which is kept for later runs.")
@@ -128,9 +129,10 @@ class Preparation:
                 library.compile_all(sources, cores)
 
     def _migrate(self) -> None:
-        """Find the trials and tunings that earlier releases got wrong, and plan to redo them.
+        """Plan to redo the trials and tunings that known bugs in earlier releases made wrong.
 
-        This may replace `self.plan`. The file of a wrong tuning gets the suffix .wrong.
+        This may replace `self.plan`. The file of a wrong tuning is renamed to end in .wrong, and
+        files that are left over from earlier releases are cleared away.
         """
         study = self.plan.study
         if self.plan.needs_review:
@@ -144,32 +146,34 @@ class Preparation:
         if wrong_tunings := self.plan.wrong_tunings:
             for _, _, file in wrong_tunings:
                 file.replace(file.with_suffix(".wrong"))
+            # The new plan cannot find the renamed files, so carry over the list of wrong tunings.
             self.plan = replace(make_plan(study)[0], wrong_tunings=wrong_tunings)
         for release in Migrations(self.folder.state).releases:
             release.clear_leftovers()
 
     def _set_aside_outdated(self) -> None:
-        """Move away the stored trials that this run replaces, and delete tunings that restart.
+        """Move away the stored files of due trials, and delete those of tunings that restart.
 
-        With --forceall, also move away the trials, and delete the tunings, that the study no longer
-        has.
+        With --forceall, do the same for the trials and tunings that the study no longer has.
+        Otherwise, print how many trials an edit has outdated. Also save the checksums of the data
+        files.
         """
         plan, folder = self.plan, self.folder
         for planned in self.tunings():
             if planned.runs_left(planned.name in self.forced_jobs) == planned.tuning.runs:
                 Path(planned.path).unlink(missing_ok=True)
-        wrong_tunings = {wrong.planned.key for wrong in plan.wrong_tunings}
-        wrong_trials = {
+        wrong_tuning_keys = {wrong.planned.key for wrong in plan.wrong_tunings}
+        wrong_trial_paths = {
             location.path for locations in plan.wrong_trials.values() for location in locations
         }
-        # These trials are recomputed for a reason other than an edit, which is announced elsewhere.
-        explained_paths = wrong_trials | plan.missing_interim
+        # These trials are due because of a known bug or a missing interim result, not an edit.
+        explained_paths = wrong_trial_paths | plan.missing_interim
         edited_count = 0
         for pack in self.packs():
-            was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tunings
+            was_tuned_wrongly = pack.tuned_by and pack.tuned_by.planned.key in wrong_tuning_keys
             for path in (location.path for trial in pack.due for location in trial.locations):
-                was_finished = folder.move_to_replaced(path) and path not in plan.failed_trials
-                edited_count += was_finished and not (was_tuned_wrongly or path in explained_paths)
+                was_success = folder.move_to_replaced(path) and path not in plan.failed_trials
+                edited_count += was_success and not (was_tuned_wrongly or path in explained_paths)
         folder.save_data_checksums(plan.study)
         if self.forces_all:  # the user may know of a change that we cannot detect
             tunings.delete_other_tunings(plan.study)
@@ -213,6 +217,7 @@ class Preparation:
 def uncompiled_sources(trials: Iterable[TrialSettings]) -> list[library.LibrarySource]:
     """Return the sources of the built-in code that these trials need and the cache lacks."""
     needed = dict.fromkeys(source for settings in trials for source in _needed_sources(settings))
+    # A source's second cache path is that of its object code.
     return [source for source in needed if not library.cache_paths(source)[1].exists()]
 
 
@@ -226,5 +231,5 @@ def _needed_sources(settings: TrialSettings) -> Iterator[library.LibrarySource]:
         yield loading.SOURCE
     elif function and function.kernel:
         yield kernels.source_of(function)
-    if isinstance(code, str):
+    if isinstance(code, str):  # the name of a built-in algorithm
         yield algorithm_source(algorithms.load(code))

@@ -1,4 +1,4 @@
-"""List the files that a study makes from its trials, and find which are out of date.
+"""List the files that a study makes from its runs, and find which are out of date.
 
 The Snakemake rules declare these files as their outputs, and `swarmstudy bundle` packs them.
 """
@@ -13,6 +13,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.workflow.folder import OutputFolder
 from swarmstudy.workflow.markers import changed_files
 
+# The rules that write the result files. The others all depend on the first.
 RESULT_RULES = ("aggregate", "test", "draw", "publish", "export")
 _SINGLE_FILES = ("tables/trials.csv", "tables.tex", "references.bib", "report.html", "answer.txt")
 
@@ -61,11 +62,11 @@ class ResultFiles:
         """Return the rules that must run again, each with the paths of its changed files.
 
         A file has changed if it differs from the checksum that the rule recorded when it last ran.
-        Internal files are not listed, so a rule's list may be empty.
+        Files in .swarmstudy/ are not listed, so a rule's list may be empty.
 
-        Every rule must run if a file of `aggregate` has changed, or if `snapshot`, the serialised
-        current study, differs from the saved one. `checksums` holds, by path, the checksums of
-        files that need not be read again.
+        Every rule must run if `snapshot`, the serialised current study, differs from the saved one
+        (no files are then listed), or if a file of `aggregate` has changed (only its files are
+        listed). `checksums` holds, by path, the checksums of files that need not be read again.
         """
         snapshot_file = OutputFolder(self.study.output).snapshot
         all_due = {rule: list[str]() for rule in RESULT_RULES}
@@ -78,5 +79,5 @@ class ResultFiles:
 
 
 def _without_state_files(paths: list[str]) -> list[str]:
-    """Return the paths that are not in .swarmstudy/, whose files mean nothing to the user."""
+    """Return the paths outside .swarmstudy/. The files inside it mean nothing to the user."""
     return [path for path in paths if ".swarmstudy" not in Path(path).parts]

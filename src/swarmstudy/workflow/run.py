@@ -1,9 +1,12 @@
 """Define `StudyRun`, which supplies the Snakefile's inputs, parameters and handlers.
 
-A job is *due* if it must run. A *pack* is the seeds of one algorithm on one problem that one job
-runs, and a *tuning* is a search for an algorithm's parameters. Snakemake learns what is due from
-small files: a *marker* is the output of a pack or tuning, and a *trigger* is an input of any other
-rule, dated in the future if the rule is due (see markers.py).
+A *pack* is the trials of one algorithm on one problem that one job runs, and a *tuning* is a search
+for an algorithm's parameters. The job `prepare` runs before both. A job is *wanted* if the run's
+targets need it, and *due* if its work is missing, out of date or forced.
+
+Snakemake learns what is due from small files (see markers.py). A *marker* is the output of a pack,
+a tuning or `prepare`. A *trigger* is an input of `prepare` or of a rule that makes results, and is
+dated in the future if the rule is due.
 """
 
 import gc
@@ -72,11 +75,11 @@ class StudyRun:
         gc.set_threshold(GC_THRESHOLD)
         self._workflow, self._is_from_cli = workflow, shipped.STUDY_KEY in config
         self._options, self._is_remote_job = CommandLine(sys.argv[1:]), _SAVED_STUDY_KEY in config
-        # The algorithms that `swarmstudy diff` asks for. None means all, in an ordinary run.
+        # The labels of the algorithms that `swarmstudy diff` asks for; None in an ordinary run.
         self._labels: list[str] | None = config.get(shipped.LABELS_KEY)
         self._lock: IO[bytes] | None = None
         self._due_jobs: set[str] = set()  # the names of jobs
-        self._changed_files: list[str] = []
+        self._changed_files: list[str] = []  # files that differ from when the results were made
         prepare_streams()
         with exit_on_user_error(), waiting_for("the study and its stored trials to be read"):
             if internals.is_module(workflow):
@@ -101,7 +104,10 @@ class StudyRun:
                 self._terminal = Terminal(workflow, self.study, self.preparation, self.files.all)
 
     def _read_study(self, config: Mapping[str, Any]) -> None:
-        """Set `self.study` from the study file or, in a cluster job, from the run's saved copy."""
+        """Set `self.study` from the study file or, in a cluster job, from the run's saved copy.
+
+        For a local `swarmstudy diff`, the packs are made small enough to keep all cores busy.
+        """
         # The path is encoded as "x" and hexadecimal digits: see `_find_due_jobs`.
         saved_study = Path(os.fsdecode(bytes.fromhex(config.get(_SAVED_STUDY_KEY, "x")[1:])))
         if saved_study.is_file():
@@ -118,8 +124,8 @@ class StudyRun:
     def _find_forced_jobs(self) -> None:
         """Record in `self.preparation` which jobs must recompute even their stored trials.
 
-        They are those that Snakemake's force options select, and the packs that depend on a forced
-        tuning. A job that runs for any other reason never repeats a stored trial.
+        These are the jobs that Snakemake's force options select, and the packs that depend on a
+        forced tuning. A job that runs for any other reason never repeats a stored trial.
         """
         preparation, forced_targets = self.preparation, self._options.forced_targets
         forces_all = self._options.forces_all or bool(internals.forces_all(self._workflow))
@@ -136,17 +142,18 @@ class StudyRun:
                 preparation.forced_jobs.add(name)
 
     def _find_due_jobs(self) -> None:
-        """Find the packs and tunings that are due, and create the markers of all the others.
+        """Set `self._due_jobs`, and create the markers of the packs and tunings that are not due.
 
-        This also sets the trigger of `prepare`, and passes cluster jobs the path of the saved
-        study.
+        This also writes the marker and trigger of `prepare`, and passes cluster jobs the path of
+        the saved study.
         """
         plan = self.preparation.plan
+        # Tunings that were affected by a known bug of an earlier release must be repeated.
         wrong_tunings = {wrong.planned.name for wrong in plan.wrong_tunings}
         self._due_jobs = self.preparation.forced_jobs | wrong_tunings
         for name, job in self._jobs.items():
-            # If an earlier release stored trials of the user's code, `prepare` must check them for
-            # that release's bugs, and may find that they have to be recomputed.
+            # The last case is a job with the user's code (`plugins`), when an earlier release's
+            # trials are yet to be checked for known bugs. `prepare` may find that they are wrong.
             if (
                 job.due
                 or self._tuning_name(job) in self._due_jobs
@@ -163,9 +170,12 @@ class StudyRun:
         internals.add_job_config(self._workflow, _SAVED_STUDY_KEY, f"x{encoded_path}")
 
     def _find_due_results(self) -> None:
-        """Serialise the study as `self.snapshot`, and set the trigger of each rule for results."""
-        # Refuse now to overwrite a file that is not ours: Snakemake deletes a rule's outputs before
-        # the rule's script could check them.
+        """Set the trigger of each rule that makes results, and record which files have changed.
+
+        This also serialises the study as `self.snapshot`.
+        """
+        # Refuse now to overwrite a file that swarmstudy did not write: Snakemake deletes a rule's
+        # outputs before the rule's script could check them.
         for file in [self.study.output / "references.bib", *map(Path, self.files.figures("tex"))]:
             check_replaceable(file)
         self.snapshot = snapshot.dumps(self.study)
@@ -189,7 +199,9 @@ class StudyRun:
     def all_trials(self, _: Any) -> list[str]:
         """Return the input files that stand for all trials: the markers of `prepare` and the packs.
 
-        For options such as --delete-all-output, the trial and tuning files are included too.
+        For `swarmstudy diff`, only the packs that it compares are included. For options such as
+        --delete-all-output, the trial and tuning files are added. If no file is left, return the
+        marker of `prepare`, flagged `ancient` so that Snakemake ignores its date.
         """
         plan, options = self.preparation.plan, self._options
         packs = plan.packs if self._labels is None else plan.packs_to_compare(self._labels)
@@ -202,9 +214,9 @@ class StudyRun:
         return [*map(self.markers.marker, jobs), *files] or [ancient(self.prepare_marker)]
 
     def trigger(self, rule: str) -> Callable[[Any], str]:
-        """Return an input function that gives the rule's trigger.
+        """Return an input function that gives the rule's trigger and records the rule as wanted.
 
-        Snakemake calls it only if the targets need the rule, so it also records the rule as wanted.
+        Snakemake calls the function only if the targets need the rule.
         """
 
         def input_function(_: Any) -> str:
@@ -235,8 +247,9 @@ class StudyRun:
     def trial_file_inputs(self, wildcards: Any) -> list[str]:
         """Return the inputs of the rule `trial_file`, for the trial file with these wildcards.
 
-        If the file is still to be written, they are the markers of its pack and of `prepare`, which
-        may copy an equal trial there. Exit if the file neither exists nor belongs to the study.
+        If the file is still to be written, or Snakemake is only showing the jobs, the inputs are
+        the markers of the file's pack and of `prepare`, which may copy an equal trial to that path.
+        Exit if the file neither exists nor belongs to the study.
         """
         path = f"{(self.study.output / 'trials').as_posix()}/{'/'.join(wildcards)}.json"
         pack = self._pack_by_path.get(path)
@@ -248,9 +261,10 @@ class StudyRun:
             return [self.prepare_marker, self.markers.marker(pack.name)]
         if not (self._is_remote_job or Path(path).exists()):
             sys.exit(f"{path} is not a trial of {self.study.file.name}.")
-        # A user's rule must see a stored trial as a plain file that no job makes. Otherwise the
-        # rule could be downstream of a job that runs, and Snakemake would then not check whether
-        # it is out of date. An input that cannot exist keeps `trial_file` from making the file.
+        # A user's rule must see a stored trial as a plain file that no job makes. Otherwise that
+        # rule could be downstream of a job that runs, and Snakemake would not check whether the
+        # rule is out of date. An input that cannot exist makes Snakemake disregard `trial_file`.
+        # That input is left out in a cluster job, and if the file is a target on the command line.
         is_target = Path(path).absolute() in self._options.paths
         return [] if self._is_remote_job or is_target else ["no such file"]
 
@@ -277,8 +291,8 @@ class StudyRun:
         The current one has swarmstudy and whatever the user's code needs.
         """
 
-    # These three supply the rules' `params`. They take the unused `output` because Snakemake then
-    # neither records the value nor reruns the job when the value changes.
+    # These three supply the rules' `params`. Each takes the unused `output`, because Snakemake
+    # then neither records the returned value nor reruns the job when that value changes.
 
     def preparation_param(self, _: Any, output: Any) -> Preparation:
         return self.preparation
@@ -306,7 +320,7 @@ class StudyRun:
             scripts.run_script(script, job, pool)
         else:
             self._terminal.stop_progress()
-            if job.rule == "aggregate":  # as in `start`, but just before old results are deleted
+            if job.rule == "aggregate":  # check again, just before old results are deleted
                 check_not_held_open(self.files.all())
             with waiting_for(_WAIT_DESCRIPTIONS[job.rule]):
                 scripts.run_script(script, job, "results")
@@ -315,10 +329,11 @@ class StudyRun:
     # workflow that includes ours may replace them.
 
     def start(self) -> None:
-        """Check, lock and claim the output folder before the first job. Later calls do nothing.
+        """Check, lock and claim the output folder, and start the terminal display.
 
-        If only results are due, this also announces the run and records the data checksums and
-        algorithm versions, which is otherwise the work of `prepare`.
+        Nothing is done if this run already has the lock, or if no job is wanted. If results are
+        wanted but `prepare` is not due, this does part of that job's work: it announces the run,
+        and records the data checksums and algorithm versions.
         """
         if self._lock:
             return
@@ -350,7 +365,7 @@ class StudyRun:
             self.preparation.run_folder / ("x" * _LONGEST_CACHED_NAME),
             self.folder.job_file(job),
             output,
-            # Snakemake marks an unfinished output with a file named by its path in base 64.
+            # Snakemake marks an unfinished output with a file whose name is the path in base 64.
             f".snakemake/incomplete/{urlsafe_b64encode(os.fsencode(output)).decode()}",
         ]
 

@@ -1,7 +1,8 @@
 """Provide helpers for the scripts of the Snakemake rules, and a fast way to run the scripts.
 
-Snakemake starts a new Python for each job, which takes longer than most jobs do. `run_script` runs
-the same scripts in reusable worker processes that have already done their imports.
+Snakemake starts a new Python for each job, and that start takes longer than most jobs do.
+`run_script` runs the same scripts in reusable worker processes that have already done their
+imports. "Results" are what is made from the finished trials, such as tables, figures and reports.
 """
 
 import json
@@ -22,6 +23,7 @@ from swarmstudy.system.portable import usable_cores
 from swarmstudy.system.processes import Worker
 from swarmstudy.workflow.markers import manifest_file, relative_checksums, reset_trigger
 
+# The modules that the worker of the "results" pool imports in advance.
 _RESULT_MODULES = (
     "swarmstudy.workflow.snapshot",
     "swarmstudy.workflow.jobs.own_code_checks",
@@ -36,9 +38,9 @@ _idle_workers: dict[str, list[Worker]] = defaultdict(list)  # by pool name
 
 @contextmanager
 def log_errors(log: str) -> Iterator[None]:
-    """Append any error raised in the block to the job's log, and raise it again.
+    """Append any error raised in the block to the file `log`, and raise the error again.
 
-    An error that the user can fix ends the script with its message and no traceback.
+    An error that the user can fix instead ends the script with its message and no traceback.
     """
     with exit_on_user_error():
         try:
@@ -57,7 +59,7 @@ class ResultStep:
 
     terminal: TextIO  # for messages to the user, since standard output goes to the log
     output: Path  # the study's output folder
-    checksums: dict[str, str] = field(default_factory=dict)  # for the rule's manifest
+    checksums: dict[str, str] = field(default_factory=dict)  # by file; saved as the manifest
 
     def add_to_manifest(self, files: Iterable[str | Path]) -> None:
         """Add the checksums of these files to the rule's manifest."""
@@ -66,10 +68,11 @@ class ResultStep:
 
 @contextmanager
 def result_step(snakemake: Any) -> Iterator[ResultStep]:
-    """Wrap the body of a script that makes results, sending its output to the job's log.
+    """Wrap the body of a script that makes results, sending its standard output to the job's log.
 
-    If the body succeeds, write the rule's manifest (the checksums of the files that it read and
-    wrote), and reset the date of the trigger file that made Snakemake run the rule.
+    If the body succeeds, write the rule's manifest: the checksums of the files that it read and
+    wrote. Then reset the date of the rule's trigger, an input file that was dated in the future to
+    make Snakemake run the rule.
     """
     from swarmstudy.trial.jit.numba_cache import numba_cache_for_run  # late, as it imports NumPy
 
@@ -77,7 +80,7 @@ def result_step(snakemake: Any) -> Iterator[ResultStep]:
     run_files = output / ".swarmstudy" / "runs"
     with log_errors(log), redirect_output(log) as terminal, numba_cache_for_run(run_files):
         step = ResultStep(terminal, output)
-        # Later rules depend on the trials through the manifest of `aggregate`, which lists them.
+        # The manifest of `aggregate` lists the trials, so other rules need record only that file.
         if snakemake.rule != "aggregate":
             step.add_to_manifest([manifest_file(output, "aggregate")])
         yield step
@@ -93,7 +96,7 @@ class NamedList(list[Any]):
 def start_results_worker() -> None:
     """Start the worker for the rules that make results, so that its slow imports begin early.
 
-    Do nothing if such a worker exists already, or if the machine has only one usable core.
+    Do nothing if such a worker is already idle, or if the machine has only one usable core.
     """
     if usable_cores() > 1 and not _idle_workers["results"]:
         _idle_workers["results"].append(Worker(_RESULT_MODULES))
@@ -118,8 +121,8 @@ def run_script(script: Path, snakemake: SimpleNamespace, pool: str | None) -> No
 
 
 def _execute(script: Path, snakemake: SimpleNamespace, folder: Path) -> None:
-    """Execute the script with `folder` as working directory, turning an exit into an error."""
-    os.chdir(folder)  # the worker may have started before Snakemake changed to it
+    """Change to `folder` and execute the script, turning SystemExit into SwarmstudyError."""
+    os.chdir(folder)  # the worker may have started before Snakemake changed to this folder
     try:
         exec(compile(script.read_bytes(), script, "exec"), {"snakemake": snakemake})
     except SystemExit as exit_request:

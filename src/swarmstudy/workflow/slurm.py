@@ -17,20 +17,21 @@ from typing import Any
 
 from swarmstudy.workflow.console.printing import print_message
 
-# Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. Only the
-# limit's name tells it from a permanent one, since the explanation that follows is the same.
+# Matches sbatch's error for a temporary limit, such as QOSMaxSubmitJobPerUserLimit. The limit's
+# name must be matched, since sbatch gives the same explanation for permanent limits.
 _QUEUE_FULL = re.compile(r"\w*(?:Max|Grp)Submit\w*|Resource temporarily unavailable")
-CHECKS_BEFORE_LOST = 3  # a new job may take a while to be listed
+# A job counts as lost once this many checks have missed it. A new job may take a while to appear.
+CHECKS_BEFORE_LOST = 3
 
 
 class SlurmExecutorPatch:
     """The wrappers around a running executor of the plug-in, and the state that they share."""
 
     def __init__(self, plugin: Any, executor: Any, on_preempted: Callable[[Any], None]) -> None:
-        """Install the wrappers. `on_preempted` is called with each job that is pre-empted.
+        """Install the wrappers, and turn off job arrays.
 
-        All private attributes of the plug-in are read first, so nothing is patched if one is
-        missing.
+        `on_preempted` is called with each job that is pre-empted. All the attributes needed from
+        the plug-in are read first, so nothing is patched if one is missing.
         """
         self._executor, self._on_preempted = executor, on_preempted
         self._clusters = executor._submitted_job_clusters
@@ -42,7 +43,7 @@ class SlurmExecutorPatch:
         self._states: dict[str, str] = {}  # by job ID
         self._unlisted_counts: Counter[str] = Counter()  # by job ID: how many checks missed it
         self._waiting_jobs: deque[Any] = deque()  # Snakemake's jobs that are to be submitted
-        self._was_refused = threading.Event()
+        self._was_refused = threading.Event()  # set when SLURM refuses a job for a full queue
         self._printed: set[str] = set()
         # The plug-in's job arrays would run the first job in every task, and report success.
         if executor.array_jobs:
@@ -57,7 +58,8 @@ class SlurmExecutorPatch:
 
         Jobs that `squeue` omits are looked up with `sacct`, and count as failed once they have been
         missing from several checks. Pre-empted jobs are left out, since `_check_jobs` handles them.
-        The plug-in goes on waiting for any job that is not in the result.
+        The plug-in goes on waiting for any job that is not in the result, so a failed query returns
+        no states.
         """
         is_squeue = command.startswith("squeue")
         if is_squeue:  # `sacct` covers all partitions and clusters already
@@ -70,7 +72,7 @@ class SlurmExecutorPatch:
             recorded, _ = await self._query(self._sacct_command(self._job_name), logger)
             listed = (recorded or {}) | listed
             self._unlisted_counts.update(self._active_ids - listed.keys())
-        # `sacct` writes "CANCELLED by 1000".
+        # Keep the first word, since `sacct` writes states such as "CANCELLED by 1000".
         self._states = {job_id: state.partition(" ")[0] for job_id, state in listed.items()}
         lost = {
             n: "FAILED" for n in self._active_ids if self._unlisted_counts[n] >= CHECKS_BEFORE_LOST
@@ -80,7 +82,7 @@ class SlurmExecutorPatch:
         return lost | {n: s for n, s in self._states.items() if s != "PREEMPTED"}, seconds
 
     async def _check_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        """Yield the jobs that are still active, and submit any that are waiting.
+        """Yield the jobs that are still active, and start submitting any that are waiting.
 
         A pre-empted job is cancelled and submitted again, without using up one of its attempts.
         """
@@ -100,7 +102,8 @@ class SlurmExecutorPatch:
 
     def _report_or_requeue(self, job_info: Any, msg: str | None = None, **keywords: Any) -> None:
         """Report a job's error, or queue the job again if SLURM refused it for a full queue."""
-        refusal = (msg or "").partition("sbatch call:")[0]  # the rest may match on a user's label
+        # Leave out the quoted command, where a user's label might match `_QUEUE_FULL`.
+        refusal = (msg or "").partition("sbatch call:")[0]
         if job_info.external_jobid is None and (limit := _QUEUE_FULL.search(refusal)):
             self._waiting_jobs.append(job_info.job)
             self._was_refused.set()
@@ -124,7 +127,7 @@ class SlurmExecutorPatch:
             subprocess.run(command, capture_output=True, timeout=60, check=False)
 
     def _cluster_option(self) -> list[str]:
-        """Return the --clusters option for the clusters in use, as a list of at most one word."""
+        """Return ["--clusters=..."] for the clusters in use, or [] if none was named."""
         names = sorted(map(str, self._clusters.copy()))
         return [f"--clusters={','.join(names)}"] if names else []
 

@@ -54,13 +54,14 @@ def defer_slow_imports() -> None:
     proxy = ModuleType(name)
 
     def real_attribute(attribute: str) -> Any:
-        """Import the real module in place of the proxy, and return its attribute."""
+        """Import the real module in place of the proxy, and return the named attribute."""
         if attribute.startswith("__"):
             raise AttributeError(attribute)
         if sys.modules.get(name) is proxy:
             del sys.modules[name]
         return getattr(import_module(name), attribute)
 
+    # The plug-in imports this function by name, which must not yet load the real module.
     def create_efficiency_report(*arguments: Any, **keywords: Any) -> Any:
         return real_attribute("create_efficiency_report")(*arguments, **keywords)
 
@@ -84,7 +85,7 @@ def limits_cores(options: Sequence[str]) -> bool:
 
 @_optional
 def config_files(workflow: Any) -> list[str]:
-    """Return the files of --configfile, also from a profile, and of `configfile:` directives."""
+    """Return the files named by --configfile, by a profile, and by `configfile:` directives."""
     return list(map(str, workflow.configfiles))
 
 
@@ -108,6 +109,7 @@ def is_touch_run(workflow: Any) -> bool:
 
 @_optional
 def is_dry_run(workflow: Any) -> bool:
+    """Return whether --dry-run was given."""
     return bool(workflow.output_settings.dryrun)
 
 
@@ -119,7 +121,7 @@ def cores(workflow: Any) -> int:
 
 @_optional
 def retries(workflow: Any) -> int:
-    """Return how often Snakemake retries a failed job."""
+    """Return how many times Snakemake retries a failed job."""
     return int(workflow.execution_settings.retries)
 
 
@@ -145,7 +147,7 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
     from snakemake.exceptions import RuleException
 
     def copy_named_list(named: Any) -> NamedList:
-        """Return a copy of Snakemake's named list that workers can use without Snakemake."""
+        """Return a copy of Snakemake's named list that can be used without Snakemake."""
         copy = NamedList(named)
         vars(copy).update({k: list(v) if isinstance(v, list) else v for k, v in named.items()})
         return copy
@@ -159,13 +161,15 @@ def run_scripts_with(workflow: Any, run: Callable[[Path, SimpleNamespace], None]
 
         def run_job(*arguments: Any) -> None:
             """Build the script's `snakemake` object from `run_func`'s arguments, and call `run`."""
-            job = {
+            named_lists = {
                 name: copy_named_list(arguments[index]) for name, index in list_positions.items()
             }
             try:
                 run(
                     script,
-                    SimpleNamespace(**job, threads=arguments[threads_position], rule=rule.name),
+                    SimpleNamespace(
+                        **named_lists, threads=arguments[threads_position], rule=rule.name
+                    ),
                 )
             except SwarmstudyError as error:  # Snakemake would print it with a traceback
                 raise RuleException(str(error)) from None
@@ -182,12 +186,12 @@ def speed_up_scheduler(workflow: Any) -> None:
     """Keep the scheduler's work from growing with the square of the number of jobs."""
     # With a limit on the rate of jobs, each finished job starts a timer that wakes the scheduler
     # every second from then on. No option turns off the default limit of 100 jobs a second, so
-    # remove it here unless the user has set a stricter one.
+    # remove the limit here unless the user has set a stricter one.
     scheduler = workflow.scheduler
     if (limit := scheduler.job_rate_limiter) and limit.max_jobs >= 100 * limit.timespan:
         scheduler.job_rate_limiter = None
-    # The selector examines every waiting job whenever it starts one. Give it only the few jobs with
-    # the highest priority.
+    # `job_selector` examines every waiting job whenever a job is to start. Give it only the jobs
+    # with the highest priority, two for each core.
     if workflow.local_exec:
         select = scheduler.job_selector
         most_urgent = partial(heapq.nlargest, 2 * workflow.cores, key=workflow.dag.priority)
@@ -196,7 +200,7 @@ def speed_up_scheduler(workflow: Any) -> None:
 
 @_optional
 def patch_slurm_executor(workflow: Any, on_preempted: Callable[[Any], None]) -> None:
-    """Patch SLURM's plug-in, if it runs the jobs, so that it never loses one or waits for ever.
+    """Patch SLURM's plug-in, if in use, so that it never loses a job or waits for one for ever.
 
     `on_preempted` is called with each job that is pre-empted.
     """
@@ -219,5 +223,5 @@ def filter_console(is_shown: Callable[[str, str, logging.LogRecord], bool]) -> N
 
     for handler in logger.handlers:
         if handler.name == "DefaultStreamHandler":
-            # Ours goes before the filter for --quiet, so that it sees every event.
+            # To see every event, our filter must come before Snakemake's filter for --quiet.
             handler.filters.insert(0, record_filter)

@@ -1,8 +1,8 @@
-"""Serialise the study into a snapshot file, from which the rules that make results read it.
+"""Serialise the study into a snapshot file, for the Snakemake rules that make the results.
 
 Those rules thus use exactly the study that the run began with. The snapshot also has a checksum of
-our code and of the files of published results, so a change to either makes the results out of date,
-whatever the dates of the files.
+swarmstudy's code and of any files of published results that the study compares with. A change to
+either therefore makes the results out of date, whatever the dates of the files.
 """
 
 import os

@@ -40,7 +40,7 @@ class Evidence:
 
     study: Study
     runs: AllRuns  # by (algorithm label, problem label)
-    # The tests as the report shows them, with a row for each pair of algorithms on each problem.
+    # The report's significance tests, with a row for each pair of algorithms on each problem.
     comparisons: pd.DataFrame
     checks: Checks  # what the checks of the user's code found, such as noise or a fixed seed
 
@@ -51,8 +51,9 @@ class Evidence:
     def names_where(self, condition: Callable[[StudyProblem, Runs], object]) -> str:
         """Return a phrase such as "DE and PSO on F1" for the runs that meet `condition`.
 
-        The condition is called with a problem and one algorithm's runs on it. The result is "" if
-        no runs meet it. Algorithms that have only a published summary are skipped.
+        The condition is called with a problem and one algorithm's runs on that problem. The result
+        is "" if no runs meet the condition. Algorithms that have only a published summary are
+        skipped.
         """
         pairs = [
             (algorithm.label, problem.label)
@@ -63,7 +64,11 @@ class Evidence:
         return self.pair_names(pairs) if pairs else ""
 
     def pair_names(self, pairs: Iterable[tuple[str, str]]) -> str:
-        """Return a phrase such as "DE and PSO on F1" for (algorithm, problem) label pairs."""
+        """Return a phrase such as "DE and PSO on F1" for (algorithm, problem) label pairs.
+
+        There must be at least one pair. The phrase does not show which algorithm goes with which
+        problem.
+        """
         algorithms, problems = zip(*pairs, strict=True)
         names = join_names(map(self.study.names.algorithm, algorithms), MAX_NAMES)
         return f"{names} on {self.problem_names(problems)}"

@@ -7,7 +7,7 @@ from swarmstudy.analysis.final_results import average_loss
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution that names the problems on which a test's winner has the worse average."""
+    """Yield one caution that names any problems where a test's winner has the worse average."""
     study = evidence.study
     average = study.comparison.rank_by  # "mean" or "median"
     if problems := [

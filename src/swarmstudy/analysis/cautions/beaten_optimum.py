@@ -13,15 +13,18 @@ from swarmstudy.study.runs import Runs
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield up to three kinds of caution about results that beat the optimum.
 
-    They are for runs that beat it by far, published means that do, and runs that beat it slightly.
+    They are for runs that beat it by far (`is_disproved`), published means that do so, and runs
+    that beat it slightly. An optimum that is beaten by far counts as unknown, so it cannot also get
+    the third caution.
     """
 
     def beats_optimum(problem: StudyProblem, runs: Runs) -> object:
-        """Return whether a feasible, non-imported run beat the optimum by more than a tolerance."""
+        """Return whether a feasible, fully recorded run beat the optimum beyond a tolerance."""
         tolerance = np.maximum(1e-6 * np.abs(runs.optimum), 1e-8)
         is_better = problem.sign * (runs.optimum - runs.best_value) > tolerance
-        is_from_trial_files = runs.trace_detail == "whole"  # imported results may be rounded
-        return problem.optimum_known and is_from_trial_files and (is_better & runs.feasible).any()
+        # Results without whole convergence curves are imported ones, which may be rounded.
+        has_whole_curves = runs.trace_detail == "whole"
+        return problem.optimum_known and has_whole_curves and (is_better & runs.feasible).any()
 
     if names := evidence.names_where(lambda _, runs: is_disproved([runs])):
         yield Caution(

@@ -16,7 +16,10 @@ from swarmstudy.trial.settings import FIT_BUDGET
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution for each algorithm whose schedule is cut off, quoting its worst case."""
+    """Yield a caution for each algorithm whose schedule is cut off.
+
+    The numbers quoted are for the problem on which the smallest share of the schedule is completed.
+    """
     study = evidence.study
     for algorithm in study.algorithms_to_run:
         by_problem = {
@@ -41,18 +44,19 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _find_cut_off(
     evidence: Evidence, algorithm: RunnableAlgorithm, problem: StudyProblem
 ) -> CutOff | None:
-    """Return the schedule's parameter, its given length and the length that the budget allows.
+    """Return the schedule's parameter, its given value and the value that would fit the budget.
 
-    Return None if the schedule is not cut off. If `fixed_schedule` names the parameter that sets
-    the schedule, its value is compared with the iterations that the trials reached. Otherwise the
-    answer comes from an earlier check of the user's code.
+    Return None if the schedule is not cut off. `fixed_schedule` names the iteration-count parameter
+    if that is known and the study sets it to a number. The number is then compared with the mean
+    iterations of the runs that used up their evaluations. Otherwise the answer comes from an
+    earlier check of the user's code.
     """
     pair = algorithm.label, problem.label
     parameter = evidence.study.kind_on(algorithm, problem).fixed_schedule
     if parameter is None:
         return evidence.checks.cut_off.get(pair)
     runs, given = evidence.runs[pair], evidence.study.settings[pair].algorithm.parameters[parameter]
-    reached = runs.iterations[np.array(runs.stop_reason) == "evaluations"]
-    if reached.size and is_cut_off(given, reached.mean()):
-        return CutOff(parameter, given, round(reached.mean()))
+    iterations_reached = runs.iterations[np.array(runs.stop_reason) == "evaluations"]
+    if iterations_reached.size and is_cut_off(given, iterations_reached.mean()):
+        return CutOff(parameter, given, round(iterations_reached.mean()))
     return None

@@ -1,4 +1,4 @@
-"""Warn in the report when an algorithm's runs share their random numbers."""
+"""Warn in the report when an algorithm's runs are not independent of each other."""
 
 from collections.abc import Iterator
 
@@ -15,29 +15,30 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     objective function reseeds a generator from which the algorithm draws.
     """
     study, runs, checks = evidence.study, evidence.runs, evidence.checks
+    # `ignores_seed`, `pairs` and `reseeded` are lists of (algorithm label, problem label).
     if checks.ignores_seed:
         yield _dependence_caution(evidence, checks.ignores_seed, "every seed gives the same search")
     already_reported = {algorithm for algorithm, _ in checks.ignores_seed}
     if pairs := [
         (a, p) for a, p in pairs_with_duplicate_runs(study, runs) if a not in already_reported
     ]:
-        total = sum(runs[pair].seed.size for pair in pairs)
-        duplicates = sum(runs[pair].duplicate_run_count for pair in pairs)
+        run_count = sum(runs[pair].seed.size for pair in pairs)
+        duplicate_count = sum(runs[pair].duplicate_run_count for pair in pairs)
         yield _dependence_caution(
-            evidence, pairs, f"{duplicates:,} of the {total:,} only repeat another"
+            evidence, pairs, f"{duplicate_count:,} of the {run_count:,} only repeat another"
         )
     if checks.reseeded:
-        generators = (name for _, p in checks.reseeded for name in checks.noise[p].reseeds)
+        generator_names = (name for _, p in checks.reseeded for name in checks.noise[p].reseeds)
         yield Caution(
             f"The runs of {evidence.pair_names(checks.reseeded)} are not independent: the "
-            f"function seeds {join_names(generators)}, which the algorithm draws from.",
+            f"function seeds {join_names(generator_names)}, which the algorithm draws from.",
             "After each evaluation the algorithm gets the same numbers again, which cripples it. "
             "Give the function a generator of its own, such as np.random.default_rng(0).",
         )
 
 
 def _dependence_caution(evidence: Evidence, pairs: list[LabelPair], symptom: str) -> Caution:
-    """Return the caution for these (algorithm, problem) pairs, with `symptom` as the evidence."""
+    """Return a caution that the runs of these pairs are not independent, as `symptom` shows."""
     return Caution(
         f"The runs of {evidence.pair_names(pairs)} are not independent: {symptom}. "
         "Do not trust their wins or losses.",

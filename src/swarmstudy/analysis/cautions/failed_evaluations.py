@@ -14,7 +14,10 @@ BUILT_IN_FAILURE_SHARE = 0.01
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that counts the failed evaluations and says where they occurred."""
+    """Yield one caution if any pairs of algorithm and problem had too many failed evaluations.
+
+    It names those pairs, and counts their evaluations.
+    """
     study, runs = evidence.study, evidence.runs
     pairs = [
         (algorithm.label, problem.label)
@@ -38,6 +41,9 @@ def _has_too_many_failures(problem: StudyProblem, runs: Runs) -> bool:
 
 
 def _failure_counts(runs: Runs) -> tuple[int, int]:
-    """Return the numbers of failed and of all evaluations, over the runs that counted failures."""
+    """Return the number of failed evaluations, and the total number of evaluations.
+
+    Runs that did not record their failures are left out of both.
+    """
     was_counted = ~np.isnan(runs.failed_evaluations)
     return int(runs.failed_evaluations[was_counted].sum()), int(runs.evaluations[was_counted].sum())

@@ -13,7 +13,10 @@ _CAUSES = {"exception": "raised an error", "crash": "crashed", "timeout": "ran p
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that counts the failed trials by algorithm and by cause."""
+    """Yield one caution that counts the failed trials by algorithm and by cause, if any failed.
+
+    This includes trials on `moved_problems`, the copies of problems with a shifted optimum.
+    """
     study = evidence.study
     failures = [
         (study.names.algorithm(algorithm.label), trial.cause)

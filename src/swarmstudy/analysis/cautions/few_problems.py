@@ -11,8 +11,8 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution if even winning on every problem would not be significant.
 
-    Problems are counted separately for each size (number of dimensions), as the report tests them.
-    A size with only one problem gets no caution.
+    If the report tests each size (number of dimensions) separately, the problems are counted by
+    size too. A count of one problem gets no caution.
     """
     study = evidence.study
     count_by_size = {
@@ -20,8 +20,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         for size in reported_sizes(study) or (None,)
     }
     pair_count = len(compared_pairs(study))
-    # The smallest p of a signed-rank test on n problems is 2 / 2**n. Holm's correction multiplies
-    # it by the number of pairs of algorithms.
+    # The smallest two-sided p-value of a signed-rank test on n problems is 2 / 2**n. Holm's
+    # correction multiplies that p-value by the number of pairs of algorithms compared.
     too_few = [
         f"{n} in {size}-D" if size else str(n)
         for size, n in count_by_size.items()

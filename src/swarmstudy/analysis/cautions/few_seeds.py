@@ -11,6 +11,7 @@ ENOUGH_SEEDS = 10
 def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield a caution if any algorithm has fewer than `ENOUGH_SEEDS` runs on some problem."""
     study, runs = evidence.study, evidence.runs
+    # The fewest runs of any algorithm, by problem. `count` is None if published results omit it.
     run_counts = {
         p.label: min(runs[a.label, p.label].count or math.inf for a in study.algorithms)
         for p in study.problems

@@ -10,7 +10,11 @@ from swarmstudy.study.runs import Runs
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution if an algorithm's runs are all identical, or equal another algorithm's."""
+    """Yield cautions about imported algorithms whose runs look duplicated.
+
+    There is one for each algorithm whose runs are all identical on some problem, and one for each
+    pair of algorithms that have the same result in every run on every problem.
+    """
     study, runs, name = evidence.study, evidence.runs, evidence.study.names.algorithm
     labels = [a.label for a in study.imported_algorithms if a.has_runs]
     for label in labels:
@@ -21,12 +25,14 @@ def find(evidence: Evidence) -> Iterator[Caution]:
                 "Runs that end in one local optimum can look like this too.",
             )
     for first, second in combinations(labels, 2):
-        pairs = [
+        loss_pairs = [
             (runs[first, p.label].final_loss, runs[second, p.label].final_loss)
             for p in study.problems
         ]
-        # Results that take only one or two distinct values may well be equal by chance.
-        if all(np.array_equal(*pair) for pair in pairs) and any(len({*a}) > 2 for a, _ in pairs):
+        # Require over two distinct results on some problem, since fewer may well match by chance.
+        if all(np.array_equal(*pair) for pair in loss_pairs) and any(
+            len({*a}) > 2 for a, _ in loss_pairs
+        ):
             yield Caution(
                 f"{name(first)} and {name(second)} have the same result in every run.",
                 "Check that they were not read from the same file or the same rows.",
@@ -36,8 +42,8 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 def _are_identical(runs: Runs) -> bool:
     """Return whether there are several runs, all with the same result and convergence curve.
 
-    A shared result of 0 (solved) or infinity (failed) does not count, as independent runs may share
-    it too.
+    Return False if that result is 0 (solved) or infinity (failed or infeasible), since independent
+    runs often share those.
     """
     same_result = runs.final_loss.size > 1 and (runs.final_loss == runs.final_loss[0]).all()
     same_curve = (runs.checkpoint_losses == runs.checkpoint_losses[0]).all()

@@ -6,7 +6,10 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution if an algorithm's first points neither move with nor span the bounds."""
+    """Yield a caution if an algorithm's initial points seem to ignore the problem's bounds.
+
+    They do if they neither move when the bounds are changed nor spread over the range between them.
+    """
     if names := evidence.names_where(lambda _, runs: runs.ignores_bounds):
         yield Caution(
             f"The first points of {names} do not follow the bounds, and do not fill them. If the "

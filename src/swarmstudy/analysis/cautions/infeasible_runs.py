@@ -7,7 +7,7 @@ from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that counts the infeasible runs and says where they occurred."""
+    """Yield a warning if any runs are infeasible, with their number, algorithms and problems."""
     study, runs = evidence.study, evidence.runs
     pairs = [(a.label, p.label) for p in study.problems for a in study.algorithms]
     if affected := [pair for pair in pairs if runs[pair].infeasible.any()]:

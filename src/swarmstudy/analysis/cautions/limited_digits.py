@@ -1,7 +1,7 @@
-"""Warn in the report when a test's verdict depends on the rounding of imported results.
+"""Warn in the report when rounding to the digits of imported results changes a test's winner.
 
-Before a test against imported results, both algorithms' results are rounded to the number of digits
-that the imported file has.
+Before a statistical test against imported results, both algorithms' results are rounded to the
+number of digits that the imported file has.
 """
 
 from collections.abc import Iterator
@@ -18,12 +18,12 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
     if not any(problem_runs.is_rounded for problem_runs in runs.values()):
         return
-    without_rounding = {
+    unrounded_runs = {
         pair: replace(problem_runs, rounding=NO_ROUNDING, violation_rounding=NO_ROUNDING)
         for pair, problem_runs in runs.items()
     }
-    unrounded = reported_verdicts(study, without_rounding, study.comparison.test)
-    changed = comparisons[unrounded["winner"] != comparisons["winner"]]
+    unrounded_comparisons = reported_verdicts(study, unrounded_runs, study.comparison.test)
+    changed = comparisons[unrounded_comparisons["winner"] != comparisons["winner"]]
     if len(changed):
         yield Caution(
             "Imported results have limited digits, and rounding both sides alike changed "

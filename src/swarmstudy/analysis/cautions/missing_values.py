@@ -8,7 +8,7 @@ from swarmstudy.analysis.cautions import Caution, Evidence
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution if any run completed but has no best value."""
+    """Yield a caution if any run ended normally but found no finite value (its best is NaN)."""
     if names := evidence.names_where(lambda _, runs: np.isnan(runs.best_value[~runs.failed]).any()):
         yield Caution(
             f"Some runs met no finite value ({names}).",

@@ -8,7 +8,7 @@ from swarmstudy.text.wording import join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that lists each library that was used in several versions."""
+    """Yield a caution that lists the libraries that were used in several versions, if any."""
     runs = evidence.runs
     # swarmstudy itself is exempt: a trial from an earlier release is reused only if the current
     # release would give the same result.

@@ -9,7 +9,7 @@ _DATA_ADVICE = "If it reads a file that has changed, list that under `data`."
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution for noisy objective functions, and one for noisy constraints."""
+    """Yield one caution if any objective function is noisy, and one if any constraint is."""
     differences = [
         (p, diff) for p, noise in evidence.checks.noise.items() for diff in noise.differences
     ]
@@ -29,7 +29,10 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _describe_noise(evidence: Evidence, differences: list[tuple[str, Difference]]) -> str:
-    """Return the end of a sentence that names the problems and quotes one pair of values."""
+    """Return a sentence's ending, with the problems' names and the first pair of unequal values.
+
+    Each item of `differences` starts with a problem's label.
+    """
     _, example = differences[0]
     problems = evidence.problem_names(problem for problem, _ in differences)
     return (

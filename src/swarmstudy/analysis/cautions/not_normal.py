@@ -15,7 +15,12 @@ FAR_FROM_NORMAL = 0.001  # a sample is far from normal if its Shapiro-Wilk p is 
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution that counts non-normal samples, and verdicts a rank test would change."""
+    """Yield a caution if any sample in a t-test is far from normal.
+
+    A sample is one algorithm's final results on one problem. The caution counts such samples, and
+    the verdicts (which of a pair wins on a problem, if either) that the Mann-Whitney test would
+    change.
+    """
     study, runs, comparisons = evidence.study, evidence.runs, evidence.comparisons
     # Published summaries (a mean and deviation) are skipped, since they allow only a t-test.
     with_runs = [algorithm.label for algorithm in study.algorithms_with_runs]
@@ -26,14 +31,14 @@ def find(evidence: Evidence) -> Iterator[Caution]:
         for side in ("algorithm", "other")
         for sample in zip(t_tests[side], t_tests["problem"], strict=True)
     }
-    if not_normal := sum(_is_far_from_normal(runs[sample].final_loss) for sample in samples):
+    if not_normal_count := sum(_is_far_from_normal(runs[sample].final_loss) for sample in samples):
         rank_tests = reported_verdicts(study, runs, "mann_whitney")
-        changed = int((rank_tests["winner"] != comparisons["winner"]).sum())
+        changed_count = int((rank_tests["winner"] != comparisons["winner"]).sum())
         yield Caution(
-            f"The t-test assumes normal samples, and {not_normal:,} of the {len(samples):,} "
+            f"The t-test assumes normal samples, and {not_normal_count:,} of the {len(samples):,} "
             "are far from normal.",
             "The Mann-Whitney U test does not "
-            f"assume that, and would change {changed:,} of the "
+            f"assume that, and would change {changed_count:,} of the "
             f"{format_count(len(comparisons), 'verdict')}.",
         )
 
@@ -43,5 +48,6 @@ def _is_far_from_normal(losses: Floats) -> bool:
     sample = losses[:5000]  # beyond this, SciPy's p is unreliable
     if sample.size < 3 or sample.min() == sample.max():
         return False
+    # Rescale to the range 0 to 1, dividing first so that the subtraction cannot overflow.
     sample = sample / power_of_two_scale(sample)
     return bool(stats.shapiro((sample - sample.min()) / np.ptp(sample)).pvalue < FAR_FROM_NORMAL)

@@ -1,7 +1,7 @@
 """Warn in the report about comparisons that could not be tested.
 
-This happens when one side has only a paper's summary statistics and no runs, and a statistic that
-Welch's test needs is missing.
+An algorithm that has only a paper's summary statistics, and no runs, is compared by Welch's test.
+There is no test if either algorithm lacks a statistic that Welch's test needs.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that names the pairs of algorithms and the problems without a test."""
+    """Yield a caution that names the untested pairs of algorithms and their problems, if any."""
     study = evidence.study
     tested = set(map(tuple, evidence.comparisons[["algorithm", "other", "problem"]].to_numpy()))
     untested = [

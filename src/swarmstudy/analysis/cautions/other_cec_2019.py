@@ -17,13 +17,13 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 
 # Matches names for the second and third function, such as "F2", "cec03" or "function_3".
 _F2_OR_F3 = re.compile(r"(?:f|function|cec|cec(?:20)?19)[\s_-]?0?([23])(?![0-9])", re.IGNORECASE)
-# The number of dimensions and the unofficial version's minimum, by the function's number.
+# By the function's number: its number of dimensions, and its minimum in the unofficial version.
 _DIMENSIONS, _MINIMA = {2: 16, 3: 18}, {2: 17.3429, 3: 12.7024}
-# Results may be off by 1: some copies of the code add 1 to every value, and errors are reported as
-# the value minus 1.
+# Results may differ from those minima by 1: some copies of the code add 1 to every value, and an
+# error is the value minus the official optimum of 1.
 _OFFSETS = (-1, 0, 1)
-# How near to a minimum a result must be. This is wide enough for results printed with four digits,
-# but excludes 12.712, where a weak search on the official F3 may end.
+# How near to a minimum a result must be. This allows for rounding to four significant digits, but
+# excludes 12.712, where a weak search on the official F3 may end.
 _TOLERANCE = 0.005
 
 
@@ -52,10 +52,10 @@ def _suspicious_results(evidence: Evidence, algorithm: Contestant) -> dict[int, 
 
     These are results at that version's minima of F2 and F3, and negative results on F7.
     """
-    precise, coarse = {}, {}
+    precise, coarse = {}, {}  # `coarse` is for results that equal a minimum rounded to one decimal
     for problem in evidence.study.problems:
         if algorithm.has_trials and problem.settings.built_in:
-            continue  # it was run here, on the official functions
+            continue  # swarmstudy ran the algorithm itself, on a built-in function
         number, runs = _function_number(problem), evidence.runs[algorithm.label, problem.label]
         for result in _typical_results(runs):
             minima = [_MINIMA[number] + offset for offset in _OFFSETS] if number else []
@@ -66,7 +66,7 @@ def _suspicious_results(evidence: Evidence, algorithm: Contestant) -> dict[int, 
                 coarse[number] = result
             elif problem.settings.function == "cec2019.f7" and result < 0:
                 precise[7] = result
-    # A match to only three digits, such as 1.27e1, may be chance unless both F2 and F3 have one.
+    # A coarse match, such as 12.7, may be chance, so it needs a second match of either kind.
     return coarse | precise if precise or len(coarse) == 2 else {}
 
 
@@ -84,11 +84,14 @@ def _function_number(problem: StudyProblem) -> int:
 def _typical_results(runs: Runs) -> list[float]:
     """Return the best and median result, and for a published summary the mean too.
 
-    They are objective values if those are known, and otherwise errors. Non-finite ones are omitted.
+    The results are objective values if those are known, and otherwise errors (distances from the
+    optimum). Non-finite results are omitted.
     """
     if summary := runs.summary:
         optimum = summary.optimum if runs.has_values and np.isfinite(summary.optimum) else 0.0
-        results = [optimum + loss for loss in (summary.best, summary.median, summary.mean)]
+        results = [
+            optimum + statistic for statistic in (summary.best, summary.median, summary.mean)
+        ]
     else:
         finals = runs.best_value if runs.has_values else runs.error
         results = [finals.min(), np.median(finals)]

@@ -43,7 +43,7 @@ def _is_mostly_solved(runs: Runs) -> bool:
     """Return whether the median run, or the published mean, reached the optimum.
 
     A rounded value such as 1.90e3 may only seem to equal the optimum of 1900. So the imported file
-    must also have enough digits, or a small enough standard deviation, to rule that out.
+    must also have a small enough standard deviation or, if it gives none, enough digits.
     """
     has_enough_digits = runs.rounding.likely.max_error(runs.rounding.origin) < 0.01
     if summary := runs.summary:

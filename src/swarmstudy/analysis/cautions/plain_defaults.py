@@ -1,4 +1,4 @@
-"""Warn in the report when an algorithm ran on its plain defaults, which are too easy to beat."""
+"""Warn in the report when an algorithm ran on defaults that make it too easy to beat."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,10 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution for algorithms that offer a preset of usual settings but ran without it.
+    """Yield one warning that names the algorithms that ran on their plain defaults, if any did.
 
-    An algorithm for which the study file sets any parameter is exempt.
+    Such an algorithm offers a `preset` of the field's usual settings, but the study neither sets
+    any of its parameters nor tunes it.
     """
     study = evidence.study
     if names := [

@@ -1,7 +1,7 @@
 """Warn in the report when a budget is too small for an algorithm to work as designed.
 
-The report calls such an algorithm "starved". Its budget allows too few generations, or is a tiny
-share of the budget that its defaults were designed for.
+The report calls such an algorithm "starved": the budget allows too few generations, or is a tiny
+share of the budget that the algorithm's defaults were designed for.
 """
 
 import math
@@ -22,33 +22,36 @@ TINY_SHARE = 0.05  # of the budget that an algorithm was designed for
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that describes every algorithm whose budget is too small."""
+    """Yield one caution that describes all starved algorithms, if there are any.
+
+    A study with only one algorithm gets no caution, since it makes no comparison.
+    """
     study = evidence.study
     if len(study.algorithms) < 2:
         return
-    facts = [
-        fact
+    sentences = [
+        sentence
         for algorithm in study.algorithms_to_run
-        if (fact := _describe_shortfall(evidence, algorithm))
+        if (sentence := _describe_shortfall(evidence, algorithm))
     ]
-    if facts:
+    if sentences:
         yield Caution(
-            " ".join(facts),
+            " ".join(sentences),
             "A win over a starved algorithm shows little. Give it a smaller population, or judge "
             "it at a larger budget, which `stop` may list beside this one.",
         )
 
 
 def _describe_shortfall(evidence: Evidence, algorithm: RunnableAlgorithm) -> str:
-    """Return a sentence on the algorithm's worst case, or "" if its budget is always enough."""
+    """Return a sentence on where and how badly the algorithm is starved, or "" if it never is."""
     study = evidence.study
     kind = study.kind_on(algorithm, study.problems[0])
-    generations, shares = {}, {}
+    generations, shares = {}, {}  # by problem label, only where the figure is too low
     # An algorithm that does not adapt between iterations, such as random search, is exempt.
     for problem in [] if kind.is_blind else study.problems:
         runs = evidence.runs[algorithm.label, problem.label]
         hit_budget = np.isin(runs.stop_reason, ["evaluations", "iterations"])
-        if 2 * hit_budget.sum() <= hit_budget.size:  # at least half of the runs ended early
+        if 2 * hit_budget.sum() <= hit_budget.size:  # the budget stopped half of the runs or fewer
             continue
         fitted = parameter_to_fit(study.settings[algorithm.label, problem.label])
         if (allowed := _generation_count(runs, hit_budget, fitted)) < ENOUGH_GENERATIONS:
@@ -66,10 +69,10 @@ def _describe_shortfall(evidence: Evidence, algorithm: RunnableAlgorithm) -> str
         return ""
     labels = [p.label for p in study.problems if p.label in generations or p.label in shares]
     where = "" if len(labels) == len(study.problems) else f" on {evidence.problem_names(labels)}"
-    is_uniform = max(len(set(values.values())) for values in (generations, shares)) == 1
+    figures_are_equal = max(len(set(values.values())) for values in (generations, shares)) == 1
     return (
         f"{study.names.algorithm(algorithm.label)} is starved{where}: its budget is "
-        f"{'only' if is_uniform else 'as little as'} {', and '.join(reasons)}."
+        f"{'only' if figures_are_equal else 'as little as'} {', and '.join(reasons)}."
     )
 
 
@@ -81,7 +84,7 @@ def _generation_count(runs: Runs, hit_budget: np.ndarray, fitted: str | None) ->
     shrinking population is counted at its initial size.
     """
     estimates = [float(np.median(runs.iterations[hit_budget]))]
-    # If each call of the objective was recorded as an iteration, that estimate is too high.
+    # The median is too high if each call of the objective was recorded as an iteration.
     if runs.iterations_are_calls and fitted:
         estimates.append(flattened(runs.parameters)[fitted])
     population = runs.parameters.get("population")

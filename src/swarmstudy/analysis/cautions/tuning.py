@@ -1,7 +1,7 @@
 """Warn in the report about weaknesses in the tuning of algorithms' parameters.
 
-A tuning adds a tuned version beside the original algorithm. If it chose the original's own values,
-the tuned version is a mere duplicate.
+A tuning tries several *settings* (sets of parameter values), and adds a tuned version beside the
+original algorithm. If the best setting is the original's own, the tuned version is a duplicate.
 """
 
 from collections.abc import Iterator
@@ -17,27 +17,28 @@ def find(evidence: Evidence) -> Iterator[Caution]:
     """Yield the cautions about tuning.
 
     They cover tuning only one algorithm, an untuned reference (the algorithm that all others are
-    tested against), parameter values that failed, and gains in the tuning that did not hold on the
+    tested against), settings whose runs failed, and gains in the tuning that did not hold on the
     study's runs.
     """
     study, runs = evidence.study, evidence.runs
     if not all(is_duplicate(study, label) for label in study.tunings):
         yield from _check_one_sided(study)
     yield from _check_reference(study)
-    no_gain, name = [], study.names.algorithm
+    no_gain, name_of = [], study.names.algorithm
     for label, tuned in study.tunings.items():
         history, _ = history_and_choice(tuned)
         if failures := history.failures:
             yield Caution(
-                f"In the tuning of {name(tuned.original)}, {len(failures):,} of "
+                f"In the tuning of {name_of(tuned.original)}, {len(failures):,} of "
                 f"{format_count(len(history.settings), 'setting')} failed, the first with "
                 f"{str(failures[0].failure).rstrip('.')}.",
                 "They scored worst, and tables/tuning_settings.csv lists them. Mend the code, or "
                 "narrow the ranges.",
             )
+        # Both figures are the share of runs in which the tuned version beat the original.
         gained_in_tuning = wins_in_tuning(tuned) > 0.5
         if gained_in_tuning and wins_in_study(study, runs, label) <= 0.5:
-            no_gain.append(name(tuned.original))
+            no_gain.append(name_of(tuned.original))
     if no_gain:
         yield Caution(
             f"What {join_names(no_gain, MAX_NAMES)} gained in tuning did not hold on the study's "
@@ -47,7 +48,7 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _check_reference(study: Study) -> Iterator[Caution]:
-    """Yield a caution if the reference algorithm is the untuned version of a tuned one."""
+    """Yield a caution if the reference is an untuned original whose tuned version differs."""
     name = study.names.algorithm
     for label, tuned in study.tunings.items():
         if tuned.original == study.comparison.reference and not is_duplicate(study, label):
@@ -65,10 +66,13 @@ def _check_one_sided(study: Study) -> Iterator[Caution]:
     opponent of the proposed algorithm.
     """
     tuned_labels = {*study.tunings, *(tuned.original for tuned in study.tunings.values())}
-    entries = {a.entry for a in study.algorithms if a.label in tuned_labels}
-    rivals = [study.names.algorithm(a.label) for a in study.algorithms if a.entry not in entries]
-    if len(entries) == 1 and rivals and study.comparison.reference in (None, *tuned_labels):
-        name = study.names.algorithm(entries.pop())
+    # Algorithms from the same entry in the study file, such as a grid's variants, count as one.
+    tuned_entries = {a.entry for a in study.algorithms if a.label in tuned_labels}
+    rivals = [
+        study.names.algorithm(a.label) for a in study.algorithms if a.entry not in tuned_entries
+    ]
+    if len(tuned_entries) == 1 and rivals and study.comparison.reference in (None, *tuned_labels):
+        name = study.names.algorithm(tuned_entries.pop())
         role = ", the reference," if study.comparison.reference else ""
         yield Caution(
             f"Only {name}{role} was tuned, and not {join_names(rivals, MAX_NAMES)}.",

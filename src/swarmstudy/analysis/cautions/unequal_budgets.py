@@ -8,9 +8,12 @@ from swarmstudy.text.wording import format_count
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution that counts the affected problems and quotes the largest ratio."""
+    """Yield one caution if budgets differ by more than `UNEQUAL_BUDGET_RATIO` on any problem.
+
+    The caution counts those problems, and quotes the largest ratio.
+    """
     study, runs = evidence.study, evidence.runs
-    gaps = []
+    unequal = []
     for problem in study.problems:
         budgets = {a.label: runs[a.label, problem.label].budget for a in study.algorithms}
         ascending = sorted((budget, label) for label, budget in budgets.items() if budget)
@@ -18,16 +21,17 @@ def find(evidence: Evidence) -> Iterator[Caution]:
             continue
         (smallest, with_smallest), (largest, with_largest) = ascending[0], ascending[-1]
         if largest > UNEQUAL_BUDGET_RATIO * smallest:
-            gaps.append((largest / smallest, with_largest, with_smallest, problem.label))
-    if not gaps:
+            unequal.append((largest / smallest, with_largest, with_smallest, problem.label))
+    if not unequal:
         return
-    (ratio, favoured, limited, worst_problem), name = max(gaps), study.names.algorithm
+    (ratio, favoured, limited, worst_problem), name = max(unequal), study.names.algorithm
     fact = (
-        f"Unequal evaluation budgets on {format_count(len(gaps), 'problem')}: {name(favoured)} "
+        f"Unequal evaluation budgets on {format_count(len(unequal), 'problem')}: {name(favoured)} "
         f"may spend up to {ratio:,.1f} times as many evaluations as {name(limited)}."
     )
     # Add the likely cause: user code that does not mark its generations uses up an iteration with
-    # each call of the objective.
+    # each call of the objective. Code that is "called by name" gets its arguments matched by their
+    # names instead of a `problem` object, so it could not follow the advice.
     if (
         runs[limited, worst_problem].iterations_are_calls
         and not runs[limited, worst_problem].is_called_by_name

@@ -7,8 +7,11 @@ from swarmstudy.analysis.independence import problems_with_unseeded_noise
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield one caution for unseeded algorithms, and one for functions with unseeded noise."""
-    if pairs := evidence.checks.unrepeatable:
+    """Yield a caution on unrepeatable algorithms and one on unrepeatable noise, if there are any.
+
+    Each caution gives the finding, followed by its consequence and what to do.
+    """
+    if pairs := evidence.checks.unrepeatable:  # each is (algorithm label, problem label)
         yield Caution(
             f"The runs of {evidence.pair_names(pairs)} cannot be repeated: one seed gave two "
             "different searches.",

@@ -12,7 +12,7 @@ MUCH_UNSPENT = 0.1  # an unspent share of the budget above this gets a caution
 
 
 def find(evidence: Evidence) -> Iterator[Caution]:
-    """Yield a caution for each algorithm that left much of its budget on some problem."""
+    """Yield a caution for each algorithm that left much of its budget unspent on some problem."""
     study, runs = evidence.study, evidence.runs
     for algorithm in study.algorithms_to_run:
         shares = {
@@ -31,15 +31,17 @@ def find(evidence: Evidence) -> Iterator[Caution]:
 
 
 def _unspent_share(problem: StudyProblem, runs: Runs) -> float:
-    """Return the mean share of the budget that the runs left unspent by returning early.
+    """Return the mean share of the budget that the runs left unspent by ending by themselves.
 
-    Runs that reached the error target or failed are not counted.
+    Runs that reached the target error or failed are left out, and a run that a stop rule ended
+    counts as 0. If both evaluations and iterations are limited, the larger share spent is used. The
+    result is 0 if no run remains.
     """
     stop = problem.stop
     spent = np.maximum(
         runs.evaluations / (stop.evaluations or np.inf),
         runs.iterations / (stop.iterations or np.inf),
     )
-    left = np.where(np.array(runs.stop_reason) == "returned", 1 - spent, 0.0)
-    left = left[~(runs.success | runs.failed)]
-    return float(left.mean()) if left.size else 0.0
+    unspent = np.where(np.array(runs.stop_reason) == "returned", 1 - spent, 0.0)
+    unspent = unspent[~(runs.success | runs.failed)]
+    return float(unspent.mean()) if unspent.size else 0.0

@@ -2,8 +2,8 @@
 
 The functions ending in `_p` return two-sided p-values. `ours` is our sample, in which smaller is
 better, and `their_runs` is the paper's number of runs. A published value is given as the range
-`low` to `high` of the numbers that would be printed like it. `floor` is the lowest possible value,
-or None if that is unknown.
+`low` to `high` of the numbers that would be printed like it. `floor` is the lowest value that a run
+can have, or None if that is unknown.
 """
 
 import math
@@ -22,12 +22,13 @@ def count_p(our_count: int, our_runs: int, their_count: int, their_runs: int) ->
 
 
 def mean_p(ours: Floats, low: float, high: float, sd: float | None, their_runs: int) -> float:
-    """Return the p-value for a published mean: the larger of Student's and Welch's.
+    """Return the p-value for a published mean: the larger from Student's and Welch's t-tests.
 
-    If the published `sd` is None, it is assumed to equal ours. The result is 0 if any of our runs
-    is not finite. Both tests are used since either alone raises false alarms if a few runs end far
-    from the rest: Welch's when the smaller sample happens to hold no such run, and Student's when
-    it holds one.
+    If the published `sd` is None, or either side has one run, a single sd is used for both sides
+    (ours, if `sd` is None). The result is 0 if any of our runs is not finite.
+
+    Both tests are used since either alone raises false alarms if a few runs end far from the rest:
+    Welch's when the smaller sample happens to hold no such run, and Student's when it holds one.
     """
     if not np.isfinite(ours).all():
         return 0.0
@@ -45,8 +46,9 @@ def mean_p(ours: Floats, low: float, high: float, sd: float | None, their_runs: 
     scale = max(our_sd, sd)
     if scale == 0:
         return 0.0
-    samples = (gap / scale, our_sd / scale, n, 0, sd / scale, their_runs)
-    tests = (stats.ttest_ind_from_stats(*samples, equal_var=pooled) for pooled in (True, False))
+    # The mean, sd and size of each sample, scaled so that the larger sd is 1.
+    summaries = (gap / scale, our_sd / scale, n, 0, sd / scale, their_runs)
+    tests = (stats.ttest_ind_from_stats(*summaries, equal_var=pooled) for pooled in (True, False))
     return max(float(test.pvalue) for test in tests)
 
 
@@ -65,8 +67,8 @@ def assumed_sd(ours: Floats, their_mean: float, floor: float | None) -> float | 
 def rank_p(ours: Floats, low: float, high: float, position: float, their_runs: int) -> float:
     """Return the p-value for the published run at `position` (1 is the best) among theirs.
 
-    The number of our runs that beat it is beta-binomial, so the test is exact for any distribution.
-    A fractional position is the median of an even number of runs, which lies between two of them.
+    The number of our runs that beat that run is beta-binomial, however the values are distributed.
+    A fractional position is the median of an even number of runs, which lies between two runs.
     """
     n = len(ours)
     upper, lower = math.ceil(position), math.floor(position)
@@ -81,13 +83,15 @@ def distance_p(
     """Return the p-value for a published run at `position` that lies outside the range of ours.
 
     Ranks cannot show how far outside it lies, so this test uses the distance. Our runs are taken as
-    normal, or as log-normal above `floor`, whichever gives the larger p. Markov's inequality then
-    bounds the chance that so many of their runs lie that far out. The result is 1 for a run within
-    our range.
+    normal, or as log-normal above `floor`, whichever gives the larger p for a single run. Markov's
+    inequality then bounds the chance that the paper has as many runs that far out as `position`
+    implies. The result is 1 for a run within our range, and otherwise 0 if none of our runs is
+    finite.
     """
     if ours.min() <= high and low <= ours.max():
         return 1.0
-    # The published value's end nearest to our runs, and how many of their runs are that far out.
+    # `edge` is whichever of `low` and `high` is nearer to our runs. `beyond` is the number of their
+    # runs that lie at least that far out.
     edge, beyond = (high, position) if high < ours.min() else (low, their_runs + 1 - position)
     ours = np.sort(ours[np.isfinite(ours)])
     if len(ours) == 0:
@@ -99,7 +103,7 @@ def distance_p(
         # values. Those are local optima, and their spread says nothing of how far away one unusual
         # run may end.
         return 1.0
-    p = mean_p(ours, edge, edge, None, 1)
+    p = mean_p(ours, edge, edge, None, 1)  # treat their run as the mean of one run, with no sd
     if floor is not None and max(edge, floor) < ours.min():
         # The normal model overstates p near the floor, below which no run can end. So cap p by a
         # bound that falls to 0 there, like the square root of the distance to the floor.
@@ -113,7 +117,8 @@ def distance_p(
 def t_gap_p(our_t: float, their_t: float, freedom: int) -> float:
     """Return the p-value for the gap between two t statistics with these degrees of freedom.
 
-    Each is taken as normal, with the usual variance of 1 + t²/(2·freedom).
+    Each is taken as normal, with the usual variance of 1 + t²/(2·freedom). The result is 0 if
+    `our_t` is not finite.
     """
     if not math.isfinite(our_t):
         return 0.0

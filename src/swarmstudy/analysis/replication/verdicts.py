@@ -2,8 +2,10 @@
 
 A paper gives summaries (statistics of one algorithm on one problem) and pairs (which of two
 algorithms was better on a problem). A *quantity* is what a statistic describes: "best_value",
-"error", or one of the costs, "iterations" and "evaluations". `RULE` explains the tests to the
-report's reader.
+"error", or one of the costs, "iterations" and "evaluations". A *measure* names what a row of the
+table compares, such as "error_mean", "success_rate" or "winner". A row's *verdict* is "agrees",
+"differs", or that the published value beats the known optimum. `RULE` describes the tests in the
+report.
 """
 
 from collections.abc import Iterator
@@ -62,7 +64,7 @@ def comparable_values(study: Study, runs: AllRuns) -> PublishedResults:
     comparable = PublishedResults(left_out=list(published.left_out))
 
     def lacks(algorithm: str, problem: str, quantity: str) -> bool:
-        """Return whether our results lack this quantity, and if so, note that in `left_out`."""
+        """Return whether our runs lack the quantity. If so, say so in `comparable.left_out`."""
         if is_missing := not _has_quantity(runs[algorithm, problem], quantity):
             comparable.left_out.append(f"{quantity} of '{algorithm}', which its files do not give")
         return is_missing
@@ -86,8 +88,8 @@ def comparable_values(study: Study, runs: AllRuns) -> PublishedResults:
 def _without_duplicates(published: PublishedResults, originals: dict[str, str]) -> PublishedResults:
     """Return the published values, relabelled to match the algorithms that are analysed.
 
-    A tuned algorithm that equals the untuned one is analysed only once. `originals` maps the label
-    that was dropped to the one that remains. A published comparison between those two is left out.
+    A tuned algorithm that equals the untuned one is analysed only once. `originals` maps each
+    dropped label to the one that remains. A comparison between those two is moved to `left_out`.
     """
 
     def relabel(label: str) -> str:
@@ -103,11 +105,11 @@ def _without_duplicates(published: PublishedResults, originals: dict[str, str]) 
         )
         for p in published.pairs
     ]
-    self_pairs = [
+    self_pair_notes = [
         f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other
     ]
     pairs = [pair for pair in pairs if pair.algorithm != pair.other]
-    return PublishedResults(summaries, pairs, published.left_out + self_pairs)
+    return PublishedResults(summaries, pairs, published.left_out + self_pair_notes)
 
 
 def _quantity_of(column: str) -> str:
@@ -121,7 +123,10 @@ def _quantity_of(column: str) -> str:
 
 
 def _has_quantity(runs: Runs, quantity: str) -> bool:
-    """Return whether these results, which may be imported, give the quantity for each run."""
+    """Return whether these results give the quantity, or the count of successes, run by run.
+
+    Imported results may hold only summary statistics, or errors without objective values.
+    """
     if quantity in _COSTS:
         return runs.is_cost_known(quantity)
     return not runs.summary and (runs.has_values or quantity != "best_value")
@@ -134,7 +139,7 @@ class _ReplicationRow(NamedTuple):
     other: str  # the second algorithm of a pair, or ""
     problem: str
     measure: str
-    ours: float | str
+    ours: float | str  # a number, or for a pair the better algorithm's label or NO_WINNER
     theirs: float | str
     p: float
 
@@ -148,7 +153,10 @@ class _OurRuns:
 
     @property
     def by_value(self) -> Runs:
-        """Return the runs with objective values in place of errors, as papers compare them."""
+        """Return the runs with objective values (negated if maximised) as their `final_loss`.
+
+        Papers compare these values, whereas `final_loss` normally holds errors.
+        """
         return replace(self.runs, final_loss=value_losses(self.problem, self.runs))
 
     def sign(self, quantity: str) -> float:
@@ -165,12 +173,12 @@ class _OurRuns:
         return self.runs.final_loss if quantity == "error" else self.by_value.final_loss
 
     def feasible_sample(self, quantity: str) -> Floats:
-        """Return `sample`, but for values and errors only the feasible runs, if there are any."""
+        """Return `sample` without infeasible runs, unless it is a cost or no run is feasible."""
         sample, feasible = self.sample(quantity), self.runs.feasible
         return sample[feasible] if quantity not in _COSTS and feasible.any() else sample
 
     def floor(self, quantity: str) -> float | None:
-        """Return the lowest value that `sample` can have, or None if the optimum is unknown."""
+        """Return the lowest value that `sample` can have, or None if that is unknown."""
         if quantity != "best_value":
             return 0.0
         optimum = self.problem.settings.optimum
@@ -229,7 +237,7 @@ def replication_table(study: Study, all_runs: AllRuns, comparisons: pd.DataFrame
 def _impossible_values(summary: PublishedRow, ours: _OurRuns) -> Iterator[tuple[str, str]]:
     """Yield (statistic, verdict) for each published value that beats the known optimum.
 
-    A value counts only if its rounding cannot explain the excess.
+    It must do so by more than its rounding and the problem's error target can explain.
     """
     floor, sign = ours.floor("best_value"), ours.sign("best_value")
     if floor is None or not ours.problem.optimum_known:
@@ -237,18 +245,18 @@ def _impossible_values(summary: PublishedRow, ours: _OurRuns) -> Iterator[tuple[
     for statistic in STATISTICS:
         if (theirs := summary.numbers.get(statistic)) is not None:
             # Allow a whole unit of the last digit, since some papers truncate and do not round.
-            worst = sign * theirs.value + (theirs.high - theirs.low)
-            if worst < floor - max(1e-9 * abs(floor), ours.problem.stop.error or 0.0):
+            worst_reading = sign * theirs.value + (theirs.high - theirs.low)
+            if worst_reading < floor - max(1e-9 * abs(floor), ours.problem.stop.error or 0.0):
                 yield statistic, BELOW_OPTIMUM if sign > 0 else ABOVE_OPTIMUM
 
 
 def _compare_counts(
     summary: PublishedRow, ours: _OurRuns
 ) -> Iterator[tuple[str, float, float, float]]:
-    """Yield (measure, our rate, their rate, p) for each published count of runs.
+    """Yield (measure, our rate, their rate, p) for the row's `successes` and `target_hits`.
 
-    The counts are of successful runs, and of runs that beat the paper's own `target` value. Rates
-    are used since the two sides need not have made equally many runs.
+    These count the successful runs, and the runs that beat the paper's own `target` value. Rates
+    are used since we may have made more or fewer runs than the paper.
     """
     values = ours.sample("best_value")
     counts = {}
@@ -277,15 +285,17 @@ def _compare_statistics(
             else ours.feasible_sample(quantity)
         )
         if their_runs == 0 or len(sample) == 0:
-            continue  # one side has no successful run, which the success rates already show
+            continue  # we or the paper have no run to compare, as when none succeeded
         sign, floor = ours.sign(quantity), ours.floor(quantity)
         sd = summary.numbers.get(prefix + "sd")
         # `distance_p` may mistake a rare outlier for a real difference. It is skipped if the paper
-        # gives an sd or a count of successes, since the other tests can then judge its outliers.
+        # gives an sd or a count of successes, since other tests then cover the paper's outliers.
         spread_is_given = sd is not None or (not is_cost and "successes" in summary.numbers)
         for statistic in STATISTICS:
             if (theirs := summary.numbers.get(prefix + statistic)) is None:
                 continue
+            # Widen the printed range by floating-point noise and, except for costs, by the error
+            # target, since our runs within that target count as exactly optimal.
             tolerance = 1e-12 * abs(theirs.value) + (0 if is_cost else ours.problem.stop.error or 0)
             low, high = sorted((sign * (theirs.low - tolerance), sign * (theirs.high + tolerance)))
             if statistic == "mean":
@@ -293,9 +303,9 @@ def _compare_statistics(
                 their_sd = sd.high if sd else noise.assumed_sd(sample, low, floor)
                 p = noise.mean_p(sample, low, high, their_sd, their_runs)
             else:
-                share = {"best": 0.0, "median": 0.5, "worst": 1.0}[statistic]
-                our_statistic = float(moments.quantile(sample, share))
-                position = 1 + share * (their_runs - 1)
+                quantile_level = {"best": 0.0, "median": 0.5, "worst": 1.0}[statistic]
+                our_statistic = float(moments.quantile(sample, quantile_level))
+                position = 1 + quantile_level * (their_runs - 1)
                 p = noise.rank_p(sample, low, high, position, their_runs)
                 if not spread_is_given:
                     p = min(p, noise.distance_p(sample, low, high, position, their_runs, floor))
@@ -306,15 +316,16 @@ def _compare_statistics(
 def _compare_order(pair: PublishedPair, runs: Runs, other_runs: Runs) -> tuple[str, float]:
     """Return the label with the better mean in our runs, and a p-value for the published order.
 
-    The label is "" for a tie. The p-value is 1 if our order agrees with the paper's, and that of a
-    t-test on our runs if it is reversed.
+    The label is "" for a tie. A smaller share of infeasible or failed runs outranks a better mean.
+    The p-value is 1 if our order agrees with the paper's. If our order is the reverse, the p-value
+    comes from a t-test on our runs, or from a rank test if any run lacks a feasible, finite value.
     """
     keys = average_rank_key(runs, "mean"), average_rank_key(other_runs, "mean")
     first, second = samples_to_test(runs, other_runs)
     # A tie contradicts the paper only if all our runs, of both algorithms, gave the same value.
     if keys[0] == keys[1]:
-        is_certain = len(first) > 1 and np.unique([*first, *second]).size == 1
-        return "", 0.0 if is_certain else 1.0
+        are_all_equal = len(first) > 1 and np.unique([*first, *second]).size == 1
+        return "", 0.0 if are_all_equal else 1.0
     better = pair.algorithm if keys[0] < keys[1] else pair.other
     return better, 1.0 if better == pair.leader else compare(first, second, "t").p
 
@@ -322,9 +333,9 @@ def _compare_order(pair: PublishedPair, runs: Runs, other_runs: Runs) -> tuple[s
 def _winner_p(pair: PublishedPair, our_winner: str, runs: Runs, other_runs: Runs) -> float:
     """Return a p-value for the published winner of a test, given `our_winner` ("" for none).
 
-    It is 1 if the two agree and 0 if they name opposite winners. If only we or only the paper found
-    a winner, it comes from the gap between our t statistic and theirs, or is 0 if either is
-    missing.
+    The p-value is 1 if we and the paper agree, and 0 if we name opposite winners. If only one side
+    found a winner, it comes from the gap between our t statistic and the paper's, or is 0 if either
+    statistic is missing.
     """
     if our_winner == (pair.leader or ""):
         return 1.0
@@ -333,6 +344,6 @@ def _winner_p(pair: PublishedPair, our_winner: str, runs: Runs, other_runs: Runs
     if (our_winner and pair.leader) or pair.t is None or outcome.test != "t":
         return 0.0
     # Papers differ on the sign of t, so both statistics are signed to be positive in favour of the
-    # one winner that was found.
+    # one winner that was found. `outcome.statistic` is negative if `pair.algorithm` is better.
     sign = -1 if (our_winner or pair.leader) == pair.algorithm else 1
     return noise.t_gap_p(sign * outcome.statistic, abs(pair.t), len(first) + len(second) - 2)

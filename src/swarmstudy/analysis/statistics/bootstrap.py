@@ -20,9 +20,10 @@ _NO_INTERVAL = (np.nan, np.nan)
 
 
 def mean_interval(sample: Floats) -> Interval:
-    """Return the interval of the mean, or NaNs if there are under two values or any is infinite."""
+    """Return the interval of the mean, or NaNs for fewer than two values or any infinite one."""
     if sample.size < 2 or np.isinf(sample).any():
         return _NO_INTERVAL
+    # Scaling avoids overflow, and subtracting the minimum limits the rounding error of the sums.
     unit = power_of_two_scale(sample)
     scaled = np.sort(sample) / unit
     excess = scaled - scaled[0]
@@ -35,7 +36,8 @@ def median_interval(sample: Floats) -> Interval:
     """Return the interval of the median, or NaNs if there are fewer than two values."""
     if sample.size < 2:
         return _NO_INTERVAL
-    low, high = np.sort(sample)[_median_indexes(sample.size)]
+    low, high = np.sort(sample)[_median_indexes(sample.size)]  # each resample's two middle values
+    # Halving before adding avoids overflow. Equal values skip it, since halving may underflow.
     return _percentile_interval(np.where(low == high, low, low / 2 + high / 2))
 
 
@@ -47,23 +49,25 @@ def a12_interval(first: Floats, second: Floats) -> Interval:
     if min(first.size, second.size) < 2:
         return _NO_INTERVAL
     first, second = np.sort(first), np.sort(second)
-    if first.tolist() > second.tolist():  # so that swapping the two mirrors the interval
+    # Resample in a fixed order, so that swapping the arguments gives exactly the mirrored interval.
+    if first.tolist() > second.tolist():
         low, high = a12_interval(second, first)
         return 1 - high, 1 - low
+    # For each value of `second`, count the values of `first` that are below it, and not above it.
     below, not_above = first.searchsorted(second, "left"), first.searchsorted(second, "right")
 
     def doubled_wins(batch: int) -> NDArray[np.int64]:
-        """Return, for each resample of the batch, twice the number of pairs that `first` wins."""
-        # Adding `_BATCHES` gives `second` other random streams than `first`.
+        """Return each resample's score: 2 per pair in which `first` is lower, and 1 per tie."""
+        # Adding `_BATCHES` makes the draws from `second` independent of those from `first`.
         drawn, counts = (
             _cumulative_draw_counts(first.size, batch),
             _draw_counts(second.size, _BATCHES + batch),
         )
         return np.asarray(np.einsum("ij,ji->j", drawn[below] + drawn[not_above], counts, dtype=int))
 
-    all_wins = np.concatenate([doubled_wins(batch) for batch in range(_BATCHES)])
-    low, high = _percentile_interval(all_wins / (2 * first.size * second.size))
-    if np.array_equal(first, second):  # swapping changes nothing, so make it symmetric about 0.5
+    scores = np.concatenate([doubled_wins(batch) for batch in range(_BATCHES)])
+    low, high = _percentile_interval(scores / (2 * first.size * second.size))
+    if np.array_equal(first, second):  # the interval must be its own mirror image about 0.5
         return min(low, 1 - high), max(high, 1 - low)
     return low, high
 
@@ -85,7 +89,10 @@ def _cumulative_draw_counts(size: int, batch: int) -> NDArray[np.int32]:
 
 @lru_cache
 def _median_indexes(size: int) -> NDArray[np.int64]:
-    """Return an array [2, resample] of the indexes in a sorted sample of the two middle values."""
+    """Return an array [2, resample] of each resample's two middle values, as indexes.
+
+    The indexes refer to the sorted sample, and the two are equal if `size` is odd.
+    """
     middles = np.array([(size - 1) // 2, size // 2])[:, None, None]
     indexes = [
         (_cumulative_draw_counts(size, batch)[1:] <= middles).sum(axis=1)

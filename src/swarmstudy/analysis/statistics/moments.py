@@ -19,13 +19,17 @@ class Moments(NamedTuple):
 def power_of_two_scale(values: Floats) -> float:
     """Return a power of two near the largest magnitude among the values.
 
-    Dividing by it is exact, and keeps the values' squares from overflowing or underflowing.
+    Dividing the values by this power is exact, and keeps their squares from overflowing or all
+    underflowing.
     """
     return math.ldexp(0.5, math.frexp(float(np.abs(values).max()))[1])
 
 
 def mean(values: Floats) -> float:
-    """Return the mean. It does not depend on the values' order, and is exact if all are equal."""
+    """Return the mean, or the first infinite value if there is one.
+
+    The mean of finite values does not depend on their order, and is exact if all are equal.
+    """
     infinite = values[np.isinf(values)]
     if infinite.size:
         return float(infinite[0])
@@ -36,7 +40,7 @@ def mean(values: Floats) -> float:
 
 
 def sd(values: Floats) -> float:
-    """Return the standard deviation (with n − 1), or NaN for one value or if any is infinite."""
+    """Return the sample standard deviation, or NaN for fewer than two values or any infinity."""
     if values.size < 2 or np.isinf(values).any():
         return math.nan
     unit = power_of_two_scale(values)
@@ -45,14 +49,15 @@ def sd(values: Floats) -> float:
 
 
 def quantile(values: Floats, share: float) -> Floats:
-    """Return NumPy's default quantile along the first axis, but safe for infinite values.
+    """Return the `share` quantile (0 to 1) along the first axis, with linear interpolation.
 
-    NumPy gives NaN next to an infinite value, whereas this gives that infinity.
+    Between a finite and an infinite value, this gives the infinite one, where NumPy may give NaN.
     """
     ordered = np.sort(values, axis=0)
     position = share * (len(ordered) - 1)
     low, high = ordered[math.floor(position)], ordered[math.ceil(position)]
-    weight = position % 1 or 0.5  # never 0, because 0 × inf is NaN
+    # At a whole position `low` equals `high`, so any weight will do. Avoid 0, as 0 × inf is NaN.
+    weight = position % 1 or 0.5
     return np.asarray(np.where(low == high, low, (1 - weight) * low + weight * high))
 
 

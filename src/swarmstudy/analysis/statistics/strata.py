@@ -67,12 +67,9 @@ def _variance_of_a12(first: Floats, second: Floats) -> float:
     variance = 0.0
     for sample, other in ((first, second), (second, first)):
         ordered = np.sort(other)
-        half_pairs_lost = ordered.searchsorted(sample, "left") + ordered.searchsorted(
-            sample, "right"
-        )
-        variance += (
-            float(np.sort(half_pairs_lost).var(ddof=1)) / (2 * other.size) ** 2 / sample.size
-        )
+        # Each run scores 2 points for every run of `other` that beats it, and 1 for every tie.
+        points = ordered.searchsorted(sample, "left") + ordered.searchsorted(sample, "right")
+        variance += float(np.sort(points).var(ddof=1)) / (2 * other.size) ** 2 / sample.size
     return variance
 
 
@@ -91,11 +88,11 @@ def van_elteren_z(problems: Sequence[Samples]) -> float | None:
 
 
 def z_by_seed(problems: Sequence[Samples], seeds: Sequence[tuple[Ints, Ints]]) -> float | None:
-    """Return van Elteren's z-score, treating a seed's runs on all problems as one observation.
+    """Return van Elteren's z-score, with one observation for each algorithm and seed.
 
     The usual test takes the problems as independent. But a seed gives the same first points on each
-    problem, so a lucky seed would be counted several times. `seeds` has the seeds of both samples
-    on each problem. The result is None if the variance is 0.
+    problem, so a lucky seed would be counted several times. So a seed's runs on all problems are
+    pooled. `seeds` has the seeds of both samples on each problem. Return None if the variance is 0.
     """
     sums: dict[tuple[int, int], float] = defaultdict(float)
     for (first, second), problem_seeds in zip(problems, seeds, strict=True):

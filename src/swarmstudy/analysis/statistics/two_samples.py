@@ -13,7 +13,7 @@ from swarmstudy.analysis.statistics.strata import POWER
 from swarmstudy.study.model import Test
 from swarmstudy.study.runs import Floats
 
-_MAX_EXACT_SIZE = 8  # up to this sample size, SciPy may use the exact distribution of U
+_MAX_EXACT_SIZE = 8  # up to this sample size, SciPy's Mann-Whitney test may be exact
 _MAX_SHIFT = 10.0  # in standard deviations; at this shift two samples no longer overlap
 
 
@@ -21,9 +21,9 @@ class Significance(NamedTuple):
     """The result of a two-sample test."""
 
     test: Test
-    statistic: float  # NaN if a single run leaves nothing to test
+    statistic: float  # t or U; NaN for a t-test in which a sample has fewer than two values
     p: float
-    first_is_better: bool  # by the measure that this test compares
+    first_is_better: bool  # by means (t-tests) or by ranks (Mann-Whitney), whatever p is
 
 
 def compare(first: Floats, second: Floats, test: Test) -> Significance:
@@ -43,7 +43,8 @@ def t_test(first: Moments, second: Moments, test: Test) -> Significance:
     """Return the result of Student's (`test` is "t") or Welch's ("welch") two-sided t-test."""
     moments = np.array([first.mean, second.mean, first.sd, second.sd])
     mean_1, mean_2, sd_1, sd_2 = (moments / power_of_two_scale(moments)).tolist()
-    if max(sd_1, sd_2) < 1e-70:  # constant, or so nearly that Welch's fourth powers underflow
+    # Treat nearly constant samples as constant, since Welch's test needs sd⁴, which may underflow.
+    if max(sd_1, sd_2) < 1e-70:
         if mean_1 == mean_2:
             return Significance(test, 0.0, 1.0, False)
         return Significance(test, math.copysign(math.inf, mean_1 - mean_2), 0.0, mean_1 < mean_2)
@@ -59,28 +60,28 @@ def compare_all(pairs: Sequence[tuple[Floats, Floats]], test: Test) -> list[Sign
     if test != "mann_whitney" or len(shapes) != 1 or min(min(shapes)) <= _MAX_EXACT_SIZE:
         return [compare(first, second, test) for first, second in pairs]
     first, second = (np.array(side) for side in zip(*pairs, strict=True))
-    null_u = first.shape[1] * second.shape[1] / 2
-    us, ps = stats.mannwhitneyu(first, second, axis=1, method="asymptotic")
+    expected_u = first.shape[1] * second.shape[1] / 2
+    u_values, p_values = stats.mannwhitneyu(first, second, axis=1, method="asymptotic")
     return [
-        Significance(test, u, 1.0 if u == null_u else p, u < null_u)
-        for u, p in zip(us.tolist(), ps.tolist(), strict=True)
+        Significance(test, u, 1.0 if u == expected_u else p, u < expected_u)
+        for u, p in zip(u_values.tolist(), p_values.tolist(), strict=True)
     ]
 
 
 def _mann_whitney(first: Floats, second: Floats) -> Significance:
     """Return the result of the two-sided Mann-Whitney U test, with p = 1 if all values tie."""
-    null_u = first.size * second.size / 2
+    expected_u = first.size * second.size / 2
     if (first == first[0]).all() and (second == first[0]).all():
-        return Significance("mann_whitney", null_u, 1.0, False)
+        return Significance("mann_whitney", expected_u, 1.0, False)
     u, p = stats.mannwhitneyu(first, second)
-    return Significance("mann_whitney", float(u), float(p), bool(u < null_u))
+    return Significance("mann_whitney", float(u), float(p), bool(u < expected_u))
 
 
 def detectable_shift(n: int, m: int, test: Test, alpha: float) -> float:
-    """Return the smallest shift, in standard deviations, detected with probability `POWER`.
+    """Return the smallest gap between two means that the test detects with probability `POWER`.
 
-    `n` and `m` are the sizes of two normal samples. The result is infinite if they are too small
-    for the test to detect any shift.
+    The gap (the shift) is in standard deviations, for two normal samples of sizes `n` and `m`. The
+    result is infinite if the samples are too small for any shift to be detected that often.
     """
     if min(n, m) < 2:
         return math.inf
@@ -93,9 +94,9 @@ def detectable_shift(n: int, m: int, test: Test, alpha: float) -> float:
 
 
 def a12_for_shift(shift: float) -> float:
-    """Return the chance that the better of two normal samples, `shift` deviations apart, wins.
+    """Return A₁₂ for two normal distributions whose means are `shift` standard deviations apart.
 
-    This is A₁₂: the chance that a random value of that sample is below one of the other.
+    A₁₂ is the chance that a value from the better distribution is below a value from the other.
     """
     return float(special.ndtr(shift / math.sqrt(2)))
 
@@ -109,26 +110,32 @@ def _t_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
 def _rank_power(n: int, m: int, alpha: float) -> Callable[[float], float]:
     """Return the Mann-Whitney test's power as a function of the shift, for sample sizes n and m.
 
+    U counts wins: the pairs, of one value from each sample, in which the better sample's is lower.
     U is approximated as normal, with the mean and variance that it has under the shift.
     """
     win_counts = range(n * m // 2 + 1, n * m + 1)
-    critical = bisect_left(win_counts, True, key=lambda wins: _p_for_wins(wins, n, m) <= alpha)
-    if critical == len(win_counts):
+    first_significant = bisect_left(
+        win_counts, True, key=lambda wins: _p_for_wins(wins, n, m) <= alpha
+    )
+    if first_significant == len(win_counts):
         return lambda _: 0.0
 
     def power(shift: float) -> float:
-        win = a12_for_shift(shift)
+        win = a12_for_shift(shift)  # the chance of winning one pair
         # The chance that one value beats two independent values of the other sample.
         win_twice = win - 2 * special.owens_t(shift / math.sqrt(2), 1 / math.sqrt(3))
         variance = n * m * (win * (1 - win) + (n + m - 2) * max(win_twice - win**2, 0))
-        return float(special.ndtr((n * m * win - win_counts[critical] + 0.5) / math.sqrt(variance)))
+        return float(
+            special.ndtr((n * m * win - win_counts[first_significant] + 0.5) / math.sqrt(variance))
+        )
 
     return power
 
 
 def _p_for_wins(wins: int, n: int, m: int) -> float:
     """Return the Mann-Whitney p for untied samples of sizes n and m, where U equals `wins`."""
-    # Build two samples with this U, and test them.
+    # Build two samples with this U, and test them. The first is 0, 1, ..., n - 1. Value j of the
+    # second lies above `beaten_by[j]` of those, and its last term prevents ties.
     beaten_by = np.clip(wins - n * np.arange(m), 0, n)
     second = beaten_by - 0.5 + np.arange(m) / (4 * m)
     return compare(np.arange(float(n)), second, "mann_whitney").p

@@ -2,8 +2,9 @@
 
 They hold the expected running time (ERT), the distribution of running times (ECDF), the area over
 the convergence curve (AOCC) and the score of the CEC competitions. A target is a level of error,
-and a run *hits* it at the first evaluation that reaches it. A summary is a published average
-without the individual runs.
+and a run *hits* the target at the first evaluation with an error that low. `coco_targets` gives a
+problem's targets, or none if its optimum is unknown. CEC's target is `SOLVED_ERROR`. Checkpoints
+are the evaluation counts at which a run's progress was recorded.
 """
 
 import math
@@ -25,7 +26,8 @@ def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
     """Return a table of the ERT for each algorithm, problem and target.
 
     The ERT is the evaluations of all runs, each counted until it hit the target or ended, divided
-    by the number of hits.
+    by the number of hits, or infinite if there are none. A target is left out if imported results
+    do not show exactly when it was hit.
     """
     rows = []
     for problem in filter(coco_targets, study.problems):
@@ -36,10 +38,12 @@ def expected_running_times(study: Study, runs: AllRuns) -> pd.DataFrame:
                 .sum(axis=0)
                 .tolist()
             )
-            reached = np.isfinite(result.evaluations_to_targets).sum(axis=0).tolist()
+            hit_counts = np.isfinite(result.evaluations_to_targets).sum(axis=0).tolist()
             rows += [
                 (algorithm.label, problem.label, target, hits, total / hits if hits else np.inf)
-                for target, hits, total in zip(coco_targets(problem), reached, spent, strict=True)
+                for target, hits, total in zip(
+                    coco_targets(problem), hit_counts, spent, strict=True
+                )
                 if target in result.exact_targets
             ]
     return pd.DataFrame(rows, columns=["algorithm", "problem", "target", "hits", "ert"])
@@ -58,11 +62,11 @@ def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
     for dimensions, problems in sorted(by_dimensions.items()):
         for algorithm in study.algorithms:
             results = [runs[algorithm.label, problem.label] for problem in problems]
-            hits = np.sort(
+            hit_times = np.sort(
                 np.concatenate([result.evaluations_to_targets.ravel() for result in results])
             )
             counts = _common_checkpoints(results)
-            shares = hits.searchsorted(counts, "right") / hits.size
+            shares = hit_times.searchsorted(counts, "right") / hit_times.size
             curve = zip(counts, shares, strict=True)
             rows += [(algorithm.label, dimensions, *point) for point in curve]
     return pd.DataFrame(rows, columns=["algorithm", "dimensions", "evaluations", "share"])
@@ -70,18 +74,20 @@ def runtime_distributions(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 def _common_checkpoints(results: list[Runs]) -> Ints:
     """Return the evaluation counts at which the progress of all these runs is known."""
-    traces = {runs.trace_detail for runs in results}
-    if traces == {"whole"}:
+    # `trace_detail` is how much of each convergence curve is known: "whole", "checkpoints", "none".
+    details = {runs.trace_detail for runs in results}
+    if details == {"whole"}:  # every count is known, so take the checkpoints that go furthest
         return max((runs.checkpoints for runs in results), key=lambda counts: counts[-1])
     common: Ints = reduce(np.intersect1d, (runs.checkpoints for runs in results))
-    return common[:0] if "none" in traces else common
+    return common[:0] if "none" in details else common
 
 
 def scores_by_problem(study: Study, runs: AllRuns) -> pd.DataFrame:
     """Return the columns `aocc` and `cec_score`, with a row for each problem and algorithm.
 
-    The rows are in the order of the summary table: by problem, and then by algorithm. A score that
-    cannot be computed is NaN.
+    The rows are ordered by problem, and then by algorithm. Both scores are NaN for results that
+    have only published statistics (`Runs.summary`) and no runs. The AOCC is also NaN if the optimum
+    is unknown, and the CEC score if all the other algorithms have only such statistics.
     """
     rows: list[tuple[float, float]] = []
     for problem in study.problems:
@@ -101,7 +107,10 @@ def scores_by_problem(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def total_scores(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of each algorithm's mean AOCC and summed CEC score, from the summary table."""
+    """Return a table of each algorithm's mean AOCC and summed CEC score over the problems.
+
+    `summary` is a table with the column `algorithm` and the columns of `scores_by_problem`.
+    """
     groups = summary.groupby("algorithm", sort=False, as_index=False)
     summed = ("cec_score", lambda scores: scores.sum(min_count=1))  # NaN if all are NaN
     return groups.agg(aocc=("aocc", "mean"), cec_score=summed)
@@ -109,11 +118,13 @@ def total_scores(summary: pd.DataFrame) -> pd.DataFrame:
 
 def _aocc(runs: Runs, budget: int) -> float:
     """Return the runs' mean AOCC. A run that ends early keeps its final error until the budget."""
-    # `aocc_score` scales an error to between 0 and 1. `aocc_sum` is its sum over a run's
-    # evaluations.
-    rest = np.maximum(budget - runs.evaluations, 0)
+    # `aocc_score` maps an error to a score from 0 (worst) to 1. `aocc_sum` is the score of the best
+    # error so far, summed over a run's evaluations.
+    unspent = np.maximum(budget - runs.evaluations, 0)
     return float(
-        np.mean((runs.aocc_sum + rest * aocc_score(runs.final_loss)) / (runs.evaluations + rest))
+        np.mean(
+            (runs.aocc_sum + unspent * aocc_score(runs.final_loss)) / (runs.evaluations + unspent)
+        )
     )
 
 
@@ -124,8 +135,8 @@ def _cec_scores(problem: StudyProblem, results: list[Runs]) -> list[float]:
     """
     if all(_has_hit_times(result) and not result.is_rounded for result in results):
         return pairs_won(*(_cec_rank_keys(problem, result) for result in results))
-    # Some results are rounded or lack timings, so each pair of algorithms is compared using only
-    # the precision and the timings that both have.
+    # Some results are rounded or lack hit times. So each pair of algorithms is compared at the
+    # precision that both have, and by speed only if both have hit times.
     wins = np.zeros(len(results))
     for i, j in combinations(range(len(results)), 2):
         pair = [_cec_rank_keys(problem, runs) for runs in match_precision(results[i], results[j])]
@@ -141,7 +152,11 @@ def _has_hit_times(runs: Runs) -> bool:
 
 
 def _cec_rank_keys(problem: StudyProblem, runs: Runs) -> list[RankKey]:
-    """Return the runs' sort keys by CEC's rule: runs that reach its target are ordered by speed."""
+    """Return a sort key for each run, by CEC's rule. A lower key is better.
+
+    Feasible runs that hit CEC's target come first, ordered by the evaluations that they needed.
+    Then come other feasible runs by final result, infeasible runs by violation, and failed runs.
+    """
     spent = runs.evaluations.astype(float)
     # A run may continue after it hits CEC's target, so use the time of the hit if that is recorded.
     if coco_targets(problem)[-1:] == (SOLVED_ERROR,):

@@ -1,8 +1,9 @@
 """Test pairs of algorithms against each other on each problem, and tabulate the results.
 
 The p-values of one pair on all problems form a family, which is corrected for multiple comparisons.
-A size is a number of dimensions; a study that has functions in several sizes also gets tables for
-each size. A summary is a published mean and deviation without the individual runs.
+A verdict is the test's result for one pair on one problem, with the winner. A size is a number of
+dimensions; a study that has functions in several sizes also gets tables for each size. A summary is
+a published mean and deviation without the individual runs.
 """
 
 from collections.abc import Iterable
@@ -57,8 +58,8 @@ def _test_each_problem(
 ) -> dict[str, Significance]:
     """Return the test's result for two algorithms' runs on each problem, by the problem's label.
 
-    If either algorithm is a summary, Welch's test is used instead, and problems that do not allow
-    it are omitted.
+    If either algorithm has only summaries, Welch's test replaces `test`, and a problem is omitted
+    if `_test_moments` gives None for it.
     """
     if any(first.summary or second.summary for first, second in by_problem.values()):
         outcomes = {label: _test_moments(*pair) for label, pair in by_problem.items()}
@@ -70,11 +71,12 @@ def _test_each_problem(
 def _test_moments(first: Runs, second: Runs) -> Significance | None:
     """Return the result of Welch's test, the only test that a summary allows.
 
-    The result is None if either side lacks a finite mean, a deviation or a number of runs.
+    The result is None if either side lacks a finite mean, a deviation or a run count above 1.
     """
     a, b = loss_moments(first), loss_moments(second)
     if not (a and b):
         return None
+    # Round both means to the same precision, so that a table's rounding is not a difference.
     mean_a, mean_b = (key.loss for key in comparable_rank_keys(first, second, "mean"))
     return t_test(a._replace(mean=mean_a), b._replace(mean=mean_b), "welch")
 
@@ -91,10 +93,10 @@ def comparisons_for_subset(study: Study, runs: AllRuns, comparisons: pd.DataFram
 
 
 def merge_size_tables(pooled: pd.DataFrame, by_size: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Return the whole study's comparisons, with rows replaced by those of the per-size tables.
+    """Return `pooled`, the whole study's table, with rows replaced by those of per-size tables.
 
-    These are the verdicts that the report shows. A per-size table corrects its p-values over fewer
-    problems, so it can have wins that `pooled`, the whole study's table, lacks.
+    The report shows these merged verdicts. A per-size table corrects its p-values over fewer
+    problems, so it can have wins that `pooled` lacks.
     """
     reindexed = [
         table.set_axis(pooled.index[pooled["problem"].isin(table["problem"])])
@@ -135,7 +137,10 @@ def _a12_with_interval(first: Runs, second: Runs) -> tuple[float, float, float]:
 
 
 def effects_table(study: Study, runs: AllRuns, tally: pd.DataFrame) -> pd.DataFrame:
-    """Return a table of the effect size over all problems, for each pair that `tally` lists."""
+    """Return a table of each pair's effect size over all problems.
+
+    The pairs are those in the "algorithm" and "other" columns of `tally`.
+    """
     rows = [
         (first, second, *overall_effect(head_to_head_runs(study, runs, first, second)))
         for first, second in tally[["algorithm", "other"]].to_numpy()
@@ -155,8 +160,8 @@ def tally(comparisons: pd.DataFrame) -> pd.DataFrame:
 def winners_grid(study: Study, comparisons: pd.DataFrame) -> pd.DataFrame:
     """Return a table of winners with a row per problem and a column per pair; "" is no winner."""
     pairs = compared_pairs(study)
-    decided = comparisons[["algorithm", "other", "problem", "winner"]].to_numpy()
-    winners = {(algorithm, other, problem): winner for algorithm, other, problem, winner in decided}
+    rows = comparisons[["algorithm", "other", "problem", "winner"]].to_numpy()
+    winners = {(algorithm, other, problem): winner for algorithm, other, problem, winner in rows}
     return pd.DataFrame(
         [[p.label, *(winners.get((*pair, p.label), "") for pair in pairs)] for p in study.problems],
         columns=["problem", *(f"{algorithm} vs {other}" for algorithm, other in pairs)],

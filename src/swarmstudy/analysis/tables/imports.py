@@ -11,7 +11,7 @@ _IMPORTS_COLUMNS = [
     *("algorithm", "problem", "file", "name_in_file", "runs", "holds"),
     *("digits", "decimals", "budget", "digest"),
 ]
-# The columns that hold objective values, as opposed to errors.
+# The columns that hold objective values, as opposed to errors (distances from the optimal value).
 _VALUE_COLUMNS = (
     *("best_value", "mean", "sd", "sem", "best", "median", "worst"),
     *("mean_low", "mean_high", "median_low", "median_high"),
@@ -34,14 +34,17 @@ def with_imports_marked(study: Study, runs: AllRuns, table: pd.DataFrame) -> pd.
     if "ert" in table:
         ran_past_target = np.array([not result.stopped_at_target for result in results])
         table.loc[ran_past_target & np.isfinite(table["ert"]), "ert"] = np.nan
+    # Int64 keeps the counts as integers even if some are missing.
     return table.astype({name: "Int64" for name in ("evaluations", "iterations") if name in table})
 
 
 def imported_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
-    """Return two tables by name, or nothing if the study imports no results.
+    """Return two tables by name, or an empty dict if the study imports no results.
 
-    "imports" says what was read from which file. "imported_convergence" has the convergence curves,
-    since imported algorithms have no trial files to hold them.
+    "imports" says what was read from which file. Its column `name_in_file` names the problem,
+    `holds` is "values" or "errors", `digits` and `decimals` give the file's likely rounding, and
+    `digest` is a checksum of the algorithm's files. "imported_convergence" has the convergence
+    curves, since imported algorithms have no trial files to hold them.
     """
     if not study.imported_algorithms:
         return {}

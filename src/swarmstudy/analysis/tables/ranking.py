@@ -1,7 +1,7 @@
 """Compare algorithms across problems, by mean ranks, Friedman's test and Wilcoxon's test.
 
-`ranks` is an array [problem, algorithm] in which 1 is best. `differences` is an array [problem, i,
-j] of how much worse algorithm i is than algorithm j.
+In the functions that build tables, `ranks` is an array [problem, algorithm] in which 1 is best, and
+`differences` is an array [problem, i, j] of how much worse algorithm i is than algorithm j.
 """
 
 import math
@@ -30,21 +30,23 @@ def mean_ranks(study: Study, ranks: Floats) -> pd.DataFrame:
 def friedman(ranks: Floats) -> pd.DataFrame:
     """Return a one-row table with Friedman's χ², corrected for ties, and Iman and Davenport's F.
 
-    The table is empty if there are fewer than two problems or algorithms.
+    The column "p" is the p-value of F. The table is empty if there are fewer than two problems or
+    algorithms.
     """
     columns = ["problems", "algorithms", "chi2", "chi2_p", "f", "p"]
     n, k = ranks.shape
     if n < 2 or k < 2:
         return pd.DataFrame(columns=columns)
     centred = ranks - (k + 1) / 2
+    # Sums of squares: of all the centred ranks, and of each algorithm's sum of centred ranks.
     total, between = float((centred**2).sum()), float((centred.sum(axis=0) ** 2).sum())
     chi2 = (k - 1) * between / total if total else 0.0
     if total and between == n * total:
         # Every problem gives the same order. F is infinite, so p is computed exactly, from the
         # number of possible orders.
-        ties = np.unique(ranks[0], return_counts=True)[1]
-        orders = math.factorial(k) // math.prod(math.factorial(tied) for tied in ties)
-        f, p = math.inf, (1 / orders) ** (n - 1)
+        tie_sizes = np.unique(ranks[0], return_counts=True)[1]
+        order_count = math.factorial(k) // math.prod(math.factorial(tied) for tied in tie_sizes)
+        f, p = math.inf, (1 / order_count) ** (n - 1)
     else:
         f = (n - 1) * chi2 / (n * (k - 1) - chi2)
         p = float(stats.f.sf(f, k - 1, (k - 1) * (n - 1)))
@@ -59,7 +61,10 @@ def wilcoxon(study: Study, differences: Floats) -> pd.DataFrame:
 
 
 def control_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return a table of signed-rank tests of the reference algorithm against each other one."""
+    """Return a table of signed-rank tests of the reference (control) against each other algorithm.
+
+    If the study names no reference algorithm, all pairs are tested.
+    """
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = [(labels.index(first), labels.index(second)) for first, second in compared_pairs(study)]
     return _signed_rank_table(
@@ -68,11 +73,11 @@ def control_table(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def verdict_basis(study: Study) -> tuple[Average, Differences]:
-    """Return the last two arguments of `pairwise_differences` for the report's main verdicts.
+    """Return the average and the kind of difference by which the report decides who wins overall.
 
-    These are the average (mean or median) and the kind of difference. Without a reference
-    algorithm, they are the study's settings. With one, plain differences of means are used, unless
-    the study asks for "chance" (comparing runs in pairs).
+    Both are arguments of `pairwise_differences`. Without a reference algorithm, they are the
+    study's settings. With one, the average is the mean, and the kind is "plain" (a − b) unless the
+    study asks for "chance" (comparing runs in pairs).
     """
     settings = study.comparison
     if settings.reference is None:
@@ -83,9 +88,11 @@ def verdict_basis(study: Study) -> tuple[Average, Differences]:
 def _signed_rank_table(
     study: Study, differences: Floats, pairs: list[tuple[int, int]]
 ) -> pd.DataFrame:
-    """Return a table of signed-rank tests of these pairs of indexes, with Holm's correction.
+    """Return a table of signed-rank tests of these pairs of algorithms, with Holm's correction.
 
-    The table is empty if there is only one problem.
+    `pairs` holds indexes into `study.algorithms`. "r_plus" and "r_minus" are the rank sums of the
+    problems that the first of a pair wins and loses. "winner" is "" unless the adjusted p is
+    significant. The table is empty if there is only one problem.
     """
     labels = [algorithm.label for algorithm in study.algorithms]
     pairs = pairs if len(differences) > 1 else []
@@ -100,14 +107,17 @@ def _signed_rank_table(
 
 
 def _signed_rank_test(differences: Floats) -> tuple[float, float, float]:
-    """Return the rank sums of the negative and the positive differences, and the two-sided p."""
+    """Return the rank sums of the negative and the positive differences, and the two-sided p.
+
+    `differences` has one number for each problem, and a negative one is a win. Zeros are dropped.
+    """
     unequal = differences[differences != 0]
     ranks = stats.rankdata(np.abs(unequal))
     won, lost = float(ranks[unequal < 0].sum()), float(ranks[unequal > 0].sum())
     if unequal.size > _MAX_EXACT_SIZE:
         return won, lost, float(stats.wilcoxon(np.sign(unequal) * ranks).pvalue)
     # The exact null distribution is built here, since SciPy's takes seconds if ranks are tied.
-    # chances[k] is the probability of a rank sum of k / 2.
+    # chances[k] is the probability of a rank sum of k / 2, since tied ranks may end in .5.
     chances = np.zeros(round(2 * ranks.sum()) + 1)
     chances[0] = 1
     for rank in ranks:

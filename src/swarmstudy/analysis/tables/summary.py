@@ -1,7 +1,9 @@
 """Build the tables of descriptive statistics for each algorithm on each problem.
 
-A problem's `sign` is 1 if it is minimised and -1 if it is maximised. A loss is a result expressed
-so that lower is better: the error if the optimum is known, and otherwise sign × value.
+A problem's `sign` is 1 if it is minimised and -1 if it is maximised. A *value* is a run's best
+objective value, and its *error* is the distance from the optimum. A *loss* is a result expressed so
+that lower is better: the error if the optimum is known, and otherwise sign × value. A run succeeds
+if it reaches the problem's *error target*.
 """
 
 import json
@@ -43,7 +45,7 @@ def summarise(study: Study, runs: AllRuns) -> pd.DataFrame:
 def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:
     """Return success rates, with a column per algorithm and a row per problem.
 
-    Problems without an error target, which defines success, are left out.
+    `summary` is the table from `summarise`. Problems without an error target are left out.
     """
     rates = summary["success_rate"].to_numpy().reshape(len(study.problems), -1)
     return pd.DataFrame(
@@ -57,18 +59,22 @@ def success_grid(study: Study, summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def best_points(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return a table of the best run of each algorithm on each problem, with its best point."""
+    """Return a table of the best run of each algorithm on each problem, with its best point.
+
+    Algorithms that have only a paper's summary are left out. The values of the inequality and
+    equality constraints at the point are given as JSON lists.
+    """
     rows = []
     for problem in study.problems:
         for algorithm in study.algorithms_with_runs:
-            result = runs[algorithm.label, problem.label]
+            results = runs[algorithm.label, problem.label]
             best_run = [
-                column[result.best_row]
-                for column in (result.seed, result.best_value, result.seconds)
+                column[results.best_row]
+                for column in (results.seed, results.best_value, results.seconds)
             ]
-            rows.append([algorithm.label, problem.label, *best_run, result.best_x.tolist()])
-            rows[-1] += [result.feasible[result.best_row], result.violation[result.best_row]]
-            rows[-1] += [_as_json(values) for values in result.best_constraints]
+            rows.append([algorithm.label, problem.label, *best_run, results.best_x.tolist()])
+            rows[-1] += [results.feasible[results.best_row], results.violation[results.best_row]]
+            rows[-1] += [_as_json(values) for values in results.best_constraints]
     columns = ["algorithm", "problem", "seed", "best_value", "seconds", "best_x"]
     columns += ["feasible", "violation", "constraints", "equalities"]
     return with_imports_marked(study, runs, pd.DataFrame(rows, columns=columns))
@@ -82,7 +88,7 @@ def _as_json(values: Floats) -> str:
 def _grid_columns(study: Study) -> pd.DataFrame:
     """Return the summary table's columns for the parameters that a parameter grid varies.
 
-    A column is numeric if all its values are numbers.
+    Each is named "parameter_<name>", and is numeric if all its values are numbers.
     """
     points = [
         {f"parameter_{name}": value for name, value in a.grid_point} for a in study.algorithms
@@ -97,8 +103,10 @@ def _grid_columns(study: Study) -> pd.DataFrame:
 def _summary_row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
     """Return the summary table's statistics for one algorithm on one problem, by column.
 
-    Values and errors cover the feasible runs. Evaluations, iterations and seconds cover the runs
-    that reached the error target or, if the problem has none, the runs that did not fail.
+    Values and errors cover the feasible runs, and a successful run counts as exactly the optimum.
+    Evaluations, iterations and seconds cover the successful runs or, if the problem has no error
+    target, the runs that did not fail. If there is only a paper's summary, its statistics are used
+    instead.
     """
     values = problem.sign * value_losses(problem, runs)[runs.feasible]
     errors = runs.final_loss[runs.feasible] if problem.optimum_known else _EMPTY
@@ -119,9 +127,9 @@ def _summary_row(problem: StudyProblem, runs: Runs) -> dict[str, Any]:
 
 
 def _count_columns(runs: Runs, has_target: bool) -> dict[str, float]:
-    """Return the columns on feasibility and, given an error target, on success.
+    """Return the columns on missing values, feasibility and, given an error target, success.
 
-    "ert" is the expected running time: the evaluations of all runs, per success.
+    "ert" is the expected running time: the evaluations of all runs, divided by the successes.
     """
     counts = {
         "runs_without_value": int(np.isnan(runs.best_value).sum()),
@@ -137,10 +145,14 @@ def _count_columns(runs: Runs, has_target: bool) -> dict[str, float]:
 
 
 def _published_columns(problem: StudyProblem, summary: RunSummary) -> dict[str, float]:
-    """Return the columns that a paper's summary provides, as values and if possible as errors."""
+    """Return the statistics in a paper's summary, by column.
+
+    The summary holds losses. They are converted to objective values and, if the optimum is known,
+    also given as errors.
+    """
     losses = summary.losses
     spread = {"sd": summary.sd, "sem": summary.sd / math.sqrt(summary.count or math.nan)}
-    origin = summary.optimum if problem.optimum_known else 0.0
+    origin = summary.optimum if problem.optimum_known else 0.0  # the value whose loss is 0
     values = {name: origin + problem.sign * loss for name, loss in losses.items()} | spread
     return values | (_with_prefix("error", losses | spread) if problem.optimum_known else {})
 

@@ -15,7 +15,11 @@ _COLUMNS = (
 
 
 def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return the table of all runs' results and costs. A failed trial's counts are left blank."""
+    """Return the table of all trials' results and costs.
+
+    A failed trial's `evaluations` and `iterations` are left blank. The column `failures` counts the
+    evaluations within a trial that had no usable result.
+    """
     pairs = [(a.label, p.label) for a in study.algorithms for p in study.problems]
     rows = [
         (*pair, *row)
@@ -30,7 +34,7 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
         """Return this attribute's value for every run, in the order of the table's rows."""
         return [value for pair in pairs for value in getattr(runs[pair], name).tolist()]
 
-    # These two columns come last, so that those of earlier releases keep their positions.
+    # These two columns come last, so that the columns of earlier releases keep their positions.
     table["failures"] = pd.array(column("failed_evaluations"), dtype="Int64")
     table["cpu_seconds"] = column("cpu_seconds")
     if any(failed := column("failed")):
@@ -40,7 +44,10 @@ def trials_table(study: Study, runs: AllRuns) -> pd.DataFrame:
 
 
 def failures_table(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return the table of the trials that failed, with each one's seed, cause and details."""
+    """Return the table of the trials that failed, with each one's seed, cause and details.
+
+    It includes `moved_problems`, the shifted copies of problems that test for centre bias.
+    """
     rows = [
         (algorithm.label, problem.label, *failure)
         for algorithm in study.algorithms_to_run

@@ -1,7 +1,8 @@
 """Build the tables of what each tuning tried and chose, and whether its gain holds in the study.
 
 A tuning tries several settings (sets of parameter values) of one algorithm. Setting 0 is the
-untuned one. The chosen setting then enters the study as an algorithm of its own.
+untuned one. The chosen setting then enters the study as an algorithm of its own. A tuning's *gain*
+is the share of runs in which that setting beats the untuned one on the same problem and seed.
 """
 
 import json
@@ -53,24 +54,27 @@ def parameter_value(tuned: TuningSetup, setting: int, name: str) -> float | str:
 
 
 def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
-    """Return the tuning tables by name, or nothing if the study has no tuning.
+    """Return the tuning tables by name, or an empty dict if the study has no tuning.
 
-    "tuning" has the default and chosen values, "tuning_gains" each tuning's cost and gain, and
-    "tuning_settings" every setting that was tried.
+    "tuning" has the untuned and chosen values. "tuning_gains" has each tuning's cost, and its gain
+    both in its own runs and in the study's. "tuning_settings" has every setting that was tried,
+    with its score: its share of wins against the other settings.
     """
     if not study.tunings:
         return {}
-    values, gains, tried = [], [], []
+    value_rows, gain_rows, setting_rows = [], [], []
     for label, tuned in study.tunings.items():
         (history, chosen), original = history_and_choice(tuned), tuned.original
         names = list(tuned.tuning.ranges)
-        values += [
+        value_rows += [
             (original, n, parameter_value(tuned, 0, n), parameter_value(tuned, chosen, n))
             for n in names
         ]
-        cost = len(history.settings), len(history.failures), history.runs, history.evaluations
-        gains.append((original, *cost, wins_in_tuning(tuned), wins_in_study(study, runs, label)))
-        tried += [
+        counts = len(history.settings), len(history.failures), history.runs, history.evaluations
+        gain_rows.append(
+            (original, *counts, wins_in_tuning(tuned), wins_in_study(study, runs, label))
+        )
+        setting_rows += [
             (original, index, name, parameter_value(tuned, index, name), score, setting.failure)
             for index, (setting, score) in enumerate(
                 zip(history.settings, history.scores(), strict=True)
@@ -79,16 +83,17 @@ def tuning_tables(study: Study, runs: AllRuns) -> dict[str, pd.DataFrame]:
         ]
     # The dtype `object` keeps integers from being converted to floats in a mixed column.
     return {
-        "tuning": pd.DataFrame(values, columns=_VALUE_COLUMNS, dtype=object),
-        "tuning_gains": pd.DataFrame(gains, columns=["algorithm", *_GAIN_COLUMNS]),
-        "tuning_settings": pd.DataFrame(tried, columns=_SETTING_COLUMNS, dtype=object),
+        "tuning": pd.DataFrame(value_rows, columns=_VALUE_COLUMNS, dtype=object),
+        "tuning_gains": pd.DataFrame(gain_rows, columns=["algorithm", *_GAIN_COLUMNS]),
+        "tuning_settings": pd.DataFrame(setting_rows, columns=_SETTING_COLUMNS, dtype=object),
     }
 
 
 def _win_share(first: Sequence[RankKey], second: Sequence[RankKey]) -> float:
     """Return the share of runs in which `first` beats `second` on the same problem and seed.
 
-    The arguments are the runs' sort keys, and a tie counts half.
+    The arguments are the runs' sort keys, in matching order. A tie counts as half a win, and two
+    runs that both reach the error target tie.
     """
     return score_settings([first, second])[0]
 
@@ -104,7 +109,7 @@ def wins_in_tuning(tuned: TuningSetup) -> float:
 
 
 def wins_in_study(study: Study, runs: AllRuns, label: str) -> float:
-    """Return the share of the study's runs in which the tuned algorithm beat the untuned one."""
+    """Return the share of the study's runs in which the tuned `label` beat its untuned original."""
     original = study.tunings[label].original
     return _win_share(list(_rank_keys(study, runs, label)), list(_rank_keys(study, runs, original)))
 

@@ -1,6 +1,7 @@
 """Export runs on BBOB functions in COCO's format, which its post-processor cocopp reads.
 
-Each function and number of dimensions gets an .info index, and .dat and .tdat data files.
+Each function and number of dimensions gets an .info index, and .dat and .tdat data files. An
+instance is a numbered variant of a function, and an error is a value minus the optimum's value.
 """
 
 from dataclasses import replace
@@ -46,7 +47,7 @@ def _info_text(
 
     The problems in `group` share one BBOB function and one number of dimensions.
     """
-    # algId is the folder name, not the label, since cocopp puts it into LaTeX and HTML unescaped.
+    # cocopp puts algId into LaTeX and HTML unescaped, so use the folder name and not the label.
     header = (
         f"suite = 'bbob', funcId = {suite_and_number(group[0])[1]}, "
         f"DIM = {group[0].settings.dimensions}, Precision = 1.000e-08, "
@@ -61,7 +62,11 @@ def _info_text(
 
 
 def _data_text(study: Study, algorithm: Contestant, group: list[StudyProblem]) -> str:
-    """Return the .dat text: for each run, a header line and then a line for each improvement."""
+    """Return the .dat text: for each run, a header line and then a line for each improvement.
+
+    The first and last evaluations always get a line. The column of constraint evaluations ("g
+    evaluations") is always 0.
+    """
     lines = []
     for run in runs_to_export(study, algorithm, group):
         assert run.optimum is not None
@@ -78,7 +83,8 @@ def _data_text(study: Study, algorithm: Contestant, group: list[StudyProblem]) -
 def _exclusion_reason(problem: StudyProblem, included: list[StudyProblem]) -> str | None:
     """Return why the problem cannot be exported along with `included`, or None if it can.
 
-    Two problems may share a file only if they differ in nothing but their fixed instance.
+    The problem must be a BBOB function with the official definition and optimum. Two problems may
+    share a file only if each fixes a different instance and they are otherwise the same.
     """
     if suite_and_number(problem)[0] != "bbob":
         return "not of BBOB"

@@ -1,12 +1,12 @@
 """The basic functions from which the CEC benchmark functions are built, as SIMD code.
 
-`z` is a batch of points: a flat array with a row for each coordinate, and `width` (8 or 1) points
-in each row. It has n coordinates, already shifted and rotated. `c` has the constants that `recipes`
-gives the function, and `terms` is scratch space. Each function returns `Lanes`, a SIMD vector of
-eight floats, with a value for each point.
+`z` is a batch of `width` (8 or 1) points, already shifted and rotated: a flat array with a row for
+each of the n coordinates, and a number for each point in each row. `c` has the function's constants
+from the module `recipes`, and `terms` is scratch space. Each function returns `Lanes`, a SIMD
+vector of eight floats, with a value for each point. `fma(p, q, r)` is p·q + r.
 
 Where a formula has 1 − cos 2a, we compute 2·sin² a, which is cheaper and loses no digits. A long
-formula takes several passes, since the CPU overlaps a loop's steps only if they are short.
+formula is split over several loops, since the CPU overlaps a loop's steps only if they are short.
 """
 
 import math
@@ -37,7 +37,7 @@ from swarmstudy.search.lane_maths import (
 )
 from swarmstudy.search.maths import ROUNDER, TAU
 
-SCHWEFEL_MINIMUM = 420.9687462275036
+SCHWEFEL_MINIMUM = 420.9687462275036  # each coordinate of the unshifted function's optimal point
 
 
 @compiled
@@ -113,22 +113,23 @@ def lunacek(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
     `z` must have n more rows, which hold the unrotated coordinates for the two quadratic terms.
     """
     s = 1 - 1 / (2 * math.sqrt(n + 20) - 8.2)
-    gap = 2.5 + math.sqrt((2.5 * 2.5 - 1) / s)  # μ₀ − μ₁
+    gap = 2.5 + math.sqrt((2.5 * 2.5 - 1) / s)  # μ₀ − μ₁, between the centres of the two funnels
     unrotated = z[n * width :]
-    first = _sum_of_squares(unrotated, n, width, terms)
+    funnel_0 = _sum_of_squares(unrotated, n, width, terms)
     for k in range(0, n * width, LANES):
         x = load(unrotated, k) + gap
         store(terms, k, x * x)
-    second = n + s * sum_rows(terms, n, width)
+    funnel_1 = n + s * sum_rows(terms, n, width)
     for k in range(0, n * width, LANES):
         store(terms, k, sin_pi_squared(load(z, k)))
-    return where(first < second, first, second) + 20 * sum_rows(terms, n, width)
+    return where(funnel_0 < funnel_1, funnel_0, funnel_1) + 20 * sum_rows(terms, n, width)
 
 
 @compiled
 def ackley(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
     """Return 20 + e − 20·exp(−0.2·√(mean zᵢ²)) − exp(mean cos 2πzᵢ)."""
     bowl = exp(-0.2 * sqrt(_sum_of_squares(z, n, width, terms) * (1 / n)))
+    # These two loops compute sin²(πzᵢ). `half_turns(a)` is a/π minus a whole number.
     for k in range(0, n * width, LANES):
         store(terms, k, half_turns(math.pi * load(z, k)))
     for k in range(0, n * width, LANES):
@@ -142,7 +143,7 @@ def weierstrass(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
     for k in range(0, n * width, LANES):
         x = load(z, k)
         # The angle triples from term to term, and q = sin² a gives sin² 3a = q·(3 − 4q)². Errors
-        # grow with each such step, so there is a fresh sine for every seven terms.
+        # grow with each such step, so a, b and c start from their own sines, at j = 0, 7 and 14.
         a, b, c = sin_pi_squared(x), sin_pi_squared(3**7 * x), sin_pi_squared(3**14 * x)
         total, weight = broadcast(0.0), 2.0
         for _ in range(7):
@@ -166,8 +167,8 @@ def _triple_angle(q: Lanes) -> Lanes:
 def _weierstrass_term_by_term(x: Lanes) -> Lanes:
     """Return one coordinate's Weierstrass sum, with angles rounded as in the official C code.
 
-    This is slower than `weierstrass`'s own loop. It is used for a large |x|, where the rounding
-    affects the value.
+    This is slower than the loop in `weierstrass`, so it is used only for a large |x|, where the
+    rounding affects the value.
     """
     total, weight, frequency = broadcast(0.0), 2.0, 1.0
     for _ in range(21):
@@ -189,22 +190,23 @@ def griewank(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
 def schwefel(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
     """Return CEC's modified Schwefel function.
 
-    A coordinate beyond ±500 is reflected back inside, and adds a quadratic penalty.
+    That is Σ (418.98… − x·sin √|x|), where x = zᵢ + SCHWEFEL_MINIMUM. An x beyond ±500 is reflected
+    back inside, and adds a quadratic penalty.
     """
     for k in range(0, n * width, LANES):
         x = load(z, k) + SCHWEFEL_MINIMUM
         magnitude = abs(x)
-        # Adding and subtracting ROUNDER rounds to an integer, and ^ is an XOR of the floats' bits.
-        # `remainder` is |x| minus the nearest multiple of 500.
+        # `remainder` is |x| minus the nearest multiple of 500. Adding and subtracting ROUNDER
+        # rounds to an integer.
         remainder = fma(fma(magnitude, 1 / 500, ROUNDER) - ROUNDER, -500, magnitude)
-        folded = abs(where(remainder < 0, remainder, 500 - remainder))  # 500 − |x| mod 500
-        # The square root is stored with the sign of −x.
+        folded = abs(where(remainder < 0, remainder, 500 - remainder))  # 500 − (|x| mod 500)
+        # Store the square root with the sign of −x. The operator ^ is an XOR of the floats' bits.
         store(terms, k, sqrt(where(magnitude > 500, folded, magnitude)) ^ (x ^ -magnitude))
-    penalty = 1 / (100 * 100 * n)
+    penalty_weight = 1 / (100 * 100 * n)
     for k in range(0, n * width, LANES):
         root, excess = load(terms, k), at_least(abs(load(z, k) + SCHWEFEL_MINIMUM) - 500, 0.0)
-        level = fma(excess * penalty, excess, 418.9828872724338)
-        store(terms, k, fma(root * root, sin_pi(root * (1 / math.pi)), level))
+        offset = fma(excess * penalty_weight, excess, 418.9828872724338)
+        store(terms, k, fma(root * root, sin_pi(root * (1 / math.pi)), offset))
     return sum_rows(terms, n, width)
 
 
@@ -213,14 +215,14 @@ def katsuura(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return Katsuura's function. `c` holds 1 to n, followed by the exponent 10/n^1.2."""
     for k in range(0, n * width, LANES):
         x = load(z, k) - rint(load(z, k))
-        # The formula sums e(j) for j = 1 to 32, the distance from x to the nearest multiple of
-        # 2^−j. Each step adds two terms, using e(j) + e(j+1) = 2·min(e(j), 2^−(j+2)). Adding and
-        # subtracting ROUNDER * step rounds to a multiple of `step`.
-        total, step = broadcast(0.0), 0.5
+        # The formula sums e(j), the distance from x to the nearest multiple of 2^−j, for j = 1 to
+        # 32. The loop takes two terms at once, using e(j) + e(j+1) = 2·min(e(j), 2^−(j+2)). Adding
+        # and subtracting ROUNDER * step rounds to a multiple of `step`, which is 2^−j.
+        half_sum, step = broadcast(0.0), 0.5
         for _ in range(16):
-            total += at_most(abs(x - ((x + ROUNDER * step) - ROUNDER * step)), step / 4)
+            half_sum += at_most(abs(x - ((x + ROUNDER * step) - ROUNDER * step)), step / 4)
             step /= 4
-        store(terms, k, fma(2 * load_per_row(c, k, width), total, 1))
+        store(terms, k, fma(2 * load_per_row(c, k, width), half_sum, 1))
     return 10 / (n * n) * (exp(c[n] * log(multiply_rows(terms, n, width))) - 1)
 
 
@@ -255,7 +257,7 @@ def hgbat(z: Vector, n: int, width: int) -> Lanes:
 
 @compiled
 def griewank_rosenbrock(z: Vector, n: int, width: int, terms: Vector) -> Lanes:
-    """Return the sum of Griewank's function of each Rosenbrock term.
+    """Return Σ (t²/4000 − cos t + 1), where t is each coordinate's `_rosenbrock_term`.
 
     `z` must repeat its first row after the last, so that the last coordinate pairs with the first.
     """
@@ -314,5 +316,5 @@ def levy(z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
         1 + (get_row(z, 0, width) - centre) / 4,
         1 + (get_row(z, n - 1, width) - centre) / 4,
     )
-    ends = sin_pi_squared(first) + (last - 1) * (last - 1) * (1 + sin_squared(TAU * last))
-    return sum_rows(terms, n - 1, width) + ends
+    end_terms = sin_pi_squared(first) + (last - 1) * (last - 1) * (1 + sin_squared(TAU * last))
+    return sum_rows(terms, n - 1, width) + end_terms

@@ -1,10 +1,10 @@
-"""Batches: the memory layout in which the CEC kernel processes eight points at once, or one.
+"""Batches: the memory layout in which the CEC functions evaluate eight points at once, or one.
 
 A batch is a flat array with a row for each coordinate, and each row has `width` (8 or 1) numbers,
-one for each point. `Lanes` is a SIMD vector of LANES = 8 floats. A pass over the array fills all
-lanes at either width: with one coordinate of eight points, or with eight coordinates of one point.
-The last step of a pass may run past the rows, so every array is padded. A result for each point is
-`Lanes` too, with the same value in all lanes if there is only one point.
+one for each point. `Lanes` is a SIMD vector of LANES = 8 floats. A loop over the array loads eight
+numbers at a time at either width: one coordinate of eight points, or eight coordinates of one
+point. Its last step may run past the last row, so every array is padded. A quantity with one value
+per point, such as a sum, is held in `Lanes` too; at width 1, all lanes have the same value.
 
 Sums use the same order at both widths, so a point's value does not depend on how it is batched.
 """
@@ -27,7 +27,7 @@ from swarmstudy.native.language import Vector, address_of, array_at, compiled, o
 @compiled
 def fast_slice(array: Vector, start: int, length: int) -> Vector:
     """Return array[start : start + length], without the checks that make a slice slow."""
-    part: Vector = array_at(address_of(array) + 8 * start, length, np.float64)
+    part: Vector = array_at(address_of(array) + 8 * start, length, np.float64)  # 8 bytes each
     return part
 
 
@@ -44,19 +44,19 @@ def pack_points(points: Vector, count: int, d: int, batch: Vector) -> None:
 
     `points` has `count` points end to end. The last one is repeated to fill any unused lanes.
     """
-    last = (count - 1) * d
+    last_start = (count - 1) * d
     for j in range(0, d, LANES):
-        square = (
+        block = (
             load_partial(points, j, d - j),
-            load_partial(points, j + min(d, last), d - j),
-            load_partial(points, j + min(2 * d, last), d - j),
-            load_partial(points, j + min(3 * d, last), d - j),
-            load_partial(points, j + min(4 * d, last), d - j),
-            load_partial(points, j + min(5 * d, last), d - j),
-            load_partial(points, j + min(6 * d, last), d - j),
-            load_partial(points, j + last, d - j),
+            load_partial(points, j + min(d, last_start), d - j),
+            load_partial(points, j + min(2 * d, last_start), d - j),
+            load_partial(points, j + min(3 * d, last_start), d - j),
+            load_partial(points, j + min(4 * d, last_start), d - j),
+            load_partial(points, j + min(5 * d, last_start), d - j),
+            load_partial(points, j + min(6 * d, last_start), d - j),
+            load_partial(points, j + last_start, d - j),
         )
-        for i, coordinate in enumerate(transposed(square)):
+        for i, coordinate in enumerate(transposed(block)):
             store(batch, (j + i) * LANES, coordinate)
 
 
@@ -77,15 +77,19 @@ def set_row(batch: Vector, i: int, width: int, x: Lanes) -> None:
 
 @compiled
 def load_per_row(per_row: Vector, k: int, width: int) -> Lanes:
-    """Return the numbers that line up with `load(batch, k)`, given one number for each row."""
+    """Return the element of `per_row` for the row of each number in `load(batch, k)`.
+
+    `per_row` has one element for each row of a batch. The eight numbers are all in row k // 8 at
+    width 8, and in rows k to k + 7 at width 1.
+    """
     return get_row(per_row, k >> 3, 1) if width == LANES else load(per_row, k)
 
 
 @compiled
 def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
-    """Return the sum of the first n rows, adding in the same order as `ordered_sum`.
+    """Return each point's sum over the first n rows, adding in the same order as `ordered_sum`.
 
-    At width 8, the seven rows after them are overwritten with zeros.
+    At width 8, rows are added in groups of eight, so rows n to n + 6 are overwritten with zeros.
     """
     if width == 1:
         return broadcast(ordered_sum(fast_slice(batch, 0, n)))
@@ -106,7 +110,7 @@ def sum_rows(batch: Vector, n: int, width: int) -> Lanes:
 
 @compiled
 def multiply_rows(batch: Vector, n: int, width: int) -> Lanes:
-    """Return the product of the first n rows."""
+    """Return each point's product over the first n rows."""
     product = broadcast(1.0)
     for i in range(n):
         product *= get_row(batch, i, width)

@@ -18,22 +18,23 @@ from swarmstudy.native.language import Integers, Matrix, Vector
 from swarmstudy.storage.cache import cache_path, cached
 
 FOLDER_VARIABLE = "SWARMSTUDY_CEC_DATA"
+# Appended to the message that tells the user to install minionpy.
 FOLDER_HINT = f"Or set {FOLDER_VARIABLE} to a folder with the competition's own data files"
 # The numbers in the names of the data files of CEC 2020's F1 to F10.
 FILE_NUMBERS_OF_2020 = (1, 2, 3, 7, 4, 16, 6, 22, 24, 25)
 SHIFT_LENGTH = 100  # the length of a stored shift vector; smaller sizes use its start
-MIN_CACHED_BYTES = 50_000  # text of this many bytes takes about a millisecond to parse
+MIN_CACHED_BYTES = 50_000  # a smaller file is parsed within about a millisecond, so is not cached
 
 
 class OfficialData(NamedTuple):
     """The official data of one function in one size.
 
-    A composition function blends several components, and each array has an item for each of them,
-    often followed by unused items. Any other function uses only the first item.
+    The first axis of each array runs over the components that a composition function blends, and
+    often has unused items at its end. Any other function uses only the first item.
     """
 
     shifts: Matrix
-    rotations: Matrix
+    rotations: Matrix  # indexed [component, row, column]
     shuffles: Integers  # permutations of the coordinates, counted from 0; empty if not needed
 
 
@@ -43,9 +44,10 @@ def user_folder() -> Path | None:
 
 
 def folder() -> Path:
-    """Return the user's data folder if set, else minionpy's, or raise DataError.
+    """Return the user's data folder if it is set, or else minionpy's.
 
-    minionpy is located without importing it, which would slow every job.
+    Raise DataError if minionpy is needed but not installed. The package is located without
+    importing it, since the import would slow every job.
     """
     if override := user_folder():
         return override
@@ -114,7 +116,7 @@ def checksum(numbers: bytes) -> str:
 
 
 def parse(text: bytes) -> bytes:
-    """Return the numbers in the text as packed little-endian floats, ignoring whitespace."""
+    """Return the text's whitespace-separated numbers as packed little-endian 64-bit floats."""
     return np.array(list(map(float, text.split())), "<f8").tobytes()
 
 

@@ -1,7 +1,7 @@
-"""Number the basic functions that CEC's functions are built from, and call one by its number.
+"""Number the formulas from which the CEC benchmark functions are built, and call one by number.
 
-They need numbers because compiled code reads a CEC function's definition from an array of floats
-and integers, which cannot hold callables.
+The formulas need numbers because compiled code reads a CEC function's definition from a numeric
+array, which cannot hold callables.
 """
 
 from enum import IntEnum, auto
@@ -12,7 +12,7 @@ from swarmstudy.native.language import Vector, compiled
 
 
 class Formula(IntEnum):
-    """The identifier of a formula in `basic` or `applied`."""
+    """The number of a formula in the module `basic` or `applied`."""
 
     WEIGHTED_SQUARES = auto()
     DIFFERENT_POWERS = auto()
@@ -40,9 +40,9 @@ class Formula(IntEnum):
 def basic_value(formula: int, z: Vector, n: int, width: int, c: Vector, terms: Vector) -> Lanes:
     """Return the formula's value for each point of `z`, as a SIMD vector.
 
-    `z` is a batch of points: a flat array with a row for each coordinate, and `width` (8 or 1)
-    points in each row. It has `n` coordinates. `c` has the formula's constants, and `terms` is
-    scratch space.
+    `z` is a batch of `width` (8 or 1) points of `n` coordinates: a flat array with a row for each
+    coordinate and a column for each point. A single point's value fills the whole SIMD vector. `c`
+    holds the formula's constants, and `terms` is scratch space.
     """
     if formula == Formula.WEIGHTED_SQUARES:
         return basic.weighted_squares(z, n, width, c, terms)

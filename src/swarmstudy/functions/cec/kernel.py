@@ -1,12 +1,13 @@
-"""The compiled code that evaluates any CEC function, given that function's plan.
+"""The compiled code that evaluates any CEC benchmark function, given that function's plan.
 
 A function is one component, or a weighted mean of several. A component shifts, scales and rotates
-the point, and adds up its parts. A part is a basic function of some of the resulting coordinates. A
-plan is a vector of numbers that describes all this. It starts with a HEADER record, and a record's
-field that names an array holds that array's offset in the plan.
+the point, and is the sum of its parts. A part is a basic function, such as Rastrigin's, of some of
+the transformed coordinates. A plan is a vector of numbers that describes all this. It starts with a
+HEADER record. A field that refers to an array holds that array's offset in the plan.
 
-Points are processed in batches: flat arrays with a row for each coordinate, and `width` (8 or 1)
-points in each row. `Lanes` is a SIMD vector of LANES = 8 floats.
+Points are processed in batches: flat arrays with a row for each coordinate, and a column for each
+of `width` (8 or 1) points. `z` is the batch of transformed points. `Lanes` is a SIMD vector of
+LANES = 8 floats.
 """
 
 from typing import Any
@@ -45,18 +46,19 @@ def _record_dtype(int_fields: str, float_fields: str = "") -> np.dtype[np.void]:
     return np.dtype(fields, align=True)
 
 
-# `falloffs`, `heights` and `biases` have a number for each component: how fast its weight falls
-# with squared distance, the factor for its value, and what is then added to that value.
+# `falloffs`, `heights` and `biases` have a number for each component: the (negative) factor of the
+# squared distance in its weight's exponent, the factor for its value, and what is then added.
 HEADER = _record_dtype("components component_count falloffs heights biases", "optimum")
 COMPONENT = _record_dtype(
     "shift batch_tiles batch_tile_count lone_tiles lone_tile_count parts part_count", "scale"
 )
+# A part is a function of `n` coordinates, which start at row `first_row` of z.
 PART = _record_dtype("formula first_row n constants")
-# Rotation matrices are mostly zeros. A tile is a few rows of a matrix, with only the columns that
-# they use. For each such column, `entries` has a number from each row. Each row's product with the
-# point is multiplied by its item of `scales`, and `rows` says where it goes in z, the batch of
-# transformed points. Each matrix is stored twice: `batch_tiles` have BATCH_TILE rows, for eight
-# points, and `lone_tiles` have LANES rows, for a single point.
+# Rotation matrices are mostly zeros. A tile is a few rows of a matrix, with only the `columns` that
+# they use. `entries` has the tile's numbers, column by column. The product of the tile's row i with
+# the point is multiplied by `scales[i]`, and written to row `rows[i]` of z. Each matrix is stored
+# twice: `batch_tiles` have BATCH_TILE rows, for eight points, and `lone_tiles` have LANES rows, for
+# a single point.
 TILE = _record_dtype("columns column_count rows entries scales")
 BATCH_TILE = 4
 
@@ -68,16 +70,16 @@ WEIGHT_AT_SHIFT = 1e99  # the weight of a component at its own shift vector
 
 @compiled
 def padded_length(rows: int) -> int:
-    """Return the array length for a batch of this many rows, with padding for overruns."""
+    """Return the array length for a batch of this many rows, with room for SIMD to overrun it."""
     return (rows + LANES) * LANES
 
 
 def work_length(dimensions: int) -> int:
     """Return the length of the scratch array that `evaluate` needs.
 
-    It holds six batches: one for the points, one for the terms of a sum, and four for the
-    transformed points. Then come each component's value and each component's distance from the
-    point.
+    It has one batch for the points, one for the terms of a sum, and the room of four for z. Then
+    come each component's value, and the point's squared distance from each component's shift
+    vector.
     """
     return 6 * padded_length(dimensions) + 2 * padded_length(MAX_COMPONENTS)
 
@@ -90,7 +92,11 @@ def _plan_view(plan: Vector, offset: int, count: int, dtype: Any) -> Any:
 
 @compiled
 def evaluate(points: Vector, values: Vector, work: Vector, plan: Vector, d: int) -> None:
-    """Fill `values` with the value of each point. `points` has d coordinates for each."""
+    """Fill `values` with the function's value at each point.
+
+    `points` holds points of `d` coordinates, end to end. `work` is scratch space of length
+    `work_length(d)`.
+    """
     x, done = fast_slice(work, 0, padded_length(d)), 0
     while done < len(values):
         count = min(LANES, len(values) - done)
@@ -134,14 +140,15 @@ def _evaluate_batch(x: Vector, d: int, width: int, plan: Vector, work: Vector) -
                 _rotate_single_point(z, plan, tile)
         value = broadcast(0.0)
         for part in _plan_view(plan, component.parts, component.part_count, PART):
+            # Lunacek's function reads two sets of n rows.
             rows = fast_slice(z, part.first_row * width, 2 * part.n * width)
             constants = fast_slice(plan, part.constants, part.n + 1)
             value += basic_value(part.formula, rows, part.n, width, constants, terms)
         set_row(component_values, i, width, value)
     if count > 1:
         value = _blend(component_values, distances, width, plan, header)
-    # The last term gives NaN if a coordinate is NaN or infinite, which skipping the zeros of a
-    # rotation could otherwise hide.
+    # The last term makes the result NaN if any coordinate is NaN or infinite. The tiles skip the
+    # zeros of a rotation, so they might never read that coordinate.
     return value + header.optimum + 0 * sum_rows(x, d, width)
 
 
@@ -152,7 +159,7 @@ def _rotate_batch(z: Vector, plan: Vector, tile: Any) -> None:
     This rounds as CEC's official C code does: column by column, and with no fused multiply-add.
     HappyCat, Weierstrass's and Levy's functions magnify a last-bit difference at some points.
     """
-    a = b = c = d = broadcast(0.0)
+    a = b = c = d = broadcast(0.0)  # one sum for each row of the tile
     for j, column in enumerate(_plan_view(plan, tile.columns, tile.column_count, np.int64)):
         y, entries = (
             get_row(z, column, LANES),
@@ -183,10 +190,10 @@ def _rotate_single_point(z: Vector, plan: Vector, tile: Any) -> None:
 def _blend(
     component_values: Vector, distances: Vector, width: int, plan: Vector, header: Any
 ) -> Lanes:
-    """Return the weighted mean of the components' values, in which nearer ones count more.
+    """Return the weighted mean of the components' values, in which nearer components count more.
 
-    `distances` has the squared distance to each component's shift vector. Both arrays are
-    overwritten.
+    `distances` has the point's squared distance from each component's shift vector. Both it and
+    `component_values` are overwritten.
     """
     n, weights = header.component_count, distances
     falloffs, heights = fast_slice(plan, header.falloffs, n), fast_slice(plan, header.heights, n)

@@ -19,7 +19,7 @@ BLOCK_SIZE = 128  # the most points in one call of the kernel
 
 
 def load(year: int, number: int, dimensions: int) -> Kernel:
-    """Return the compiled kernel, with the plan of this function and number of dimensions."""
+    """Return the compiled kernel, with the plan for this CEC function in this many dimensions."""
     data = files.read(year, number, dimensions)
     plan = make_plan(tables.RECIPES[year][number], tables.optimum(year, number), data)
     code = library.load(SOURCE)
@@ -28,10 +28,14 @@ def load(year: int, number: int, dimensions: int) -> Kernel:
 
 
 def cec_entries(_: ModuleType) -> library.EntryPoints:
-    """Return the entry point to compile, by name: a wrapper that turns addresses into arrays."""
+    """Return the entry point to compile, by name: a wrapper that turns addresses into arrays.
+
+    `library` passes the kernel's module as the argument, which is not needed here.
+    """
 
     def entry(points: int, values: int, work: int, data: int, count: int, dimensions: int) -> None:
-        # Indices are not checked, so `work` and the plan in `data` can be given a length of 0.
+        # The first four arguments are addresses; `work` is scratch space and `data` is the plan.
+        # Compiled code does not check indices, so those two arrays can be given a length of 0.
         evaluate(
             array_at(points, count * dimensions, np.float64),
             array_at(values, count, np.float64),

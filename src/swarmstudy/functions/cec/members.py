@@ -1,6 +1,7 @@
 """Define each function of the CEC suites as a built-in `Function`, listed by suite in MEMBERS.
 
-A size is a number of dimensions.
+The suites are the benchmarks of the competitions at the Congress on Evolutionary Computation (CEC).
+A *size* is a number of dimensions.
 """
 
 from functools import partial
@@ -11,10 +12,11 @@ from swarmstudy.functions.definition import Function, all_coordinates
 
 # By year: the number of the last unimodal function.
 LAST_UNIMODAL = {2014: 3, 2017: 3, 2020: 1, 2022: 1}
-# (size, bound) of the functions of CEC 2019 that have no data files, by function number.
+# By function number: (size, bound) of the functions of CEC 2019 that have no data files. Each
+# coordinate lies within ±bound. All other functions have the bound 100.
 SIZE_AND_BOUND_2019 = {1: (9, 8192), 2: (16, 16384), 3: (18, 4)}
 # By (year, number): the sizes that a function lacks, with the reason. In 5-D, one term of
-# CEC 2020's F7 gets n = 1 coordinate, and its formula divides by n − 1.
+# CEC 2020's F7 gets n = 1 of the coordinates, and that term divides by n − 1.
 MISSING_SIZES = {
     (2020, 7): {5: "its official code gives NaN there, and the competition left it out"}
 }
@@ -44,8 +46,8 @@ def _member(year: int, number: int) -> Function:
     """Return the definition of one CEC function."""
     has_files = files.has_files(year, number)
     size, bound = (None, 100) if has_files else SIZE_AND_BOUND_2019[number]
-    # Only this function is given its optimal point, since an optimum at the origin favours
-    # algorithms that drift towards the centre, and the audit for that bias must know.
+    # The optimal point is declared only for CEC 2019's F1, where it is the origin. That favours
+    # algorithms that drift towards the centre, so the check for this bias must know of it.
     has_optimum_at_origin = (year, number) == (2019, 1)
     return Function(
         f"cec{year}.f{number}",

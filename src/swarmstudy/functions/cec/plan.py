@@ -2,11 +2,11 @@
 
 The plan packs the function's recipe (its structure) together with its official shifts and
 rotations. A function is a weighted mean of components, or a single one. A component is a sum of
-parts, each a basic function of some rotated coordinates. Rotation matrices are mostly zeros, so
-they are stored as tiles: a few rows, with only the columns that those rows use.
+parts, each a basic function (such as Rastrigin's) of some rotated coordinates. Rotation matrices
+are mostly zeros, so they are stored as tiles: a few rows, with only the columns that those rows
+use. `kernel` defines the layout of the records HEADER, COMPONENT, PART and TILE.
 
-Numbers are only selected and arranged here, never multiplied out, so the results do not depend on
-any linear algebra library.
+No matrix product is computed here, so the results do not depend on any linear algebra library.
 """
 
 from typing import Any, NamedTuple
@@ -30,9 +30,9 @@ class PlanPart(NamedTuple):
     """A basic function, and the matrix that produces its input."""
 
     function: BasicFunction
-    n: int  # the number of coordinates that it takes
+    n: int  # the number of coordinates that the function takes
     matrix: Matrix  # maps the shifted point to the values that the formula reads
-    scale: float  # applied after the matrix
+    scale: float  # the factor by which the matrix's output is multiplied
 
 
 class PlanWriter:
@@ -51,7 +51,7 @@ class PlanWriter:
     def add_padded(self, values: ArrayLike) -> int:
         """Append an array followed by zeros, and return its offset.
 
-        The kernel reads eight numbers at a time, so its last read may run past the array.
+        The kernel reads LANES numbers at a time, so its last read may run past the array.
         """
         offset = self.add(values)
         self.add(np.zeros(LANES))
@@ -68,7 +68,9 @@ class PlanWriter:
 
 def make_plan(recipe: Recipe, optimum: float, data: OfficialData) -> Vector:
     """Return the plan of the function with this recipe, optimal value and official data."""
-    # Any other recipe becomes a composition of one component, with sigma 1, height 1 and bias 0.
+    # A component's sigma sets how slowly its weight falls with distance, and its value is
+    # multiplied by its height before its bias is added. A recipe that is not a composition becomes
+    # a single component, with sigma 1, height 1 and bias 0.
     composed = recipe if isinstance(recipe, Composition) else Composition((recipe, 1, 1, 0))
     components = composed.components
     writer, d = PlanWriter(), data.shifts.shape[1]
@@ -77,6 +79,7 @@ def make_plan(recipe: Recipe, optimum: float, data: OfficialData) -> Vector:
         (
             writer.add(records, COMPONENT),
             len(records),
+            # The factor of the squared distance in the exponent of each component's weight.
             writer.add_padded([-1 / (2 * d * c.sigma * c.sigma) for c in components]),
             writer.add_padded([c.height for c in components]),
             writer.add_padded([c.bias for c in components]),
@@ -96,8 +99,9 @@ def _write_component(
     else:
         scale, parts = function.scale, [_single_part(function, shift, rotation)]
 
-    # The kernel's array z has a row for each of the d shifted coordinates, followed by each part's
-    # input rows. The input rows start at a multiple of LANES, the length of a SIMD vector.
+    # The kernel's scratch array z has a row for each of the d shifted coordinates, and then each
+    # part's input rows. These start at d rounded up to a multiple of LANES, a SIMD vector's length.
+    # A part with an empty matrix reads the shifted coordinates themselves, from row 0.
     first_row = -(-d // LANES) * LANES
     records, row = [], first_row
     for part in parts:
@@ -108,8 +112,8 @@ def _write_component(
     scales = np.concatenate([[part.scale] * len(part.matrix) for part in parts])
     return (
         writer.add_padded(shift),
-        *_write_tiles(writer, matrix, scales, first_row, BATCH_TILE),
-        *_write_tiles(writer, matrix, scales, first_row, LANES),
+        *_write_tiles(writer, matrix, scales, first_row, BATCH_TILE),  # for a batch of points
+        *_write_tiles(writer, matrix, scales, first_row, LANES),  # for a single point
         writer.add(records, PART),
         len(records),
         scale,
@@ -132,13 +136,13 @@ def _wrap_if_cyclic(function: BasicFunction, matrix: Matrix) -> Matrix:
 def _single_part(function: BasicFunction, shift: Vector, rotation: Matrix) -> PlanPart:
     """Return the only part of a component that is one basic function of all the coordinates."""
     if not function.rotated:
-        matrix = rotation[:0]  # a part without rows reads the shifted point directly
+        matrix = rotation[:0]  # empty, so that the part reads the shifted point directly
     elif function.formula == Formula.LUNACEK:
         # This formula reads the rotated coordinates, followed by the unrotated ones.
         matrix = np.vstack([rotation * _signs(shift), np.diag(_signs(shift))])
     else:
         matrix = _wrap_if_cyclic(function, rotation)
-    return PlanPart(function, len(shift), matrix, 1.0)
+    return PlanPart(function, len(shift), matrix, 1.0)  # the component applies `function.scale`
 
 
 def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[PlanPart]:
@@ -150,8 +154,8 @@ def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[PlanP
     for (_, function), n in zip(hybrid.parts, hybrid.sizes(len(shift)), strict=True):
         matrix = shuffled[start : start + n]
         if function.formula == Formula.SCHAFFER_F7:
-            matrix = shuffled[:n]  # the official code reads the first coordinates, not its share
-        elif function.formula == Formula.LUNACEK:
+            matrix = shuffled[:n]  # as in the official code, which ignores where the share starts
+        elif function.formula == Formula.LUNACEK:  # it reads two sets of coordinates
             matrix = np.vstack([matrix, matrix * _signs(shift)[:n, None]])
         parts.append(PlanPart(function, n, _wrap_if_cyclic(function, matrix), function.scale))
         start += n
@@ -161,7 +165,7 @@ def _hybrid_parts(hybrid: Hybrid, shift: Vector, shuffled: Matrix) -> list[PlanP
 def _rows_by_tile(matrix: Matrix, tile_rows: int) -> list[list[int]]:
     """Return the row indices of each tile, with at most `tile_rows` rows in each.
 
-    Rows that use the same columns share a tile, so that it holds few zeros.
+    Rows that use the same columns share a tile, so that the tiles hold few zeros.
     """
     rows_by_columns: dict[bytes, list[int]] = {}
     for row, used_columns in enumerate(matrix != 0):
@@ -171,7 +175,7 @@ def _rows_by_tile(matrix: Matrix, tile_rows: int) -> list[list[int]]:
         for rows in rows_by_columns.values()
         for k in range(0, len(rows), tile_rows)
     ]
-    # Merge groups that fit into one tile: that never costs more than two partly filled tiles.
+    # Merge groups that fit into one tile, which is never slower than two partly filled tiles.
     tiles: list[list[int]] = []
     for group in sorted(groups, key=len, reverse=True):
         tile_with_room = next((tile for tile in tiles if len(tile) + len(group) <= tile_rows), None)
@@ -187,7 +191,8 @@ def _write_tiles(
 ) -> tuple[int, int]:
     """Write the matrix as tiles, and return the offset and the number of their TILE records.
 
-    `first_row` is the row of the kernel's array z that gets the result of the matrix's row 0.
+    `scales` has a factor for each row's result, and each tile has `tile_rows` rows. `first_row` is
+    the row of the kernel's array z that gets the result of the matrix's row 0.
     """
     tiles = []
     for rows in _rows_by_tile(matrix, tile_rows):

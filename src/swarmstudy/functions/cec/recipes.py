@@ -1,6 +1,7 @@
 """Recipes: the building blocks with which `tables` defines each CEC benchmark function.
 
-A recipe is a basic function, a hybrid of several, or a composition of either.
+A recipe is a basic function, a hybrid of basic functions, or a composition of basic functions and
+hybrids. A function's shift vector is the point to which its origin is moved.
 """
 
 import math
@@ -21,7 +22,7 @@ class BasicFunction:
     """A basic function such as Rastrigin's, with the scaling and constants that CEC gives it."""
 
     formula: Formula
-    scale: float = 1.0  # the factor that maps ±100 to the function's usual range
+    scale: float = 1.0  # maps CEC's search range of ±100 to the function's usual range
     # Returns the constants that the formula needs, given the number of coordinates.
     constants: Callable[[int], Sequence[float]] = lambda _: ()
     rotated: bool = True
@@ -37,17 +38,17 @@ class Hybrid:
         self.parts = parts
 
     def sizes(self, dimensions: int) -> list[int]:
-        """Return the number of coordinates in each part. The last part gets the remainder."""
-        first = [math.ceil(share * dimensions) for share, _ in self.parts[:-1]]
-        return [*first, dimensions - sum(first)]
+        """Return the number of coordinates in each part, rounded up. The last gets the rest."""
+        earlier = [math.ceil(share * dimensions) for share, _ in self.parts[:-1]]
+        return [*earlier, dimensions - sum(earlier)]
 
 
 class Hybrid2020(Hybrid):
-    """A hybrid as in CEC 2020, where the first part gets the remainder, and not the last."""
+    """A hybrid as in CEC 2020: the first part, not the last, gets the remaining coordinates."""
 
     def __init__(self, hybrid: Hybrid, sizes_in_5_d: Sequence[int] = ()) -> None:
         super().__init__(*hybrid.parts)
-        self.sizes_in_5_d = list(sizes_in_5_d)  # used in 5-D, if rounding would leave a part empty
+        self.sizes_in_5_d = list(sizes_in_5_d)  # given if rounding would leave a part empty in 5-D
 
     def sizes(self, dimensions: int) -> list[int]:
         """Return the number of coordinates in each part."""
@@ -67,7 +68,7 @@ class CompositionComponent(NamedTuple):
 
 
 class Composition:
-    """A mean of components, each weighted by how near the point is to its shift vector."""
+    """A weighted mean of components. The nearer a component's shift vector, the more it weighs."""
 
     def __init__(self, *components: tuple[BasicFunction | Hybrid, float, float, float]) -> None:
         self.components = [CompositionComponent(*component) for component in components]
@@ -92,11 +93,12 @@ def _elliptic_weights(n: int) -> list[float]:
 
 
 def _griewank_frequencies(n: int) -> list[float]:
+    """Return 1/(2π√i) for i from 1 to n: the frequency of each factor cos(zᵢ/√i)."""
     return [1 / (2 * math.pi * math.sqrt(i)) for i in _one_to(n)]
 
 
 def _katsuura_constants(n: int) -> list[float]:
-    """Return 1 to n, followed by the exponent 10/n^1.2."""
+    """Return the numbers 1 to n, followed by the exponent 10/n^1.2."""
     return [*_one_to(n), 10 / float(_DECIMAL.power(n, Decimal("1.2")))]
 
 
@@ -118,6 +120,7 @@ HGBAT = BasicFunction(Formula.HGBAT, 5 / 100)
 GRIEWANK_ROSENBROCK = BasicFunction(Formula.GRIEWANK_ROSENBROCK, 5 / 100)
 SCHAFFER_F6 = BasicFunction(Formula.SCHAFFER_F6)
 SCHAFFER_F7 = BasicFunction(Formula.SCHAFFER_F7)
+# Levy's constant is the value of every coordinate at the minimum.
 LEVY = BasicFunction(Formula.LEVY, constants=lambda _: [0])
 LEVY_AT_ONE = BasicFunction(Formula.LEVY, constants=lambda _: [1])
 CHEBYSHEV = BasicFunction(Formula.CHEBYSHEV, constants=_one_to, rotated=False)

@@ -1,9 +1,10 @@
 """The definition of every CEC function in terms of basic functions, by year and official number.
 
 Each argument of a `Hybrid` is (fraction of the coordinates, basic function). Each argument of a
-`Composition` is (function, σ, λ, bias). Where a competition's official code differs from its
-technical report, we follow the code, since that is what papers ran. Such differences are noted in
-comments here, in `applied`, and in `plan` (for Schaffer's F7 within a hybrid).
+`Composition` is (function, width σ of its weight, factor λ on its value, added bias). Where a
+competition's official code differs from its technical report, we follow the code, since published
+results used it. Such differences are noted in comments here, in `applied.py`, and in `plan.py` (for
+Schaffer's F7 within a hybrid).
 """
 
 from swarmstudy.functions.cec.recipes import (
@@ -161,7 +162,7 @@ CEC_2017: dict[int, Recipe] = {
     6: unrotated(SCHAFFER_F7),  # the report rotates it
     7: LUNACEK,
     8: RASTRIGIN,  # the report rounds the coordinates to steps first
-    9: LEVY_AT_ONE,  # so the optimum is not at the shift vector
+    9: LEVY_AT_ONE,  # its minimum is at (1, ..., 1) before the shift, not at the origin
     10: SCHWEFEL,
     **HYBRIDS_2017,
     21: Composition(
@@ -228,7 +229,7 @@ CEC_2017: dict[int, Recipe] = {
     ),
 }
 
-# F4 to F10 are scaled as in the other years. The report omits that scaling, or gives another.
+# The inputs of F4 to F10 are scaled as in the other years. The report omits or alters the scaling.
 CEC_2019: dict[int, Recipe] = {
     1: CHEBYSHEV,
     2: HILBERT,
@@ -242,8 +243,8 @@ CEC_2019: dict[int, Recipe] = {
     10: ACKLEY,
 }
 
-# These follow the final code, of January 2020. The code of November 2019 neither shifts nor
-# rotates F4.
+# These follow the final official code, of January 2020. The version of November 2019 neither
+# shifts nor rotates F4.
 CEC_2020: dict[int, Recipe] = {
     1: BENT_CIGAR,
     2: SCHWEFEL,

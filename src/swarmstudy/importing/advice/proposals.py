@@ -1,8 +1,8 @@
 """Guess which keys would make an ambiguous imported table readable.
 
-A suggestion is a dict of keys to add to the table's entry in the study file. It is only tried and
-shown to the user, and never applied. A role is what a column holds, such as "problem" or "result".
-Two examples of suggestions:
+A suggestion is a dict of keys to add to the study file's entry that imports the table. Suggestions
+are tested and shown to the user, but never used for the import itself. A role is what a column
+holds, such as "problem" or "result". Two examples of suggestions:
 
   {"runs": "rows"}
   {"columns": {"problem": "Task", "result": "Gap"}}
@@ -36,19 +36,20 @@ from swarmstudy.text.wording import short_list, shorten_text
 _EXTENSIONS = (*TABLE_EXTENSIONS, ".npy", ".json")
 _ROWS_SHOWN = 4
 _MAX_ROWS_TO_INSPECT = 2000
-_RESULTS_TO_TRY = 3
+_RESULTS_TO_TRY = 3  # the most columns to suggest as the single result column
 _MAX_PROBLEM_NUMBER = 1000  # a larger number is a function value, not a problem's number
 _ColumnsByRole = dict[str, str | int]  # a column's heading or number, by role
+# The roles that a heading can give to a column that does not hold results.
 _ROLES = (*SAMPLE_KEYS, "run", *COST_ROLES, *FEASIBILITY_ROLES)
 
 
 def add_suggestions(error: UnclearError, cells: Cells, source: ResultsSource) -> UnclearError:
-    """Add the table's first rows and the guessed suggestions to the error, and return it."""
+    """Add an excerpt of the table and the guessed suggestions to `error`, and return the error."""
     rows = [row for row in cells.rows[:_MAX_ROWS_TO_INSPECT] if any(row.cells)]
-    first = next(
+    first_numeric = next(
         (index for index, row in enumerate(rows) if any(map(parse_numeric_cell, row.cells))), 0
     )
-    rows = rows[max(first - 2, 0) :][:_ROWS_SHOWN]  # start just above the first number
+    rows = rows[max(first_numeric - 2, 0) :][:_ROWS_SHOWN]  # from two rows above the first number
     error.first_rows = [shorten_text(" | ".join(row.cells[:40])) for row in rows]
     if table := _plain_table(cells._replace(rows=cells.rows[:_MAX_ROWS_TO_INSPECT]), source):
         suggestions = list(_suggestions(table))
@@ -81,6 +82,7 @@ def unclear_folder_error(source: ResultsSource) -> UnclearError:
         for extension in _EXTENSIONS
         if any(name.lower().endswith(extension) for name in names)
     ]
+    # Suggest the subfolders with CEC-style file names, and then the files of one known extension.
     patterns_inside = ["*", "{algorithm}", *cec_folders[:2]] if cec_folders else []
     patterns_inside += [f"*{extension}" for extension in extensions[:1]]
     results = source.keys.results.rstrip("/\\")
@@ -92,7 +94,8 @@ def unclear_folder_error(source: ResultsSource) -> UnclearError:
 def _has_only_unfamiliar_names(table: FileTable) -> bool:
     """Return whether nothing shows which of the table's names are problems and which algorithms.
 
-    A heading such as "Function" would show it, and so would a well-known name such as "PSO".
+    A heading such as "Function" would show it. So would a well-known name such as "PSO", or a name
+    from the study, in the header or near the top left of the table.
     """
     source = table.source
     if {"problem", "algorithm"} & {*map(headings.role_of, " ".join(table.header).split())}:
@@ -102,7 +105,11 @@ def _has_only_unfamiliar_names(table: FileTable) -> bool:
 
 
 def _with_roles_swapped(suggestion: SuggestedKeys) -> SuggestedKeys:
-    """Return the suggestion with problem and algorithm exchanged, also in its placeholders."""
+    """Return the suggestion with "problem" and "algorithm" exchanged in its `columns`.
+
+    The placeholders "{problem}" and "{algorithm}" are exchanged too, where they are a whole
+    pattern.
+    """
     opposite = {"problem": "algorithm", "algorithm": "problem"}
     opposite |= {f"{{{role}}}": f"{{{swapped}}}" for role, swapped in opposite.items()}
     columns = {
@@ -113,9 +120,10 @@ def _with_roles_swapped(suggestion: SuggestedKeys) -> SuggestedKeys:
 
 
 def _plain_table(cells: Cells, source: ResultsSource) -> FileTable | None:
-    """Return the table with cells such as "1.5 ± 0.2" reduced to their first number.
+    """Return the table in `cells`, or None if none can be found.
 
-    Return None if no table can be found.
+    A cell such as "1.5 ± 0.2" is reduced to its first number, and a spread on its own, such as
+    "(0.2)", becomes "0".
     """
     scratch_source = source.fresh_copy()
     rows = [
@@ -137,13 +145,15 @@ def _plain_table(cells: Cells, source: ResultsSource) -> FileTable | None:
 def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
     """Yield suggestions for reading the table, the likeliest first.
 
-    They read it as a bare matrix of runs, as statistics (a mean and perhaps a standard deviation),
-    as a wide table (several result columns), or as a long table (one result column).
+    The table may be a matrix of runs without headings or labels, a table of statistics (a mean and
+    perhaps a standard deviation), a wide table (several result columns), or a long table (one
+    result column).
     """
-    # Narrow the numeric columns down to those that may hold results.
+    # Find the numeric columns that may hold results. Drop those with another role, constant ones,
+    # parameter settings, row numbers, and other measures such as times.
     numeric = [index for index in range(table.width) if _is_numeric(table.column(index))]
     roles = _guess_roles(table, numeric)
-    # `references` names the same columns as `roles`, in the way that a study file would.
+    # The same columns as in `roles`, but by heading or number, as a study file refers to them.
     references: _ColumnsByRole = {role: table.reference_to(index) for role, index in roles.items()}
     numeric = [index for index in numeric if index not in roles.values()]
     numeric = [index for index in numeric if len(set(table.column(index))) > 1] or numeric
@@ -160,7 +170,7 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
     directions = ["rows", "columns"]  # whether each row or each column is a run, likeliest first
     if len(table.rows) < len(results) or _look_like_progress(table, results):
         directions.reverse()
-    if not (references or any(names)):  # a bare matrix
+    if not (references or any(names)):  # a matrix without headings or labels
         yield from ({"runs": option} for option in directions)
         if len(results) > 1:
             yield {"columns": {"result": "{algorithm}"}}
@@ -177,14 +187,15 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
             {"mean": results[-2], "sd": results[-1]} if len(results) <= MAX_STATISTICS else {}
         )
     elif by_statistic.get("sd", results[0]) != results[0]:
-        # The column before the deviation may be a mean whose heading is in another language.
+        # A deviation that is not the first result may follow a mean with an unrecognised heading.
         by_statistic.setdefault("mean", results[results.index(by_statistic["sd"]) - 1])
     if "mean" in by_statistic:
         spread = {"sd": table.reference_to(by_statistic["sd"])} if "sd" in by_statistic else {}
         yield from _summary_suggestions(
             references, mean=table.reference_to(by_statistic["mean"]), **spread
         )
-        # Columns headed as statistics cannot also be runs, unless the mean is a log of progress.
+        # Leave columns that are headed as statistics out of the later suggestions, unless the mean
+        # improves with the iterations or evaluations, like a convergence log.
         is_log = "iterations" in references or "evaluations" in references
         if any(names) and not (is_log and _look_like_progress(table, [by_statistic["mean"]])):
             results = [
@@ -197,14 +208,16 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
         names = [table.header[index] for index in results]
 
     # Suggest a wide table, in which a pattern matches several result columns.
+    # If each row has labels of its own and there is no run column, the numbers are probably means.
     has_unique_rows = "run" not in references and _has_unique_rows(table, roles)
     wide: list[SuggestedKeys] = []
     for pattern in _heading_patterns(table, references, names) if len(results) > 1 else ():
         as_runs: list[SuggestedKeys] = [{"columns": references | {"result": pattern}}]
         as_means = [] if pattern == "*" else _summary_suggestions(references, mean=pattern)
-        says_means = has_unique_rows or parse_label(table.source.sheet).statistic == "mean"
-        wide += as_means + as_runs if says_means else as_runs + as_means
+        prefers_means = has_unique_rows or parse_label(table.source.sheet).statistic == "mean"
+        wide += as_means + as_runs if prefers_means else as_runs + as_means
     source = table.source
+    # Headings that name problems, algorithms or runs rule out a long table.
     if len(results) > 1 and any(
         source.is_a_problem(heading)
         or source.is_an_algorithm(heading)
@@ -217,15 +230,16 @@ def _suggestions(table: FileTable) -> Iterator[SuggestedKeys]:
         yield from wide
         return
 
-    # Suggest a long table, with one result column. `is_long` puts these before the wide ones.
+    # Suggest a long table, with one result column.
     long: list[SuggestedKeys] = [
         {"columns": references | {"result": table.reference_to(i)}}
         for i in _likeliest_results(table, results)
     ]
     if settings:  # each combination of the settings' values may be a problem of its own
-        labels = [roles["problem"], *settings] if "problem" in roles else settings
-        joined = {"problem": [table.reference_to(index) for index in labels]}
-        long += [{"columns": option["columns"] | joined} for option in long]
+        label_columns = [roles["problem"], *settings] if "problem" in roles else settings
+        joint_problem = {"problem": [table.reference_to(index) for index in label_columns]}
+        long += [{"columns": option["columns"] | joint_problem} for option in long]
+    # If the table seems long, `long` goes first. Otherwise the best wide and long guesses lead.
     is_long = any(map(headings.hints_at_results, names)) or "algorithm" in references
     is_long = is_long or ("run" in references and all(map(str.isdecimal, names)))
     is_long = is_long or (not any(names) and len(results) <= _RESULTS_TO_TRY)
@@ -245,35 +259,36 @@ def _heading_patterns(
 ) -> list[str]:
     """Return the patterns to try for the headings of several result columns.
 
-    "{problem}" and "{algorithm}" say what the headings name, and "*" says that each column is a
-    run.
+    "{problem}" and "{algorithm}" say what the headings name, and may have a suffix, as in
+    "{algorithm}_gap". "*" says that each column is a run. `role_columns` are the columns whose
+    roles have been guessed already.
     """
     source = table.source
     # An algorithm or problem may have several columns, as in GWO_gap and GWO_score.
     endings = Counter(
         found[0] for text in result_headings if (found := re.search(r"[ _][^ _]+$", text))
     )
-    role = "{problem}" if any(map(source.is_a_problem, result_headings)) else "{algorithm}"
+    placeholder = "{problem}" if any(map(source.is_a_problem, result_headings)) else "{algorithm}"
     common_endings = [
         ending for ending, occurrences in endings.items() if 1 < occurrences < len(result_headings)
     ]
     if common_endings and not all(map(source.is_a_problem, result_headings)):
-        return [role + ending for ending in common_endings]
+        return [placeholder + ending for ending in common_endings]
     if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in result_headings):
-        return [role]
+        return [placeholder]
     if all(map(headings.names_a_run, result_headings)):
         return ["*"]
     placeholders = [] if "problem" in role_columns or source.problem else ["{problem}"]
     placeholders += [] if "algorithm" in role_columns else ["{algorithm}"]
     if all(map(headings.is_default_heading, result_headings)):
         return ["*", *placeholders]
-    # Headings that differ only in a number, such as Lauf1 and Lauf2, may be runs.
+    # Headings that differ only in a number, such as Lauf1 and Lauf2 (German), may be runs.
     are_numbered = len({re.sub("[0-9]+", "", text) for text in result_headings}) == 1
     return [*placeholders, "*"] if are_numbered and "run" not in role_columns else placeholders
 
 
 def _is_a_setting(table: FileTable, index: int) -> bool:
-    """Return whether the column looks like a parameter, which is constant over blocks of rows.
+    """Return whether the column looks like a parameter's settings: constant over blocks of rows.
 
     There must be several blocks, each but the last with at least three rows, and the values must
     not improve steadily.
@@ -293,13 +308,14 @@ def _summary_suggestions(
 ) -> list[SuggestedKeys]:
     """Return a list with one suggestion to read the table as statistics, or an empty list.
 
-    `statistics` gives the columns of "mean" and "sd". The list is empty if `role_columns` has a run
-    column, or if it has columns but none for the algorithm, problem or dimensions.
+    `statistics` gives the column or heading pattern for "mean" and perhaps "sd". The list is empty
+    if `role_columns` has a run column, or has columns but none for the algorithm, problem or
+    dimensions.
     """
     if "run" in role_columns:
         return []
-    names = {role: role_columns[role] for role in SAMPLE_KEYS if role in role_columns}
-    return [{"columns": names | statistics}] if names or not role_columns else []
+    labels = {role: role_columns[role] for role in SAMPLE_KEYS if role in role_columns}
+    return [{"columns": labels | statistics}] if labels or not role_columns else []
 
 
 def _likeliest_results(table: FileTable, results: list[int]) -> list[int]:
@@ -317,9 +333,9 @@ def _likeliest_results(table: FileTable, results: list[int]) -> list[int]:
 
 
 def _has_unique_rows(table: FileTable, roles: dict[str, int]) -> bool:
-    """Return whether the columns in `roles` identify each row uniquely."""
-    names = [tuple(row.cells[index] for index in roles.values()) for row in table.rows]
-    return bool(roles) and len(set(names)) == len(names)
+    """Return whether `roles` has any columns, and their cells together identify each row."""
+    labels = [tuple(row.cells[index] for index in roles.values()) for row in table.rows]
+    return bool(roles) and len(set(labels)) == len(labels)
 
 
 def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
@@ -333,7 +349,7 @@ def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
     for index, heading in enumerate(table.header):
         role = headings.role_of(heading)
         if role == "dimensions" and not _are_whole(table.column(index)):
-            continue  # "D" above fractions is an algorithm
+            continue  # above fractions, a heading such as "D" names an algorithm
         if (
             role == "problem"
             and index in numeric
@@ -344,14 +360,15 @@ def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
             roles.setdefault(role, index)
         elif role == "instance":
             roles.setdefault("problem", index)
-    # Then look for well-known names in the text columns.
+    # Then look in the text columns for names that are well known or occur in the study.
     taken = {*numeric, *roles.values()}
     text_columns = [i for i in range(table.width) if i not in taken and _may_be_names(table, i)]
     for role, has_role in ("algorithm", source.is_an_algorithm), ("problem", source.is_a_problem):
         for index in text_columns:
             if index not in roles.values() and any(map(has_role, set(table.column(index)))):
                 roles.setdefault(role, index)
-    # Other text columns fill the roles that are still missing.
+    # Other text columns fill the roles that are still missing. No problem column is needed if the
+    # source or the headings already name the problem.
     has_problem_headings = any(map(source.is_a_problem, table.header))
     for index in text_columns:
         missing_roles = [r for r in ("problem", "algorithm") if r not in roles]
@@ -375,8 +392,8 @@ def _guess_roles(table: FileTable, numeric: list[int]) -> dict[str, int]:
 def _may_be_names(table: FileTable, index: int) -> bool:
     """Return whether a text column may name the problem or the algorithm of each row.
 
-    An empty column does not. Nor does one headed like "Best", which names each row's winner, or one
-    with a cell such as "Mean", which names statistics.
+    It may not if it is empty, has a heading such as "Best" (it names each row's winner), or has a
+    label such as "Mean" in its first cells (it names statistics).
     """
     cells = table.column(index)
     has_statistics = "mean" in {parse_label(cell).statistic for cell in cells[:5]}
@@ -387,20 +404,20 @@ def _role_of_counts(
     table: FileTable, index: int, numeric: list[int], roles: dict[str, int]
 ) -> str | None:
     """Guess the role of a column of integers: "iterations", "evaluations", "run" or None."""
-    counts, words = _column_numbers(table, index), headings.words_of(table.header[index])
-    steps = np.diff(counts)
-    if not steps.any() or headings.hints_at_results(table.header[index]):
+    values, words = _column_numbers(table, index), headings.words_of(table.header[index])
+    changes = np.diff(values)
+    if not changes.any() or headings.hints_at_results(table.header[index]):
         return None
     names_evaluations = any(w.startswith(("eval", "call", "budget", "fe", "nf")) for w in words)
     later_columns = [column for column in numeric if column > index]
-    # Numbers that mostly rise may count the steps within a run.
-    if (steps > 0).mean() >= 0.5 and (
+    # Numbers that mostly rise may count the iterations or evaluations within a run.
+    if (changes > 0).mean() >= 0.5 and (
         _look_like_progress(table, later_columns) or "run" in roles or names_evaluations
     ):
-        rises_by_one = (steps[steps > 0] == 1).all()
+        rises_by_one = (changes[changes > 0] == 1).all()
         return "iterations" if rises_by_one and not names_evaluations else "evaluations"
     # Run numbers start at 0 or 1, and have no gaps.
-    return "run" if counts.min() <= 1 and counts.max() <= len(set(counts.tolist())) else None
+    return "run" if values.min() <= 1 and values.max() <= len(set(values.tolist())) else None
 
 
 def _are_whole(cells: list[str]) -> bool:

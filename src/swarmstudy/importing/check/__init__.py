@@ -1,14 +1,14 @@
 """Verify that an imported table was read correctly, whichever format's reader read it.
 
 A reader interprets a table mostly by its headings. It returns samples (each the runs of one
-algorithm on one problem) and records the cells that it used. These modules compare that with the
-numbers in the file:
+algorithm on one problem) and records the cells that it used. These modules compare the samples and
+the used cells with the file. A "setting" is a value such as the population size or the budget.
 
 - cells.py: each number is used, or left out for a reason that the user is shown.
 - contestants.py: no algorithm was dropped, and no setting was taken for an algorithm.
 - problems.py: no setting, other quantity or total was taken for a problem.
-- pooling.py: no other column sorts a sample's runs into groups that differ.
-- independence.py: no run is really a step of progress, a mean or a copy.
+- pooling.py: no sample mixes groups of runs that another column shows to be different.
+- independence.py: no supposed run is an interim result of another run, a mean or a copy.
 - gaps.py: every algorithm has the same statistics on every problem.
 
 `check_table` runs the checks that need only one table. The others run once all files are read.
@@ -24,7 +24,8 @@ from swarmstudy.tabular.file import Cells
 def check_table(samples: list[Sample], table: Cells, source: ResultsSource) -> list[Sample]:
     """Check the samples against the table, and raise StudyError if they were misread.
 
-    Return them without those that turn out to be settings, other quantities or totals.
+    Return the samples with their `other_columns` set, omitting any that turn out to be settings,
+    other quantities or totals. Notes for the user about what is left out are added to `source`.
     """
     if not samples:
         return []

@@ -1,10 +1,11 @@
 """Check that the right columns or rows of an imported table were read as algorithms.
 
 A name alone is weak evidence: RUN and FES look like a run number and a count of evaluations, but
-are also optimisers. So a name must agree with its series (the numbers under it). Otherwise the user
-must decide, with `only: {algorithm: [...]}` in the study file. A setting is a parameter of the
-experiment, a measure is a quantity such as run time, and a sample is the runs of one algorithm on
-one problem.
+are also optimisers. So each name's series (the numbers under it) is examined too. If doubt remains,
+the user must list the algorithms with `only: {algorithm: [...]}` in the study file.
+
+A setting is a parameter of the experiment, and a measure is a quantity such as run time. A sample
+is one algorithm's results on one problem: its runs, or a summary (statistics such as their mean).
 """
 
 import re
@@ -32,12 +33,13 @@ from swarmstudy.text.labels import find_label
 from swarmstudy.text.wording import format_input, short_list
 
 _MAX_ROWS_TO_INSPECT = 200
-_MAX_VARIANTS = 9  # more names like DE1, DE2 with a single run each are taken for runs
+# More single-run algorithms than this, named like DE1, DE2 and so on, are probably numbered runs.
+_MAX_VARIANTS = 9
 _EXTREMES = ("best", "worst", "min", "max")
 
 
 class DroppedAlgorithmError(UnclearError):
-    """A known optimiser was left out because of its name, such as RUN.
+    """A known optimiser was left out because its name, such as RUN, looks like a measure.
 
     The caller can read the table again with `name` marked as an algorithm.
     """
@@ -48,8 +50,8 @@ class DroppedAlgorithmError(UnclearError):
 def find_non_algorithms(reading: TableReading) -> list[str]:
     """Return the names that were read as algorithms, but are settings or measures.
 
-    Raise UnclearError if it is uncertain whether a name that was read, or left out, is an
-    algorithm.
+    Tell the user of them with a caution (a warning in the report) or a remark. Raise UnclearError
+    if it is uncertain whether a name that was read, or left out, is an algorithm.
     """
     source = reading.source
     _check_single_result_column(reading)
@@ -57,7 +59,7 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
     read_names = list(dict.fromkeys(sample.algorithm for sample in reading.samples))
     listed_names = source.names_in_only("algorithm")
     if not listed_names and find_label(source.label, read_names):
-        return []  # the study's label selects one algorithm, so the others do not matter
+        return []  # the label in the study file selects one algorithm; the others do not matter
     measures = [name for name in read_names if _is_measure_of_another(name, read_names, source)]
     settings, doubtful = _find_settings_and_doubtful(reading, measures)
     left_out = [
@@ -66,7 +68,7 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
         if series.name not in read_names and _may_be_results(series)
     ]
     dropped = [series.name for series in left_out]
-    if listed_names:  # with `only`, the sole fault is to have left out a name that it lists
+    if listed_names:  # `only` settles all doubts, unless a name that it lists was left out
         doubtful, dropped = [], list(filter(source.is_listed_algorithm, dropped))
     elif reading.algorithm_columns:
         doubtful += [
@@ -74,7 +76,7 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
         ]
     in_doubt = list(dict.fromkeys(doubtful + dropped))
     certain = [name for name in read_names if name not in (*measures, *settings, *in_doubt)]
-    # Suggest three lists of algorithms: `certain` plus `likely`, alone, and plus all of `in_doubt`.
+    # Suggest three lists of algorithms: `certain + likely`, `certain`, and `certain + in_doubt`.
     likely = doubtful + [s.name for s in left_out if s.name.isupper() and s.varies_like_results]
     choices = _only_suggestions(
         *(list(dict.fromkeys(certain + extra_names)) for extra_names in (likely, [], in_doubt))
@@ -110,22 +112,26 @@ def _only_suggestions(*selections: list[str]) -> list[SuggestedKeys]:
 def _may_be_results(series: NamedSeries) -> bool:
     """Return whether a series that was left out may be an algorithm's results.
 
-    Return False if its numbers are what its name says (such as ranks), or are non-zero and constant
-    or whole. Otherwise its name must be an acronym, or its numbers must resemble the results.
+    Return False if its numbers are what its name says (such as ranks), or are constant or whole
+    without all being 0. Otherwise its name must be an acronym, or its numbers must resemble the
+    algorithms' results and not all be 0.
     """
     if series.agrees_with_name or (series.is_constant_or_whole and not series.is_zero):
         return False
-    # Most optimisers' names are acronyms, but TIME and NFE are measures.
-    is_acronym = series.name.isalpha() and series.name.isupper()
+    # Most optimisers' names are acronyms, but so are those of measures such as NFE.
+    is_named_like_optimiser = series.name.isalpha() and series.name.isupper()
     if headings.is_always_a_measure(series.name):
-        is_acronym = series.name in OPTIMISERS_NAMED_LIKE_MEASURES
-    return is_acronym or (series.varies_like_results and not series.is_zero)
+        is_named_like_optimiser = series.name in OPTIMISERS_NAMED_LIKE_MEASURES
+    return is_named_like_optimiser or (series.varies_like_results and not series.is_zero)
 
 
 def _dropped_names_error(
     names: list[str], source: ResultsSource, choices: list[SuggestedKeys]
 ) -> UnclearError:
-    """Return the error for names that were left out, but may be algorithms."""
+    """Return the error for names that were left out, but may be algorithms.
+
+    It is a DroppedAlgorithmError if one of them is a known optimiser that is named like a measure.
+    """
     known_optimisers = [name for name in names if name in OPTIMISERS_NAMED_LIKE_MEASURES]
     reason = source.error(
         f"{format_input(names[0])} may be an algorithm, whose results would be left out"
@@ -140,14 +146,17 @@ def _dropped_names_error(
 def _check_single_result_column(reading: TableReading) -> None:
     """Raise UnclearError if one column was read as the results, but others may be algorithms.
 
-    An unused column may be an algorithm if it has a well-known algorithm's name. It also may be if
-    it is named like one, and the result column's heading could be just one of several such names:
-    an acronym such as COST in a header that is not all capitals, or a statistic such as Best.
+    In a table of runs, an unused numeric column with a known algorithm's name is enough. Otherwise,
+    the table must have no column of algorithm names, and some unused columns must have varied
+    numbers, not all whole, under headings that could name algorithms. The result column's heading
+    must then be doubtful too. Either it starts with an acronym (such as COST) in a header that is
+    not all capitals, or it is a statistic (such as Best) in a table of runs with several such
+    unused columns.
     """
     source, has_runs = reading.source, not reading.samples[0].summary
     if source.keys.columns or reading.algorithm_columns:
         return
-    names = []
+    candidates = []
     for column in reading.unused_columns:
         first_cells = islice(column.addresses, _MAX_ROWS_TO_INSPECT)
         numbers = set(map(reading.number_text, first_cells)) - {""}
@@ -155,29 +164,35 @@ def _check_single_result_column(reading: TableReading) -> None:
             raise _dropped_names_error([column.heading], source, [])
         name = parse_label(column.heading).name
         if _may_name_an_algorithm(name) and len(numbers) > 1:
-            names += [] if all(map(is_written_whole, numbers)) else [name]
-    if not names or reading.has_column_for("algorithm"):
+            candidates += [] if all(map(is_written_whole, numbers)) else [name]
+    if not candidates or reading.has_column_for("algorithm"):
         return
     heading = next((column.heading for column in reading.columns if column.role == "result"), "")
-    are_capitals = all(column.heading == column.heading.upper() for column in reading.columns)
-    if (acronym := re.match(r"[A-Z]+(?![^\W_])", heading)) and not are_capitals:
-        names = list(dict.fromkeys([*names, acronym[0]]))
-        raise _dropped_names_error(names, source, _only_suggestions(names))
-    if has_runs and headings.names_a_summary(heading) and len(names) > 1:
-        raise _dropped_names_error(names, source, [])
+    is_all_capitals = all(column.heading == column.heading.upper() for column in reading.columns)
+    if (acronym := re.match(r"[A-Z]+(?![^\W_])", heading)) and not is_all_capitals:
+        candidates = list(dict.fromkeys([*candidates, acronym[0]]))
+        raise _dropped_names_error(candidates, source, _only_suggestions(candidates))
+    if has_runs and headings.names_a_summary(heading) and len(candidates) > 1:
+        raise _dropped_names_error(candidates, source, [])
 
 
 def _may_name_an_algorithm(heading: str) -> bool:
-    """Return False if the heading is empty, starts in lower case, is like X1, or is a measure."""
-    is_a_measure = headings.hints_at_results(heading) or headings.names_another_measure(heading)
-    return not (is_a_measure or re.fullmatch(r"([a-z].*|[A-Z]_?[0-9]*)?", heading))
+    """Return whether the heading could be an algorithm's name.
+
+    It cannot if it is empty, starts in lower case, is like X or X1, or names a result or measure.
+    """
+    is_a_quantity = headings.hints_at_results(heading) or headings.names_another_measure(heading)
+    return not (is_a_quantity or re.fullmatch(r"([a-z].*|[A-Z]_?[0-9]*)?", heading))
 
 
 # Checks on the columns and rows that were read as algorithms
 
 
 def _check_names_are_not_runs(reading: TableReading) -> None:
-    """Raise UnclearError for many algorithms with one run each, named like DE1, DE2 and so on."""
+    """Raise UnclearError for many algorithms with one run each, named like DE1, DE2 and so on.
+
+    The check is skipped if `only` lists the algorithms.
+    """
     single_runs = [s for s in reading.samples if s.results.size == 1 and not s.summary]
     names = {sample.algorithm for sample in single_runs if sample.algorithm[-1:].isdecimal()}
     stems = Counter(filter(None, (name.rstrip("0123456789") for name in names)))
@@ -200,7 +215,10 @@ def _is_named_like_a_measure(name: str) -> bool:
 
 
 def _is_measure_of_another(name: str, algorithms: list[str], source: ResultsSource) -> bool:
-    """Return whether the name is like rank_pso, where pso is one of the algorithms."""
+    """Return whether the name is like rank_pso, where pso is in `algorithms`.
+
+    A name that the user listed as an algorithm never counts.
+    """
     measure, _, other = name.partition("_")
     return (
         other in algorithms
@@ -214,22 +232,22 @@ def _find_settings_and_doubtful(
 ) -> tuple[list[str], list[str]]:
     """Return two lists of the supposed algorithms whose numbers do not look like results.
 
-    The first has those that are surely settings, and the second those that are doubtful. Numbers
-    are suspect if they are constant, whole, or a few repeated values. Names in `ignored` are
-    skipped.
+    The first has the names that are surely settings, and the second the doubtful ones. Numbers are
+    suspect if they are constant, whole, or a few repeated values, or if they come first and look
+    like problem sizes. Names in `ignored` are skipped.
     """
     source, by_name = reading.source, defaultdict(list)
     for sample in (sample for sample in reading.samples if sample.algorithm not in ignored):
         by_name[sample.algorithm].append(sample)
     # Check the names only if they are column headings, or if the table is transposed: it has
-    # statistics, with a column for each problem, so its rows may be anything.
+    # summaries and a column for each problem, so a row may be an algorithm or a setting.
     is_transposed = bool(reading.samples[0].summary and reading.problem_columns)
     if len(by_name) < 2 or not (reading.algorithm_columns or is_transposed):
         return [], []
     has_algorithm_heading = is_transposed and any(
         headings.role_of(column.heading) == "algorithm" for column in reading.columns
     )
-    like_counts = [name for name, samples in by_name.items() if _has_whole_extremes(samples)]
+    count_like_names = [name for name, samples in by_name.items() if _has_whole_extremes(samples)]
     suspects = {
         name: series
         for name, samples in by_name.items()
@@ -239,20 +257,21 @@ def _find_settings_and_doubtful(
         or looks_like_setting(samples)
         or (series.looks_like_problem_size and name == next(iter(by_name)))
     }
-    before_results = list(takewhile(suspects.__contains__, by_name))
+    leading_suspects = list(takewhile(suspects.__contains__, by_name))
     settings: list[str] = []
-    # Small integers are suspect only if fewer than half of the algorithms have them.
+    # Extremes that look like counts are suspect only if under half of the names have them.
     doubtful = [
         n
-        for n in like_counts
-        if 2 * len(like_counts) < len(by_name) and not source.is_an_algorithm(n)
+        for n in count_like_names
+        if 2 * len(count_like_names) < len(by_name) and not source.is_an_algorithm(n)
     ]
     for name, series in suspects.items():
         is_constant = np.ptp(series.values) == 0 and len(by_name[name]) > 1
         is_like_results = series.is_zero or (series.varies_like_results and not is_constant)
-        # A setting comes before the results, and is the same for all runs on a problem.
+        # A setting is the same for all runs on a problem, and comes before all the unsuspected
+        # names, of which there must be at least two.
         is_fixed = all(np.ptp(sample.results) == 0 for sample in by_name[name])
-        precedes_results = name in before_results and len(by_name) - len(suspects) > 1
+        precedes_results = name in leading_suspects and len(by_name) - len(suspects) > 1
         if is_fixed and precedes_results and not (is_like_results or source.is_an_algorithm(name)):
             settings.append(name)
         elif not (is_like_results and (has_algorithm_heading or source.is_an_algorithm(name))):
@@ -261,10 +280,10 @@ def _find_settings_and_doubtful(
 
 
 def _has_deviations(samples: list[Sample]) -> bool:
-    """Return whether any sample has a real standard deviation.
+    """Return whether any sample is a summary with a genuine standard deviation.
 
-    A deviation that equals a non-zero mean does not count, since that is how a setting looks when
-    it is repeated in the rows of means and of deviations.
+    A deviation that equals a non-zero mean does not count, since it may be a setting that is
+    repeated in the rows of means and of deviations.
     """
     statistics = [sample.summary.statistics for sample in samples if sample.summary]
     return any(
@@ -274,7 +293,7 @@ def _has_deviations(samples: list[Sample]) -> bool:
 
 
 def _has_whole_extremes(samples: list[Sample]) -> bool:
-    """Return whether the best and worst results are varied small integers, as counts would be."""
+    """Return whether the summaries' best and worst results are varied small integers."""
     statistics = [sample.summary.statistics for sample in samples if sample.summary]
     extremes = [values[name] for values in statistics for name in _EXTREMES if name in values]
     return len(set(extremes)) > 2 and all(x % 1 == 0 and abs(x) < 100 for x in extremes)

@@ -1,4 +1,4 @@
-"""Check that an imported table of statistics has the same ones for every algorithm and problem.
+"""Check that an imported summary table has the same statistics for every algorithm and problem.
 
 A gap is a statistic, such as the standard deviation, that one sample (one algorithm on one problem)
 lacks and others have. Below, `missing[algorithm][problem]` says whether there is a gap.
@@ -18,25 +18,25 @@ _STATISTIC_NAMES = {"sd": "deviation", "best": "best result", "worst": "worst re
 
 
 def check_same_statistics(samples: list[Sample], source: ResultsSource) -> None:
-    """Warn of each gap, or raise UnclearError if the gaps suggest misplaced rows."""
+    """Add cautions about the gaps to `source`, or raise UnclearError if rows seem misplaced."""
     summaries = {sample: sample.summary for sample in samples if sample.summary}
     for statistic in dict.fromkeys(name for each in summaries.values() for name in each.statistics):
         name = _STATISTIC_NAMES.get(statistic, statistic)
         missing: dict[str, dict[str, bool]] = defaultdict(dict)
-        unmarked = set()  # the algorithms with a gap whose cell does not say NA
+        unmarked = set()  # the algorithms that have a gap not marked with NA
         for sample, summary in summaries.items():
             missing[sample.algorithm][str(problem_name(sample))] = (
                 statistic not in summary.statistics
             )
             if statistic not in (*summary.statistics, *summary.marked_as_missing):
                 unmarked.add(sample.algorithm)
-        partly_present = {
+        ever_present = {
             algorithm: gaps for algorithm, gaps in missing.items() if not all(gaps.values())
         }
         # Rows may be misplaced only if an algorithm has the statistic on some problems, and lacks
         # it on another without saying NA.
-        if not unmarked.isdisjoint(partly_present):
-            _check_gaps_are_irregular(partly_present, name, source)
+        if not unmarked.isdisjoint(ever_present):
+            _check_gaps_are_irregular(ever_present, name, source)
         _report_gaps(missing, name, source)
 
 
@@ -60,8 +60,9 @@ def _check_gaps_are_irregular(
 ) -> None:
     """Raise UnclearError if the gaps form a pattern that misplaced rows would cause.
 
-    They do if there are several algorithms and all have the same gaps, or if one algorithm has a
-    gap on every second problem.
+    `missing` holds only the algorithms that have the statistic somewhere. The pattern is suspect if
+    there are several and all have the same gaps, or if one has a gap on every second problem out of
+    four or more.
     """
     patterns = [list(gaps.values()) for gaps in missing.values()]
     is_shared = len(patterns) > 1 and all(gaps == patterns[0] for gaps in patterns)
@@ -75,13 +76,13 @@ def _check_gaps_are_irregular(
         problem for problem in next(iter(missing.values())) if problem not in missing_problems
     ]
     first_pattern = patterns[0]
-    # Suggest importing only the complete problems, unless the first or last problem has the gap:
-    # then all values may be shifted by one row.
+    # Suggest importing only the complete problems, unless all values may be shifted by one row.
+    # The sign of that is a shared gap on the first or last problem, in gaps that do not alternate.
     may_be_shifted = is_shared and not alternates and (first_pattern[0] or first_pattern[-1])
-    choices = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
+    suggestions = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
     message = (
         f"the {statistic} is missing on {short_list(missing_problems)}, in a pattern that rows out "
         "of place would cause. Check that each stands with its problem, and write NA where there "
         "is none"
     )
-    raise UnclearError(source.error(message), *choices)
+    raise UnclearError(source.error(message), *suggestions)

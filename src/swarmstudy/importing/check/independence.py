@@ -1,7 +1,8 @@
 """Check that imported runs are independent: not steps of one run's progress, means or copies.
 
-A sample is the runs of one algorithm on one problem. If the study file says whether the runs are
-rows or columns (its key `runs`), some errors become cautions (warnings in the report).
+A sample is the runs of one algorithm on one problem. If the study file has the key `runs`, which
+says whether runs are rows or columns, some of these checks add a caution (a warning in the report)
+instead of raising an error.
 """
 
 import re
@@ -22,21 +23,22 @@ from swarmstudy.importing.table import UnclearError
 from swarmstudy.study.runs import Floats
 from swarmstudy.text.wording import short_list
 
-_MAX_SORTED_RUNS = 19  # up to this many runs may be sorted from best to worst without a caution
-# This many distinct values do not repeat, or match their mean, by chance.
+_MAX_SORTED_RUNS = 19  # up to this many results may be in rising order without a caution
+# With at least this many distinct results, a repeat or a match with their mean is hardly chance.
 _MIN_DISTINCT_VALUES = 5
 
 
 def check_runs_are_not_progress(reading: TableReading) -> None:
-    """Raise UnclearError if each run is better than the one before, as in one run's progress.
+    """Raise UnclearError if the results improve steadily, as in one run's progress.
 
-    If the table or study file labels the results as runs, only add a caution. Also add one if many
-    unlabelled results keep rising, since they may be the progress of a run that maximises.
+    If the table or study file labels the results as runs, only add a caution. Also add a caution if
+    many unlabelled objective values keep rising, since they may be the progress of a run that
+    maximises.
     """
     source, samples = reading.source, reading.samples
     if samples[0].summary or reading.has_column_for("progress"):
         return
-    labels = [
+    label_groups = [
         [column.heading for column in reading.columns if column.role == "result"],
         *(
             map(reading.text, column.addresses)
@@ -48,10 +50,11 @@ def check_runs_are_not_progress(reading: TableReading) -> None:
         source.keys.runs
         or len(samples[0].cells) < samples[0].results.size  # a cell has a list of runs
         or reading.has_column_for("run")
-        or any(all(map(headings.names_a_run, texts)) for texts in labels)
+        or any(all(map(headings.names_a_run, texts)) for texts in label_groups)
     )
-    results, has_errors = [sample.results for sample in samples], samples[0].holds == "errors"
-    if look_like_progress(results, source.may_maximise and not has_errors):
+    # Errors are distances from the optimum, so they never rise as a run progresses.
+    results, holds_errors = [sample.results for sample in samples], samples[0].holds == "errors"
+    if look_like_progress(results, source.may_maximise and not holds_errors):
         if not are_labelled:
             reason = (
                 "each result is better than the one before, so these look like a run's progress, "
@@ -60,7 +63,7 @@ def check_runs_are_not_progress(reading: TableReading) -> None:
             raise UnclearError(source.error(reason))
         source.add_caution(SORTED_RUNS_CAUTION)
     negated = [-values for values in results if values.size > _MAX_SORTED_RUNS]
-    if not (are_labelled or has_errors) and look_like_progress(negated):
+    if not (are_labelled or holds_errors) and look_like_progress(negated):
         source.add_caution(
             "the results rise in order. If they are sorted runs, add `runs`; if they are "
             "progress, add `maximize: true`"
@@ -68,15 +71,18 @@ def check_runs_are_not_progress(reading: TableReading) -> None:
 
 
 def check_runs_are_not_repeated(reading: TableReading) -> None:
-    """Raise StudyError if unnumbered runs repeat earlier ones, as after pasting rows twice."""
+    """Raise StudyError if unnumbered runs repeat earlier ones, as after pasting rows twice.
+
+    If the study file has `runs`, only add a caution.
+    """
     source = reading.source
     if reading.has_column_for("run") or reading.has_column_for("progress"):
         return
     varied = [s for s in reading.samples if np.unique(s.results).size >= MIN_VALUES_FOR_COPY]
     starts = {sample: _start_of_repeat(list(map(str, sample.results))) for sample in varied}
     for sample, start in starts.items():
-        # A short repeat may be chance, if runs keep ending in a few local optima. So it counts only
-        # if every sample has one.
+        # A repeat that starts early may be chance, if runs keep ending in a few local optima. So it
+        # counts only if every sample in `varied` has a repeat.
         if start and (start >= 2 * _MIN_DISTINCT_VALUES or all(starts.values())):
             if source.keys.runs:
                 source.add_caution(
@@ -93,17 +99,19 @@ def check_runs_are_not_repeated(reading: TableReading) -> None:
 def _start_of_repeat(results: list[str]) -> int | None:
     """Return the index at which the results start to repeat, or None if they do not.
 
-    They may repeat as a block (a, b, c, a, b, c) or row by row (a, a, b, b, c, c). Either needs
-    `_MIN_DISTINCT_VALUES` different results, unless the list is exactly two copies of a block whose
-    results all differ.
+    They may repeat as a block (a, b, c, a, b, c) or row by row (a, a, b, b, c, c). A row-by-row
+    repeat needs `_MIN_DISTINCT_VALUES` different results. So does a block, unless its results all
+    differ and the list is exactly two copies of it.
     """
     occurrences = Counter(results)
     if occurrences[results[0]] == 1:
         return None
     start = results.index(results[0], 1)
-    first, following = results[:start], results[start : 2 * start]
-    is_long = len(set(first)) >= _MIN_DISTINCT_VALUES
-    is_block = first == following and (is_long or len(results) == 2 * start == 2 * len(occurrences))
+    block, following = results[:start], results[start : 2 * start]
+    is_varied = len(set(block)) >= _MIN_DISTINCT_VALUES
+    is_block = block == following and (
+        is_varied or len(results) == 2 * start == 2 * len(occurrences)
+    )
     is_row_by_row = results == [
         result for result in occurrences for _ in range(occurrences[results[0]])
     ]
@@ -113,14 +121,17 @@ def _start_of_repeat(results: list[str]) -> int | None:
 
 
 def check_no_run_is_a_mean(reading: TableReading) -> None:
-    """Raise StudyError if, in every sample, one of the last runs is the mean of those before."""
+    """Raise StudyError if one of the last runs is the mean of the runs before it.
+
+    This must hold, at the same distance from the end, in every sample with enough distinct results.
+    """
     samples = [s for s in reading.samples if np.unique(s.results).size >= _MIN_DISTINCT_VALUES]
     if not samples or reading.has_column_for("progress"):
         return
-    # With few samples, a loose match may be chance, above all when hundreds of such files are
-    # imported. So the match must then be nearly exact.
+    # With few samples the match must be nearly exact, since a loose one may be chance, especially
+    # when hundreds of small files are imported.
     tolerance = 0.02 if len(samples) > 3 else 1e-7
-    for index in range(-1, -MAX_STATISTICS, -1):
+    for index in range(-1, -MAX_STATISTICS, -1):  # other statistics may follow the mean
         if all(_is_mean_of_earlier(sample.results, index, tolerance) for sample in samples):
             line, column = samples[0].cells[max(index, -len(samples[0].cells))]
             message = f"the number in column {column} is the mean of the runs before it"
@@ -130,11 +141,12 @@ def check_no_run_is_a_mean(reading: TableReading) -> None:
 def _is_mean_of_earlier(results: Floats, index: int, tolerance: float) -> bool:
     """Return whether `results[index]` is the mean of the results before it.
 
-    `tolerance` is relative to their median absolute deviation. Return False where a match could be
-    chance: with few earlier results, with only whole numbers, or if the value also occurs earlier.
+    `tolerance` is relative to the earlier results' median absolute deviation. Return False where a
+    match could be chance: with few earlier results, with only whole numbers, or if `results[index]`
+    also occurs earlier.
     """
     earlier = results[:index]
-    # Runs often end in evenly spaced local optima, and the mean of some may equal another.
+    # Runs often end in evenly spaced local optima, so their mean may be another such optimum.
     if earlier.size < _MIN_DISTINCT_VALUES or results[index] in earlier or not (results % 1).any():
         return False
     with np.errstate(all="ignore"):
@@ -143,10 +155,10 @@ def _is_mean_of_earlier(results: Floats, index: int, tolerance: float) -> bool:
 
 
 def find_copied_files(files: list[list[Sample]], source: ResultsSource) -> set[int]:
-    """Return the indexes of the files that are copies of others, and add a caution that names them.
+    """Return the indexes of the files that are copies of others, and name them in a caution.
 
     `files` has the samples of each file. Of identical files, the one with the shortest name is
-    kept.
+    taken for the original.
     """
     by_labels: dict[Hashable, dict[int, list[Sample]]] = defaultdict(dict)
     for index in sorted(range(len(files)), key=lambda index: len(files[index][0].file)):
@@ -164,9 +176,10 @@ def find_copied_files(files: list[list[Sample]], source: ResultsSource) -> set[i
 def _copy_indexes(files: dict[int, list[Sample]]) -> Iterator[int]:
     """Yield the indexes of the copies among files of the same algorithms and problems.
 
-    `files` has the samples by file index, the shortest file name first. Two runs may well have
-    equal results. So an identical file is a copy only if it has several numbers that no different
-    file has, or if its name suggests a copy, as "run1 (1)" does next to "run1".
+    `files` has the samples by file index, the shortest file name first. Independent runs may well
+    have equal results. So a file with the same numbers as an earlier one is a copy only if several
+    of those numbers occur in no file with other content, or if its name suggests a copy, as "run1
+    (1)" does next to "run1".
     """
     by_content: dict[bytes, list[int]] = defaultdict(list)
     for index, samples in files.items():
@@ -174,11 +187,11 @@ def _copy_indexes(files: dict[int, list[Sample]]) -> Iterator[int]:
     for content, identical in by_content.items():
         if len(identical) == 1:
             continue
-        others = np.frombuffer(b"".join(by_content.keys() - {content}))
-        exclusive_numbers = np.setdiff1d(np.frombuffer(content), others)
-        # If all files are identical and have one run, the algorithm may be deterministic.
-        may_differ = len(by_content) > 1 or files[identical[0]][0].results.size > 1
-        is_certain = may_differ and exclusive_numbers.size >= MIN_VALUES_FOR_COPY
+        other_numbers = np.frombuffer(b"".join(by_content.keys() - {content}))
+        exclusive_numbers = np.setdiff1d(np.frombuffer(content), other_numbers)
+        # If all files are identical and have one run each, the algorithm may be deterministic.
+        seems_stochastic = len(by_content) > 1 or files[identical[0]][0].results.size > 1
+        is_certain = seems_stochastic and exclusive_numbers.size >= MIN_VALUES_FOR_COPY
         names = [files[index][0].file for index in identical]
         for position in range(1, len(identical)):
             if is_certain or any(
@@ -188,7 +201,7 @@ def _copy_indexes(files: dict[int, list[Sample]]) -> Iterator[int]:
 
 
 def _numbers_of(sample: Sample) -> Floats:
-    """Return all the numbers in the sample's results, curves and traces as one flat array."""
+    """Return the sample's results and recorded progress (curves and traces) as one flat array."""
     progress = [] if sample.curves is None else [sample.curves]
     return np.concatenate([array.ravel() for array in (sample.results, *progress, *sample.traces)])
 

@@ -2,7 +2,8 @@
 
 A sample is the runs of one algorithm on one problem. If a further column, such as a population size
 of 30 or 50, sorts them into groups that differ, the user must choose a group or keep the groups
-apart. Such a column is "regular" if its values recur as those of a planned setting do.
+apart. Such a column is "regular" if its values recur about equally often, or in one block each, as
+those of a planned setting do. A "caution" is a warning in the report.
 """
 
 import re
@@ -26,16 +27,16 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.spelling import parse_boolean
 from swarmstudy.text.wording import MAX_NAMES, format_input, join_names
 
-# The end of the warning that groups were pooled, by which other code recognises that warning.
+# Other code recognises the caution that groups were pooled by this ending.
 POOLED_CAUTION_ENDING = "they are pooled"
-# Two sets of runs do not share this many distinct values by chance.
+# Equal sets of results count as copies, rather than chance, if they have this many distinct values.
 MIN_VALUES_FOR_COPY = 3
 # The p-values below which groups count as different: for a regular column, for one with a single
 # run for each value (a sweep), and for any other.
 _LEVEL_IF_REGULAR, _LEVEL_IF_SWEPT, _LEVEL_IF_IRREGULAR = 0.05, 0.01, 1e-3
 _MAX_GROUPS = 10  # an irregular column with more distinct values is a measurement
-_MAX_SIZE_RATIO = 1.2  # the ratio of group sizes that a few lost runs may cause
-# How a run ended is a consequence of its result, and cannot be a reason to keep it apart.
+_MAX_SIZE_RATIO = 1.2  # groups count as equally large up to this ratio, to allow for lost runs
+# Words in headings of columns that say how a run ended, which is no reason to keep runs apart.
 _OUTCOME_WORDS = {
     "reason",
     "status",
@@ -46,7 +47,7 @@ _OUTCOME_WORDS = {
     "outcome",
     "message",
 }
-# Where and when a run was made should not matter, so only a clear difference counts.
+# Words for where or when a run was made. That should not matter, so only a clear difference counts.
 _CIRCUMSTANCE_WORDS = {
     "machine",
     "host",
@@ -61,7 +62,8 @@ _CIRCUMSTANCE_WORDS = {
 _SETTING_WORDS = {"budget", "limit", "pop", "popsize", "population", "swarm", "particles", "agents"}
 _BUDGET = re.compile("budget|eval|fes|iter|gen", re.IGNORECASE)  # a budget's heading
 
-# For each sample: its runs' cells in the column under test, and their results.
+# One item for each sample (not each group): its runs' cells in the column under test, and the runs'
+# results. Within a sample, the runs with equal cells form a group.
 _GroupedRuns = list[tuple[list[str], Floats]]
 
 
@@ -73,13 +75,14 @@ class Objection(Enum):
     NAMES = "which seem to be algorithms or problems"
     UNEXPLAINED = "and nothing says what those are"
     SWEEP = "each with one result"
-    WEAK = "weak"  # causes only a caution, not an error
+    WEAK = "weak"  # weak evidence, which causes only a caution; this text is not shown
 
 
 def with_other_columns(reading: TableReading) -> list[Sample]:
     """Return the samples, each with `other_columns` set to its cells in the columns to check.
 
     The columns to check are the unused ones, and those that count evaluations or iterations.
+    Samples that hold summary statistics instead of runs are returned unchanged.
     """
     if reading.samples[0].summary:
         return reading.samples
@@ -106,19 +109,20 @@ def with_other_columns(reading: TableReading) -> list[Sample]:
 
 
 def check_runs_belong_together(samples: list[Sample], source: ResultsSource) -> None:
-    """Raise UnclearError if another column sorts a sample's runs into groups that differ.
+    """Raise UnclearError if another column sorts a sample's runs into groups that should not mix.
 
-    Add a warning instead if the evidence is weak, or if the study file's key `runs` confirms that
-    the rows or columns are runs.
+    Add a caution to `source` instead if the evidence is weak, or if the user has confirmed with the
+    study file's key `runs` that each row (or column) is a run.
     """
-    splitting: dict[OtherColumn, tuple[list[str], str]] = {}  # the groups' names, and the message
+    # For each column that forbids pooling: its distinct values, and the error message.
+    splitting: dict[OtherColumn, tuple[list[str], str]] = {}
     for column in dict.fromkeys(other for sample in samples for other in sample.other_columns):
-        groups = [
+        by_sample = [
             (s.other_columns[column], s.results) for s in samples if column in s.other_columns
         ]
-        groups = [(cells, results) for cells, results in groups if len(set(cells)) > 1]
-        if groups and (objection := _find_objection(column, groups, source)):
-            names = in_natural_order({cell for cells, _ in groups for cell in cells})
+        by_sample = [(cells, results) for cells, results in by_sample if len(set(cells)) > 1]
+        if by_sample and (objection := _find_objection(column, by_sample, source)):
+            names = in_natural_order({cell for cells, _ in by_sample for cell in cells})
             finding = (
                 f"{_describe_column(column)} sorts the runs into {join_names(names, MAX_NAMES)}"
             )
@@ -139,8 +143,7 @@ def check_runs_belong_together(samples: list[Sample], source: ResultsSource) -> 
 def _describe_column(column: OtherColumn) -> str:
     """Return the column's name for a message.
 
-    Column 0 is not a real one: it holds the part of each run's file name that is not its run
-    number.
+    Column 0 is not a real one: it holds each run's file name, with "{run}" for the run number.
     """
     if not column.number:
         return "the rest of the files' names"
@@ -168,6 +171,8 @@ def _find_objection(
     if not words & _CIRCUMSTANCE_WORDS and is_regular:
         if _kruskal_p_value(groups) < _LEVEL_IF_REGULAR:
             return Objection.DIFFER
+        # Pool groups with similar results only if the runs are numbered, or if the study file
+        # gives the columns' roles.
         is_confirmed = column.has_run_column or source.keys.columns
         return Objection.WEAK if is_confirmed else Objection.UNEXPLAINED
     if not words & _CIRCUMSTANCE_WORDS and _is_a_sweep(
@@ -176,8 +181,8 @@ def _find_objection(
         return Objection.SWEEP
     if _is_a_measurement(column, groups) or _kruskal_p_value(groups) >= _LEVEL_IF_IRREGULAR:
         return None
-    # A planned setting has each value equally often in all samples. An outcome of the runs, such as
-    # the number of restarts, does not.
+    # The values of a planned setting have the same frequencies in every sample. Those of an outcome
+    # of the runs, such as the number of restarts, do not.
     is_planned = len(cells) > 1 and all(
         Counter(sample_cells) == Counter(cells[0]) for sample_cells in cells
     )
@@ -211,8 +216,9 @@ def _all_values_recur(cells: list[str]) -> bool:
 def _count_may_be_budget(groups: _GroupedRuns, source: ResultsSource) -> bool:
     """Return whether a column of evaluations or iterations may hold budgets.
 
-    It may if, in some sample, the runs with the lowest count are no better than the others. If they
-    are always better, they probably just stopped early on reaching a target.
+    It may if, in some sample, the runs with the lowest count have a median result no better than
+    the others'. If they are better in every sample, they probably just stopped early on reaching a
+    target.
     """
     for cells, results in groups:
         losses = -results if source.may_maximise else results
@@ -249,6 +255,7 @@ def _is_a_sweep(groups: _GroupedRuns, heading_names_setting: bool) -> bool:
         return True
     if all(map(str.isdecimal, values)) and np.ptp(list(map(int, values))) < len(values):
         return False  # consecutive integers are run numbers
+    # Rank the results within each sample where they vary, then test if ranks depend on the value.
     ranks = [np.unique(results, return_inverse=True)[1] for _, results in groups if np.ptp(results)]
     return (
         len(ranks) > 1
@@ -257,7 +264,7 @@ def _is_a_sweep(groups: _GroupedRuns, heading_names_setting: bool) -> bool:
 
 
 def _is_regular(values: Sequence[Hashable]) -> bool:
-    """Return whether the values recur as a setting's do: equally often, or in one block each."""
+    """Return whether two or more values all recur: about equally often, or in one block each."""
     occurrences = Counter(values).values()
     in_blocks = sum(1 for _ in groupby(values)) == len(occurrences)
     is_balanced = max(occurrences) <= _MAX_SIZE_RATIO * min(occurrences)
@@ -267,7 +274,8 @@ def _is_regular(values: Sequence[Hashable]) -> bool:
 def looks_like_setting(samples: list[Sample]) -> bool:
     """Return whether the supposed results are the same few recurring values in every sample.
 
-    They are then probably the levels of a setting, such as 30, 30, 30, 50, 50, 50.
+    They are then probably the levels of a setting, such as 30, 30, 30, 50, 50, 50. The first sample
+    must have at least three runs per value on average.
     """
     levels = [sample.results.tolist() for sample in samples]
     are_alike = len({frozenset(values) for values in levels}) == 1
@@ -275,10 +283,10 @@ def looks_like_setting(samples: list[Sample]) -> bool:
 
 
 def _kruskal_p_value(groups: _GroupedRuns) -> float:
-    """Return the Kruskal-Wallis p-value for a difference between the groups.
+    """Return the Kruskal-Wallis p-value for a difference between the groups within samples.
 
-    It is the smaller of the p-value for all samples together and the lowest Bonferroni-corrected
-    p-value of a single sample.
+    It is the smaller of the p-value for the sum of all samples' statistics and the lowest
+    Bonferroni-corrected p-value of a single sample. It is 1 if no sample's results vary.
     """
     from scipy import stats  # slow to import, and few files get this far
 
@@ -305,25 +313,26 @@ def _suggestions(
 ) -> Iterator[SuggestedKeys]:
     """Yield suggested study-file keys that keep the groups apart, or that select one of them.
 
-    `names` are the values in `column`, and `splitting` has all the columns that split the runs.
+    `names` are the values in `column`, and `splitting` has all the columns that forbid pooling.
     """
     if not column.number:  # the groups come from file names, and `names` are patterns for those
         yield from ({"results": pattern} for pattern in reversed(names))
         return
-    # Of two columns that sort the runs in the same way, one is enough.
+    # Of two columns with identical cells, one is enough.
     by_cells = {
         tuple(cell for sample in samples for cell in sample.other_columns.get(other, ())): other
         for other in splitting
     }
     references = [other.heading or other.number for other in by_cells.values()]
-    # Make the columns part of the problem's name (first), or of the algorithm's (second).
+    # Two suggestions: to add the columns to the problem's name, or to the algorithm's. There are
+    # none unless the study file has the key `columns`.
     keep_apart = source.keys.suggest_label_columns(references)
     # Suggest the largest budget first.
     likeliest = names[::-1] if _BUDGET.search(column.heading) else names
     select_one = [{"only": {column.heading: name}} for name in likeliest[:2] if column.heading]
     if samples[0].problem:
         yield from select_one + keep_apart
-    # The runs have no problem yet. Several columns may then be the problem and the algorithm, so
-    # selecting by just one of them is not suggested on its own.
+    # No problem name has been found, so one of the columns may hold it and another the algorithm.
+    # With several columns, selecting by just one is therefore never the only suggestion.
     elif len(references) == 1 or keep_apart:
         yield from keep_apart[:1] + select_one

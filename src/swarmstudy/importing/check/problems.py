@@ -1,7 +1,8 @@
 """Check that each name that was read as a problem in an imported table really is one.
 
-It may instead be a setting (such as a population size), a measure (such as accuracy), or a last row
-of totals. A sample is the runs of one algorithm on one problem.
+The name may instead be that of a setting (such as a population size), a measure (such as accuracy),
+or a last row of totals. A sample is the runs of one algorithm on one problem. `only` and `columns`
+are keys in the study file, with which the user says what to import and what each column holds.
 """
 
 from collections import defaultdict
@@ -18,15 +19,16 @@ from swarmstudy.tabular.numbers import is_written_whole
 from swarmstudy.text.wording import format_input
 
 _MIN_PROBLEMS_IN_TOTAL = 3  # with fewer other problems, none is taken for a total
-# The most characters that a fractional setting has, as in 0.95. A column that repeats a longer
-# number is taken to hold an optimum that all runs found.
+# The most characters in a setting that is not a whole number, as in 0.95. A column that repeats a
+# longer fraction is taken to hold an optimum that all runs found.
 _MAX_SETTING_LENGTH = 4
 
 
 def check_columns_are_problems(reading: TableReading) -> None:
     """Raise UnclearError if a supposed problem's column looks like a setting or a measure.
 
-    Well-known problems, and those that the study lists, are trusted.
+    Well-known problems, and those that the study lists, are trusted. Nothing is checked if `only`
+    names the problems, or if fewer than two columns have a non-numeric problem name as heading.
     """
     source = reading.source
     names = {column.heading for column in reading.problem_columns}
@@ -36,31 +38,37 @@ def check_columns_are_problems(reading: TableReading) -> None:
             by_name[sample.problem].append(sample)
     if len(by_name) < 2 or source.names_in_only("problem"):
         return
-    whole_columns = [
+    integer_columns = [
         name
         for name, samples in by_name.items()
         if all(is_written_whole(reading.number_text(cell)) for s in samples for cell in s.cells)
     ]
-    # Whether there is other evidence that the columns are problems.
+    # The columns are likely to be problems if the user set `columns` or one is a known problem.
     is_confirmed = source.keys.columns or any(map(source.is_a_problem, by_name))
     suspects = []
     for name in (name for name in by_name if not source.is_a_problem(name)):
         results = np.concatenate([sample.results for sample in by_name[name]])
-        is_short = name in whole_columns or len(f"{results[0]:g}") <= _MAX_SETTING_LENGTH
-        is_constant = results.size > 2 and results[0] > 0 and np.ptp(results) == 0 and is_short
-        is_unusually_whole = (
-            name in whole_columns and len(whole_columns) < len(by_name) and not is_confirmed
+        is_short = name in integer_columns or len(f"{results[0]:g}") <= _MAX_SETTING_LENGTH
+        is_fixed_setting = results.size > 2 and results[0] > 0 and np.ptp(results) == 0 and is_short
+        # Whole numbers next to columns of fractions suggest a setting or a count.
+        is_unusually_integer = (
+            name in integer_columns and len(integer_columns) < len(by_name) and not is_confirmed
         )
         is_a_measure = headings.hints_at_results(name) and not source.keys.columns
-        if is_constant or looks_like_setting(by_name[name]) or is_unusually_whole or is_a_measure:
+        if (
+            is_fixed_setting
+            or looks_like_setting(by_name[name])
+            or is_unusually_integer
+            or is_a_measure
+        ):
             suspects.append(name)
     if suspects:
         others = [name for name in by_name if name not in suspects]
         # Next to a setting that varies, unfamiliar headings are unlikely to be problems.
-        are_problems = len(others) > 1 and not any(map(looks_like_setting, by_name.values()))
+        others_are_problems = len(others) > 1 and not any(map(looks_like_setting, by_name.values()))
         # Each choice is a list of problems to import, which is suggested to the user.
-        choices = [others, list(by_name)] if are_problems and is_confirmed else []
-        # If the columns are measures, one of them holds the results, so suggest those first.
+        choices = [others, list(by_name)] if others_are_problems and is_confirmed else []
+        # If the columns are measures, one of them holds the results, so first suggest each alone.
         choices[:0] = [[name] for name in filter(headings.hints_at_results, suspects)]
         reason = (
             f"column {format_input(suspects[0])} looks like a setting or a measure, not a problem"
@@ -71,7 +79,11 @@ def check_columns_are_problems(reading: TableReading) -> None:
 
 
 def find_total_row(reading: TableReading) -> list[str]:
-    """Return [name] if the last problem is really the sum or mean of the others, or else []."""
+    """Return [name] if the last problem is really the sum or mean of the others, or else [].
+
+    If it is, add a remark for the user. A name is never taken for a total if it is a known
+    problem's, has a digit, or is listed in `only`.
+    """
     source, last = reading.source, reading.samples[-1].problem
     if (
         source.is_a_problem(last)
@@ -87,7 +99,7 @@ def find_total_row(reading: TableReading) -> list[str]:
         for *others, total in samples_by_algorithm.values()
         if total.problem == last and len(others) >= _MIN_PROBLEMS_IN_TOTAL and total.results[0]
     ]
-    # Most algorithms must match the sum, or most must match the mean.
+    # The last value must be the sum for most algorithms, or the mean for most algorithms.
     if not matches or np.sum(matches, axis=0).max() < MIN_ROW_SHARE * len(samples_by_algorithm):
         return []
     source.add_remark(f"{format_input(last)} is left out, as the sum or mean of the other problems")

@@ -23,12 +23,13 @@ from swarmstudy.tabular.numbers import is_written_whole
 
 _RELATIVE_TOLERANCE = 0.02  # between a printed statistic and the one computed here
 MIN_ROW_SHARE = 0.8  # the share of rows in which a rule must hold, since tables have typos
-_MAX_CELLS, _MAX_PEERS = 100, 20  # larger tables are subsampled evenly
+_MAX_CELLS, _MAX_PEERS = 100, 20  # per series and per value; more are subsampled evenly
 _CLOSE_FACTOR = 10  # two results within this factor have a similar magnitude
-_MIN_CORRELATION = 0.5
+_MIN_CORRELATION = 0.5  # the rank correlation above which values rise and fall with their peers
 _OPTIMUM_NAME = re.compile(
     r"opt|bks|ideal|known|exact|global|target|bias|bound|^f?\W?(min|best|\*)$"
 )
+# The names under which a table gives p-values.
 _TEST_NAME = re.compile(r"^p\b|p\W?val|wilcoxon|friedman|t\W?test|rank\W?sum")
 
 T = TypeVar("T")
@@ -43,7 +44,7 @@ class NamedSeries:
     values: Floats
     peers: list[Floats]  # the peers of each value
     is_whole: bool  # whether all values are written as whole numbers
-    peers_are_whole: bool  # whether that is so for the peers of at least half of the values
+    peers_are_whole: bool  # whether at least half of the values have only whole-number peers
 
     @property
     def is_zero(self) -> bool:
@@ -53,8 +54,8 @@ class NamedSeries:
     def is_constant_or_whole(self) -> bool:
         """Return whether the values, unlike their peers, are constant or whole numbers.
 
-        If the peers are whole numbers, return True only for a non-zero constant that does not
-        resemble them.
+        If the peers are whole numbers too, return True only for a non-zero constant for which
+        `varies_like_results` is false.
         """
         peers_vary = len({tuple(results) for results in self.peers}) > 1
         is_constant = peers_vary and np.ptp(self.values) == 0
@@ -64,9 +65,9 @@ class NamedSeries:
 
     @property
     def looks_like_problem_size(self) -> bool:
-        """Return whether the values are whole and far below whole-number results.
+        """Return whether values and peers are whole, and each value is under half its lowest peer.
 
-        An example is the number of cities next to tour lengths.
+        The values must also be positive. An example is the number of cities next to tour lengths.
         """
         lowest = np.array([peers.min() for peers in self.peers])
         is_far_below = ((self.values > 0) & (2 * self.values < lowest)).all()
@@ -74,7 +75,10 @@ class NamedSeries:
 
     @property
     def varies_like_results(self) -> bool:
-        """Return whether most values are close to a peer, or rise and fall with their peers."""
+        """Return whether most values have a peer's magnitude, or the values follow their peers.
+
+        They follow their peers if they rise and fall with the peers' medians.
+        """
         is_close = [
             (
                 (np.abs(peers) <= _CLOSE_FACTOR * magnitude)
@@ -103,10 +107,10 @@ class NamedSeries:
         lowest, highest = np.array([(peers.min(), peers.max()) for peers in self.peers]).T
         tolerance = _RELATIVE_TOLERANCE * np.abs(values)
         # An optimum is at least as good as every peer, whether lower or higher is better.
-        share_at_bound = max(
+        share_at_least_as_good = max(
             np.mean(values <= lowest + tolerance), np.mean(values >= highest - tolerance)
         )
-        if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_bound >= MIN_ROW_SHARE):
+        if _OPTIMUM_NAME.search(name) and (self.is_zero or share_at_least_as_good >= MIN_ROW_SHARE):
             return True
         # What remains is a name such as "Average", whose values must be one statistic of the peers.
         if headings.names_another_measure(self.name) or not headings.names_a_total_or_measure(
@@ -132,7 +136,7 @@ def _statistics(results: Floats) -> list[float]:
 
 
 def series_of_algorithm(reading: TableReading, samples: list[Sample]) -> Iterator[NamedSeries]:
-    """Yield the series of the algorithm that has these samples, unless it has no peers."""
+    """Yield one series for the algorithm with these samples, or none if it has no peers."""
     name = samples[0].algorithm
     others = _cells_by_problem([other for other in reading.samples if other.algorithm != name])
     cells = [
@@ -147,47 +151,57 @@ def series_of_unused_columns(reading: TableReading) -> Iterator[NamedSeries]:
     """Yield a series for each unused column that is headed like the algorithms' columns.
 
     For example, if those are headed "GWO mean" and "PSO mean", then "Rank mean" gives the series
-    "Rank". A column about an algorithm that was read, such as "GWO time", is skipped.
+    "Rank". A column about an algorithm that was read, such as "GWO time", is skipped. A value's
+    peers are the results in its row.
     """
     if not reading.algorithm_columns:
         return
     stated_columns = reading.source.keys.columns or {}
-    statistics = {parse_label(column.heading).statistic for column in reading.algorithm_columns}
+    statistics_in_headings = {
+        parse_label(column.heading).statistic for column in reading.algorithm_columns
+    }
     algorithms = {headings.normalised(sample.algorithm) for sample in reading.samples}
-    by_line: dict[int, list[CellAddress]] = defaultdict(list)
+    results_by_line: dict[int, list[CellAddress]] = defaultdict(list)
     for address in (address for sample in reading.samples for address in sample.result_cells):
-        by_line[address.line].append(address)
+        results_by_line[address.line].append(address)
     for column in reading.unused_columns:
         label = parse_label(column.heading)
-        if stated_columns:
+        if stated_columns:  # the study file gives the headings' form, such as "{algorithm} mean"
             pattern = str(stated_columns.get("result", stated_columns.get("mean")))
             name = (patterns.match(pattern, column.heading, {}) or {}).get("algorithm", "")
-        elif None in statistics:  # an algorithm's heading is a bare name, without "mean"
+        elif None in statistics_in_headings:  # some heading is a bare name, without "mean"
             name = column.heading
         else:
             name = label.name if label.statistic == "mean" else ""
         if name and not _mentions_algorithm(name, algorithms):
             cells = [
-                (cell, by_line[cell.line]) for cell in column.addresses if cell.line in by_line
+                (cell, results_by_line[cell.line])
+                for cell in column.addresses
+                if cell.line in results_by_line
             ]
             yield from _build_series(reading, name, cells)
 
 
 def _mentions_algorithm(name: str, algorithms: set[str]) -> bool:
-    """Return whether the name starts or ends with one of the algorithms, as "GWO time" does."""
+    """Return whether the name is an algorithm's name plus other words, as "GWO time" is.
+
+    The algorithm must come first or last.
+    """
     words = re.split(r"[\s_(]+", name)
-    ends = [part for cut in range(1, len(words)) for part in (words[:cut], words[cut:])]
-    return any(headings.normalised("".join(part)) in algorithms for part in ends)
+    prefixes_and_suffixes = [
+        part for cut in range(1, len(words)) for part in (words[:cut], words[cut:])
+    ]
+    return any(headings.normalised("".join(part)) in algorithms for part in prefixes_and_suffixes)
 
 
 def series_of_rows_left_out(reading: TableReading) -> Iterator[NamedSeries]:
     """Yield a series for each label, such as "Mean", that caused rows to be skipped.
 
     Only labels in the column of algorithms count. A skipped row is taken to be about the same
-    problem as the nearest used row.
+    problem as the nearest used row. A value's peers are that problem's results in the same column.
     """
-    columns = {column.number for column in reading.columns if column.role == "algorithm"}
-    if len(columns) != 1 or not reading.used_cells.lines_left_out_for_label:
+    algorithm_columns = {column.number for column in reading.columns if column.role == "algorithm"}
+    if len(algorithm_columns) != 1 or not reading.used_cells.lines_left_out_for_label:
         return
     sample_by_cell = {
         address: sample for sample in reading.samples for address in sample.result_cells
@@ -197,7 +211,7 @@ def series_of_rows_left_out(reading: TableReading) -> Iterator[NamedSeries]:
     by_label: dict[str, _CellsWithPeers] = defaultdict(list)
     for line in _subsample(sorted(reading.used_cells.lines_left_out_for_label), 5 * _MAX_CELLS):
         nearest = int(used_lines[np.abs(used_lines - line).argmin()])
-        label = reading.text(CellAddress(line, min(columns)))
+        label = reading.text(CellAddress(line, min(algorithm_columns)))
         for column in reading.result_columns_by_line[nearest] if label else ():
             if sample := sample_by_cell.get(CellAddress(nearest, column)):
                 peers = by_problem[sample.problem, sample.dimensions]
@@ -235,5 +249,5 @@ def _build_series(
 
 
 def _subsample(items: list[T], limit: int) -> list[T]:
-    """Return at most `limit` of the items, evenly spaced."""
+    """Return evenly spaced items: all if there are up to `limit`, else at most `limit` + 1."""
     return items[:: len(items) // (limit + 1) + 1]

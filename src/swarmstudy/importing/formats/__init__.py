@@ -1,11 +1,13 @@
 """The readers of imported tables, one module for each format. To add a format, add a module here.
 
-The module has a `NAME` and a function `read(table)`. That returns the table's samples (each the
-runs of one algorithm on one problem), or None if the table has another format. A format whose files
-have no single header has `read_cells(cells, source)` instead.
+Each module has a `NAME` and a function `read(table)`, which returns the table's samples, or None if
+the table has another format. A sample is the runs of one algorithm on one problem. A format whose
+files have no single header row has `read_cells(cells, source)` instead, where `source` describes
+the file and collects remarks and cautions about it.
 
-A reader must record what it used, so that `importing.check` can verify it: the result cells in each
-sample's `cells`, other columns with `table.record_use`, and skipped rows with `source.leave_out`.
+A reader must record which parts of the file it used, so that `importing.check` can verify them: the
+cells with results in each sample's `cells`, other columns with `table.record_use`, and skipped rows
+with `source.leave_out`.
 """
 
 from functools import cache
@@ -17,7 +19,7 @@ from swarmstudy.importing.table_finding import find_table
 from swarmstudy.storage.modules import import_modules
 from swarmstudy.tabular.file import Cells
 
-_TRIED_FIRST = ("described",)  # columns that the user names take precedence
+_TRIED_FIRST = ("described",)  # for columns named in the study file, which take precedence
 # These accept many tables, so any other format is tried before them.
 _TRIED_LAST = ("long_table", "cec", "wide_table")
 
@@ -25,13 +27,15 @@ _TRIED_LAST = ("long_table", "cec", "wide_table")
 def read(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample], ResultsSource]:
     """Read the table with the first format that accepts it, or raise UnclearError.
 
-    Return the format's name, the samples, and the reader's copy of the source. That copy has the
-    reader's messages and its record of used cells, against which the samples must still be checked.
+    Formats with `read_cells` are tried first. The others get only the rows that pass the study
+    file's `only` filter. Return the format's name, the samples, and the reader's copy of the
+    source. That copy has the reader's messages and its record of used cells, against which the
+    samples must still be checked.
     """
     for module in _modules_with("read_cells"):
-        attempt = source.fresh_copy()
-        if (samples := module.read_cells(cells, attempt)) is not None:
-            return module.NAME, samples, attempt
+        source_copy = source.fresh_copy()
+        if (samples := module.read_cells(cells, source_copy)) is not None:
+            return module.NAME, samples, source_copy
     table = find_table(cells, source.fresh_copy()).filtered_by_only()
     for module in _modules_with("read"):
         if (samples := module.read(table)) is not None:

@@ -1,8 +1,9 @@
 """Read the result matrices of the CEC optimisation competitions, such as jSO_5_10.txt.
 
 A file has one algorithm's runs on one problem, which make one sample. A column is a run, and a row
-has the errors at a checkpoint (an evaluation count). An extra last row may have the evaluations
-that each run used. The number of rows identifies the competition and its rules.
+has the errors (distances from the optimum) at a checkpoint (an evaluation count). An extra last row
+may have the evaluations that each run used. The number of rows identifies the competition and its
+rules. `source.keys` holds the settings that the study file gives for the file.
 """
 
 import re
@@ -40,7 +41,11 @@ class _CecMatrix(NamedTuple):
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    """Return a list with the file's one sample, or None if the table is not in CEC's format."""
+    """Return a list with the file's one sample, or None if the table is not in CEC's format.
+
+    Raise an error if the format is CEC's but the problem, or a fact that the checkpoints need, is
+    unknown.
+    """
     source = table.source
     parts = cec_rules.parse_file_name(source.path.stem)
     if parts and not source.problem:
@@ -55,6 +60,8 @@ def read(table: FileTable) -> list[Sample] | None:
             'pattern, such as results: "jSO_{function}_{dimensions}.txt"'
         )
     rules = RULES_BY_ROWS[len(matrix.numbers)]
+    # Several years have 16 rows. Only 2021 has file names with a setting such as "(101)", and only
+    # 2020 has 5-D and 15-D problems.
     if rules is cec_rules.RULES_2020_OR_2021 and (
         source_2021 := cec_rules.with_2021_setting(source)
     ):
@@ -67,7 +74,10 @@ def read(table: FileTable) -> list[Sample] | None:
 
 
 def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionRules) -> Sample:
-    """Return the sample for the matrix, with its curves and, if the file has them, evaluations."""
+    """Return the matrix as a sample, with the evaluations used if the file has them.
+
+    Doubts about how to read the matrix are added to `source` as cautions for the report.
+    """
     errors, extra_rows = matrix.numbers[: rules.rows], matrix.numbers[rules.rows :]
     labels = matrix.labels[: rules.rows]
     if rules is cec_rules.RULES_2024 and _has_first_population(matrix.numbers, source):
@@ -81,8 +91,8 @@ def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionR
             "the 1,000 rows are taken as CEC 2024's: errors, over 10,000·D evaluations. If they "
             "are something else, such as iterations, state `holds` and `budget`"
         )
-    # CEC counts errors up to 1e-8 (the floor) as 0, so set those to 0. Do not if the file may not
-    # be CEC's and has errors far below the floor, since its program then did not stop there.
+    # CEC stops a run at an error of 1e-8 (the floor), and counts errors up to that as 0. Do the
+    # same, unless the file may not be CEC's and has tiny errors, which show that runs went further.
     has_floor = are_errors and (is_surely_cec or not ((curves > 0) & (curves < 1e-15)).any())
     if has_floor:
         curves = np.where(np.abs(curves) <= SOLVED_ERROR, 0.0, curves)
@@ -110,10 +120,10 @@ def _build_sample(source: ResultsSource, matrix: _CecMatrix, rules: CompetitionR
 def _has_first_population(matrix: Floats, source: ResultsSource) -> bool:
     """Return whether a CEC 2024 matrix starts with an extra row for the initial population.
 
-    A matrix with 1,001 rows has either that, or a last row with the evaluations used. The last row
-    is taken as errors if it nowhere exceeds the row before. The exception is a last row that is
-    lower throughout, but has only whole numbers close to the budget: those are the evaluations of
-    unsolved runs with very large errors.
+    A matrix with 1,001 rows has either such a first row, or a last row with the evaluations used.
+    The former is assumed if the last row nowhere exceeds the row before, and so looks like errors.
+    The exception is a last row that is lower throughout, but has only whole numbers close to the
+    budget: those are the evaluations of unsolved runs with very large errors.
     """
     rules, before, last = cec_rules.RULES_2024, matrix[-2], matrix[-1]
     if len(matrix) == rules.rows or not (last <= before).all():
@@ -122,31 +132,35 @@ def _has_first_population(matrix: Floats, source: ResultsSource) -> bool:
         rules.checkpoints_for(source.dimensions or 0, source.stated_budget(source.dimensions)),
         default=0,
     )
-    is_the_budget = (
+    is_near_budget = (
         (last % 1 == 0) & (last * _COUNT_SLACK >= budget) & (last <= budget * _COUNT_SLACK)
     )
-    return not (budget and (is_the_budget & (last < before)).all())
+    return not (budget and (is_near_budget & (last < before)).all())
 
 
 def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
     """Return the table's matrix, or None unless it has CEC's shape and its errors fall.
 
-    The runs may be columns or rows. Summary columns, row labels and a header of run numbers are
-    skipped. The cells that are used are recorded for `importing.check`.
+    The runs may be columns or rows. Summary columns such as "Mean", row labels and a header of run
+    numbers are skipped. If a matrix is found, remarks for the user and a record of the cells used
+    (which `importing.check` verifies) are added to `source`.
     """
     if any(source.is_a_problem(text) or source.is_an_algorithm(text) for text in table.header[1:]):
-        return None
-    summaries = [i for i, text in enumerate(table.header) if i and headings.names_a_summary(text)]
-    for index in reversed(summaries):
+        return None  # the columns are problems or algorithms, not runs
+    summary_columns = [
+        i for i, text in enumerate(table.header) if i and headings.names_a_summary(text)
+    ]
+    for index in reversed(summary_columns):
         table = table.without_column(index)
     row_counts, header_line = _accepted_row_counts(source), None
     if len(table.rows) - 1 in row_counts and _are_run_numbers(table.rows[0].cells):
         header_line = table.rows[0].line
         table = replace(table, header=table.rows[0].cells, rows=table.rows[1:])
+    # The checkpoints may be the rows, the columns, or the columns after a column of labels.
     if not {len(table.rows), table.width, table.width - 1} & row_counts:
         return None
     labels = table.column(0)
-    # The index of the first column of errors: 1 if column 0 holds labels or counts, and else 0.
+    # The index of the first column of errors: 1 if column 0 has labels or checkpoints, else 0.
     first_column = int(not any(map(numbers.is_number, labels)) or _first_column_rises(table))
     if (
         not {len(table.rows), table.width - first_column} & row_counts
@@ -157,8 +171,9 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
     if first_column and is_long and headings.role_of(table.heading(0)) == "iterations":
         return None  # a log with a row for each iteration
     cells = np.array([row.cells[first_column:] for row in table.rows], dtype=object)
-    # A cell with text means another format, unless the file's name shows that it is CEC's. In
-    # that case `table.matrix` reports the cell as an error.
+    # A cell with text means another format, unless the file's name gives the problem: through the
+    # user's pattern (`table.source`), or in CEC's style if there is no header. In that case
+    # `table.matrix` raises an error for the cell.
     is_named_as_cec = table.source.problem or (source.problem and not table.header)
     if not is_named_as_cec and not all(map(numbers.is_number, cells.flat)):
         return None
@@ -179,8 +194,9 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
             unsolved = np.where(errors > SOLVED_ERROR, errors, np.inf)[: last_row + 1]
             examples = [*texts[[0, last_row // 2, last_row]].flat, texts.flat[unsolved.argmin()]]
             rounding = infer_rounding(examples, table.decimal_mark)
+            # The role "progress" marks columns that hold results from during the runs.
             table.record_use(dict.fromkeys(range(table.width), "progress"))
-            finals = (
+            final_cells = (
                 [
                     table.address(table.rows[last_row], column)
                     for column in range(first_column, table.width)
@@ -192,7 +208,7 @@ def _find_matrix(table: FileTable, source: ResultsSource) -> _CecMatrix | None:
                 labels if first_column and direction == "columns" else [],
                 errors,
                 rounding,
-                tuple(finals),
+                tuple(final_cells),
             )
     return None
 
@@ -215,7 +231,7 @@ def _are_run_numbers(cells: list[str]) -> bool:
 
 
 def _first_column_rises(table: FileTable) -> bool:
-    """Return whether the first column keeps rising, so that it holds counts and not errors."""
+    """Return whether column 0 rises throughout its first 16 rows, as checkpoints do."""
     if len(table.rows) < 3 or not all(map(numbers.is_number, table.column(0))):
         return False
     return bool((np.diff([table.number_at(row, 0) for row in table.rows[:16]]) > 0).all())
@@ -224,15 +240,16 @@ def _first_column_rises(table: FileTable) -> bool:
 def _errors_fall(matrix: Floats, source: ResultsSource) -> bool:
     """Return whether the columns look like errors at checkpoints, which almost never rise.
 
-    Negative numbers rule that out, unless the row count is distinctive or the study file says that
-    the numbers are function values.
+    A clearly negative number gives False, unless the row count is in `_DISTINCTIVE_ROW_COUNTS` or
+    the study file says that the numbers are function values.
     """
     errors = matrix[: RULES_BY_ROWS[len(matrix)].rows]
     steps = np.diff(errors, axis=0)
     may_be_values = len(matrix) in _DISTINCTIVE_ROW_COUNTS or source.keys.holds == "values"
     if not may_be_values and (errors < -1e-4).any():
         return False
-    # If nothing falls, the rows could be equal runs, so require a problem's name and two columns.
+    # If nothing falls, each row could instead be a run with the same result. Accept such a matrix
+    # only if the problem is named and there are at least two columns.
     has_evidence = (steps < 0).any() or (source.problem and matrix.shape[1] > 1)
     return bool(has_evidence and (steps > 0).mean() < 0.05)
 
@@ -240,6 +257,7 @@ def _errors_fall(matrix: Floats, source: ResultsSource) -> bool:
 def _stated_checkpoints(labels: list[str], rules: CompetitionRules) -> tuple[int, ...]:
     """Return the evaluation counts in row labels such as "FES 1000", or () if there are none."""
     counts = [int(found[1]) for text in labels if (found := re.search(r"(?<![.\d])(\d+)$", text))]
+    # Labels that end at 100 or at the number of rows are likely to be percentages or row numbers.
     are_counts = len(counts) == rules.rows and counts[-1] > max(100, rules.rows)
     return tuple(counts) if are_counts and counts == sorted(set(counts)) else ()
 
@@ -247,20 +265,20 @@ def _stated_checkpoints(labels: list[str], rules: CompetitionRules) -> tuple[int
 def _can_be_evaluations(last_row: Floats, sample: Sample) -> bool:
     """Return whether the numbers in the last row can be the evaluations that each run used.
 
-    No run can have ended before its error last changed, and a solved run ends once it is solved.
+    No run can have ended before its error last changed, and a run ends once its error is 0.
     """
     counts, curves = np.array(sample.checkpoints), sample.curves
     assert curves is not None
     # For each run, the first checkpoint at which it has its final error.
     final_index = (curves == curves[:, -1:]).argmax(axis=1)
-    earliest = np.append(0, counts)[final_index]  # the checkpoint before that one
-    # With few decimals, an error reads as 0 well before the run is over.
-    shows_target = sample.rounding.likely.max_error(SOLVED_ERROR) <= SOLVED_ERROR
-    latest = np.where((curves[:, -1] == 0) & shows_target, counts[final_index], counts[-1])
+    earliest_end = np.append(0, counts)[final_index]  # the checkpoint before that one
+    # A printed 0 shows that a run ended only if the file has enough decimals to resolve 1e-8.
+    zero_means_solved = sample.rounding.likely.max_error(SOLVED_ERROR) <= SOLVED_ERROR
+    latest_end = np.where((curves[:, -1] == 0) & zero_means_solved, counts[final_index], counts[-1])
     return bool(
         (
-            (last_row * _COUNT_SLACK >= earliest)
-            & (last_row <= latest * _COUNT_SLACK)
+            (last_row * _COUNT_SLACK >= earliest_end)
+            & (last_row <= latest_end * _COUNT_SLACK)
             & (last_row % 1 == 0)
         ).all()
     )

@@ -28,20 +28,26 @@ def read(table: FileTable) -> list[Sample] | None:
     table = without_summary_rows(with_header(table))
     table, roles = with_stated_roles(table)
     stated = stated_columns(table)
-    results = stated_value_columns(table, "result", stated | set(roles.values()))
-    if len(results) > 1:  # a pattern may also have matched columns of means or times
-        results = [column for column in results if _may_be_results(table, column.position)]
-    if not results:
+    result_columns = stated_value_columns(table, "result", stated | set(roles.values()))
+    if len(result_columns) > 1:  # a pattern may also have matched columns of means or times
+        result_columns = [
+            column for column in result_columns if _may_be_results(table, column.position)
+        ]
+    if not result_columns:
         raise table.source.error("columns.result: no column that fits it has runs")
     run_columns = [roles.pop("run")] if "run" in roles else []
-    # A single result column's heading may say whether it has errors or function values.
-    holds = holds_of(table.heading(results[0].position)) if len(results) == 1 else None
-    # If a role lists several columns, `roles` has one that joins them. These are the originals.
+    # A lone result column's heading may say whether the column holds function values or errors
+    # (distances from the optimum).
+    holds = (
+        holds_of(table.heading(result_columns[0].position)) if len(result_columns) == 1 else None
+    )
+    # If a role lists several columns, `roles` points to an added column that joins their cells.
+    # The original columns then only label the rows.
     label_columns = sorted(stated - {*roles.values(), *run_columns})
-    return read_runs(table, ColumnLayout(results, roles, run_columns, holds, label_columns))
+    return read_runs(table, ColumnLayout(result_columns, roles, run_columns, holds, label_columns))
 
 
 def _may_be_results(table: FileTable, index: int) -> bool:
-    """Return whether the heading is neither a statistic ("Mean") nor another quantity ("Time")."""
+    """Return whether the heading names neither a statistic ("Mean") nor a measure like "Time"."""
     heading = table.heading(index)
     return not (table.source.is_a_summary(heading) or table.source.is_another_measure(heading))

@@ -35,7 +35,10 @@ _RowsBySample = dict[tuple[str, str, int | None], list[int]]
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    """Return the table's samples, or None if it has another format."""
+    """Return the table's samples, or None if it has another format.
+
+    Which cells were read, and any remarks or cautions for the user, are recorded in `table.source`.
+    """
     numbered = {headings.iteration_of(heading): i for i, heading in enumerate(table.header)}
     # The column index of each iteration, in the order of the iterations.
     iterations = dict(sorted((number, i) for number, i in numbered.items() if number is not None))
@@ -60,7 +63,7 @@ def read(table: FileTable) -> list[Sample] | None:
     used_roles = dict.fromkeys(iterations.values(), "progress") | dict.fromkeys(run_columns, "run")
     table.record_use(used_roles | {index: role for role, index in roles.items()})
     final_column = result_columns[0] if result_columns else iterations[max(iterations)]
-    # `holds` says whether the results are errors or function values, or is None if unknown.
+    # `holds` is "errors" (distances from the optimum), "values", or None if that is unknown.
     holds = holds_of(table.header[final_column]) if result_columns else None
     holds = "values" if is_evolopy else holds
     final_results = table.matrix(result_columns)[:, 0] if result_columns else curves[:, -1]
@@ -100,7 +103,8 @@ def read(table: FileTable) -> list[Sample] | None:
 def _check_iterations_are_unique(table: FileTable, last_iteration: int) -> None:
     """Raise UnclearError if the last iteration's heading occurs more than once.
 
-    Some programs log a second quantity under the same headings.
+    Some programs log a second quantity under the same headings. The error suggests each of the
+    repeated columns as the one with the final results.
     """
     last_columns = [
         i
@@ -108,21 +112,24 @@ def _check_iterations_are_unique(table: FileTable, last_iteration: int) -> None:
         if headings.iteration_of(heading) == last_iteration
     ]
     if len(last_columns) > 1:
-        keys = {role: table.reference_to(index) for role, index in _role_columns(table).items()}
-        choices = (
-            {"columns": keys | {"result": table.reference_to(column)}} for column in last_columns
+        role_columns = {
+            role: table.reference_to(index) for role, index in _role_columns(table).items()
+        }
+        suggestions = (
+            {"columns": role_columns | {"result": table.reference_to(column)}}
+            for column in last_columns
         )
         raise table.unclear_error(
             f"found {table.column_label(last_columns[0])} {len(last_columns)} times in the header",
-            *choices,
+            *suggestions,
         )
 
 
 def _are_progress(curves: Floats, may_rise: bool) -> bool:
     """Return whether the rows look like progress, rather than independent results.
 
-    They do if none ever gets worse and some change, or if they fall or rise too steadily for
-    chance. `may_rise` says that higher results may be better.
+    They do if some row changes and every row only falls (or, with `may_rise`, only falls or only
+    rises). They also do if they fall or rise too steadily for chance, whatever `may_rise` is.
     """
     all_improve = all(only_improves(curve, may_rise) for curve in curves) and np.diff(curves).any()
     return bool(all_improve) or look_like_progress(list(curves), may_rise=True)
@@ -152,7 +159,11 @@ def _roundings(table: FileTable, groups: _RowsBySample, columns: list[int]) -> d
 def _per_run_fields(
     table: FileTable, roles: dict[str, int], run_columns: list[int]
 ) -> dict[str, Any]:
-    """Return a sample's `seeds`, `seconds` and `violation` fields, where the table has them."""
+    """Return a sample's `seeds`, `seconds` and `violation` fields, where the table has them.
+
+    `table` has only that sample's rows. The run numbers serve as seeds, and a violation is how far
+    a run's result breaks the constraints.
+    """
     fields: dict[str, Any] = {}
     if seeds := table.run_numbers(table.rows, run_columns):
         fields["seeds"] = seeds
@@ -166,7 +177,7 @@ def _per_run_fields(
 def _group_rows(table: FileTable, roles: dict[str, int]) -> _RowsBySample:
     """Return the row indexes of each sample. Raise UnclearError if a run appears twice."""
     groups: _RowsBySample = defaultdict(list)
-    lines: dict[tuple[object, ...], int] = {}
+    run_lines: dict[tuple[object, ...], int] = {}
     run_columns = table.columns_for("run")
     for row_index, row in enumerate(table.rows):
         algorithm, problem = (
@@ -174,7 +185,9 @@ def _group_rows(table: FileTable, roles: dict[str, int]) -> _RowsBySample:
         )
         key = algorithm, problem, table.dimensions_at(row, roles.get("dimensions"))
         groups[key].append(row_index)
-        first_line = lines.setdefault((key, *(row.cells[index] for index in run_columns)), row.line)
+        first_line = run_lines.setdefault(
+            (key, *(row.cells[index] for index in run_columns)), row.line
+        )
         if run_columns and first_line != row.line:
             raise table.unclear_error(f"this run is on line {first_line} too", line=row.line)
     return groups

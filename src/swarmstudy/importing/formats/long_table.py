@@ -1,6 +1,7 @@
 """Read a table with a row for each run, and columns such as algorithm, problem, run and error.
 
-Columns are recognised by their headings, each of which indicates a role such as "problem".
+Columns are recognised by their headings, each of which indicates a role such as "problem". A run's
+result is either a function value or an error (the distance from the optimum).
 """
 
 from dataclasses import replace
@@ -23,11 +24,12 @@ from swarmstudy.text.wording import format_input, short_list
 
 NAME = "a long table"
 _OUR_FIRST_COLUMNS = ("algorithm", "problem", "seed")  # how swarmstudy's trials.csv starts
+# The roles that one column each may have, apart from the problem and the result.
 _ROLES = ("algorithm", "dimensions", *COST_ROLES, *FEASIBILITY_ROLES)
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    """Return the runs as a sample for each algorithm and problem, or None for another format."""
+    """Return a sample (the runs) for each algorithm and problem, or None for another format."""
     table = _with_nan_for_failed_trials(table)
     if (result_column := _result_column(table)) is None:
         return None
@@ -39,20 +41,21 @@ def read(table: FileTable) -> list[Sample] | None:
         "problem": problem_column(table)
     }
     roles = {role: index for role, index in role_columns.items() if index is not None}
-    instances = [
+    # An instance column helps to identify a run, unless it serves as the problem column.
+    instance_columns = [
         index for index in table.columns_for("instance") if index != role_columns["problem"]
     ]
-    run_columns = table.columns_for("run") + instances
+    run_columns = table.columns_for("run") + instance_columns
     used = {result_column, *run_columns, *roles.values(), *table.columns_for("metric")}
     _check_result_is_unambiguous(table, result_column, used)
     table.source.add_remark(
         f"the results are those under {format_input(table.header[result_column])}"
     )
-    holds, labels = holds_of(table.header[result_column]), table.columns_for("metric")
+    holds, metric_columns = holds_of(table.header[result_column]), table.columns_for("metric")
     return read_runs(
         table,
         ColumnLayout(
-            [ResultColumn(result_column)], roles, run_columns, holds, label_columns=labels
+            [ResultColumn(result_column)], roles, run_columns, holds, label_columns=metric_columns
         ),
     )
 
@@ -60,16 +63,17 @@ def read(table: FileTable) -> list[Sample] | None:
 def problem_column(table: FileTable) -> int | None:
     """Return the index of the column that names the problem, or None.
 
-    If there are several, such as a function's number and its name, return the first.
+    If there are several, such as a function's number and its name, return the first. If there is
+    none, use the first column of instances instead.
     """
     return next(iter(table.columns_for("problem") or table.columns_for("instance")), None)
 
 
 def _with_nan_for_failed_trials(table: FileTable) -> FileTable:
-    """Return the table with "NaN" for missing results, if it is swarmstudy's own trials.csv.
+    """Return the table with "NaN" in rows that have no result, if it is swarmstudy's trials.csv.
 
-    In that file, a row without a result is a run that found no finite value. Other tables are
-    returned unchanged.
+    In that file, such a row is a run that found no finite value. Other tables are returned
+    unchanged.
     """
     result_columns = [
         index for index, text in enumerate(table.header) if text in ("best_value", "error")
@@ -91,8 +95,8 @@ def _with_nan_for_failed_trials(table: FileTable) -> FileTable:
 def _result_column(table: FileTable) -> int | None:
     """Return the index of the column of results, or None if the table has another format.
 
-    A column of errors is preferred to one of function values, unless it has blanks or the study
-    file has `holds: values`.
+    A column of errors is preferred to one of function values, unless the errors have blanks or the
+    study file has `holds: values`. Raise UnclearError if several columns are equally suitable.
     """
     if any(map(headings.names_a_run, table.header)):
         return None  # a heading such as "Run 3" means that runs are columns
@@ -101,10 +105,10 @@ def _result_column(table: FileTable) -> int | None:
     if any(headings.normalised(heading) in ("mean", "median", "std") for heading in table.header):
         return None
     order = list(headings.RESULT_ROLES)
-    lacks_errors = any(
+    has_blank_errors = any(
         any(map(numbers.is_blank, table.column(i))) for i in columns_by_role["errors"]
     )
-    if table.source.keys.holds == "values" or lacks_errors:
+    if table.source.keys.holds == "values" or has_blank_errors:
         order.sort(key=lambda role: role == "errors")  # errors last
     for role in order:
         columns = [i for i in columns_by_role[role] if any(map(numbers.is_number, table.column(i)))]
@@ -116,10 +120,11 @@ def _result_column(table: FileTable) -> int | None:
 
 
 def _with_iterations_if_progress(table: FileTable) -> FileTable:
-    """Return a one-column table with a column of iterations added, if it looks like progress.
+    """Return the one-column table with iteration numbers added, if its numbers improve steadily.
 
-    The study file says that the column is one run, so its rows are the results after each
-    iteration.
+    The study file's `runs: columns` says that the column is one run, so the rows are then taken as
+    its results after each iteration. The new table has `runs` unset. Any other table is returned
+    unchanged.
     """
     is_all_numbers = all(map(numbers.is_number, table.column(0)))
     if not (
@@ -135,7 +140,7 @@ def _with_iterations_if_progress(table: FileTable) -> FileTable:
 def _check_result_is_unambiguous(
     table: FileTable, result_column: int, used_columns: set[int]
 ) -> None:
-    """Raise UnclearError if the result's heading is one letter, and another may mean results too.
+    """Raise UnclearError if the results' heading is one letter and an unused one suggests results.
 
     A column "y" or "F" could also be a coordinate or a parameter.
     """
@@ -149,7 +154,10 @@ def _check_result_is_unambiguous(
 
 
 def _without_summary_rows(table: FileTable) -> FileTable:
-    """Return the table without rows that have a word such as "Mean" as their run or problem."""
+    """Return the table without rows that have a word such as "Mean" as their run or problem.
+
+    Record the omitted lines in `table.source`. If every row is like that, keep them all.
+    """
     run_columns = table.columns_for("run") or (
         [0] if headings.names_an_index(table.header[0]) else []
     )

@@ -22,12 +22,15 @@ from swarmstudy.text.wording import short_list
 
 NAME = "cec2017real's milestones"
 
-# The rows of each run, by problem, number of dimensions and column index.
+# The rows of each run, by problem, number of dimensions and index of the column of errors.
 _RowsOfRuns = dict[tuple[str, int | None, int], list[list[FileRow]]]
 
 
 def read(table: FileTable) -> list[Sample] | None:
-    """Return the runs as a sample for each problem, or None if the table has another format."""
+    """Return a sample for each problem and dimension, or None if the table has another format.
+
+    For a workbook with one curve per function, add a caution that each curve counts as one run.
+    """
     header = [headings.normalised(heading) for heading in table.header]
     if "milestone" not in header or table.columns_for("algorithm"):
         return None
@@ -42,7 +45,7 @@ def read(table: FileTable) -> list[Sample] | None:
     percents = (
         [table.number_at(row, milestone_column) for row in table.rows] if error_columns else []
     )
-    if not percents or max(percents) > PERCENTS[-1]:
+    if not percents or max(percents) > PERCENTS[-1]:  # a milestone cannot exceed 100%
         return None
     roles = {function_column: "problem", dimensions_column: "dimensions"}
     roles |= dict.fromkeys([milestone_column, *error_columns], "progress")
@@ -79,13 +82,14 @@ def _build_sample(
     milestone_column: int,
     rounding: Rounding,
 ) -> Sample | None:
-    """Return the sample for these runs on one problem, or None if none of them finished.
+    """Return the sample for these runs on one problem, or None if all of them are left out.
 
-    A run that ends unsolved before the last milestone is left out, with a caution.
+    A run that ends before the last milestone is left out, with a caution, unless it is solved: an
+    error up to `SOLVED_ERROR` counts as 0.
     """
     source, curves, cells, unfinished_lines = table.source, [], [], []
     for run in runs:
-        # The package writes the percent that was reached, which may be past a milestone.
+        # cec2017real writes the percentage of the budget spent, which may be past a milestone.
         percents = np.array([table.number_at(row, milestone_column) for row in run])
         errors = np.array([table.number_at(row, error_column) for row in run])
         if percents[-1] < PERCENTS[-1] and not errors[-1] <= SOLVED_ERROR:
@@ -105,6 +109,7 @@ def _build_sample(
     if not curves:
         return None
     dimensions = dimensions or source.dimensions
+    # The milestones as evaluation counts, or () if the budget is unknown.
     checkpoints = cec_rules.RULES_2017.checkpoints_for(
         dimensions or 0, source.stated_budget(dimensions)
     )

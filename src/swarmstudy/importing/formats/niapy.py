@@ -21,15 +21,19 @@ _VALUE = re.compile(r"\)\s*,\s*(?:np\.float[0-9]+\()?([^\s(),=]+)\)+\s*(?:,|\]$)
 
 
 def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
-    """Return a sample (the runs) for each filled cell, or None if the sheet is not NiaPy's."""
+    """Return a sample (the runs) for each filled cell, or None if the sheet is not NiaPy's.
+
+    Record in `source` which cells were used. Raise StudyError if a cell is cut off or damaged.
+    """
     if len(cells.rows) < 2 or not any(
         text.startswith(_CELL_PREFIX) for text in cells.rows[1].cells
     ):
         return None
     (_, header), *rows = cells.rows
     samples = []
-    for line, (problem, *lists) in rows:
-        for column, (algorithm, text) in enumerate(zip(header[1:], lists, strict=False), 2):
+    for line, (problem, *run_lists) in rows:
+        # Columns count from 1, and column 1 names the problem.
+        for column, (algorithm, text) in enumerate(zip(header[1:], run_lists, strict=False), 2):
             values = _VALUE.findall(text)
             is_complete = text.endswith(")]") and len(values) == text.count("(array(")
             if text and not (is_complete and all(map(numbers.is_number, values))):
@@ -38,6 +42,7 @@ def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
                     "characters of a cell, so save the values alone, with a row for each run",
                     line,
                 )
+            # Python always writes "." as the decimal mark.
             if results := [numbers.cell_to_float(value, ".") for value in values]:
                 names = {"algorithm": algorithm, "problem": problem}
                 sample = source.make_sample(results, holds="values", **names)

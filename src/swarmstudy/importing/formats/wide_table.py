@@ -2,8 +2,9 @@
 
 Typical headers are "F1, F2, F3", "function, Run 1, Run 2" and "function, run, GWO, PSO". The runs
 lie along one axis, and the samples (the runs of one algorithm on one problem) along the other. The
-study file may say which with `runs: rows` or `runs: columns`. This format is tried last, so it
-raises UnclearError for a table that it cannot read.
+study file may give the runs' axis with `runs: rows` or `runs: columns`. This format is tried last,
+so it raises UnclearError for a table that it cannot read. Remarks and cautions are messages for the
+user about how the table was read, and are collected in `table.source`.
 """
 
 from collections import Counter
@@ -37,7 +38,7 @@ from swarmstudy.text.wording import MAX_NAMES, format_count, format_input, join_
 
 NAME = "a wide table"
 
-# A column's role is what its heading says it holds. Columns with these roles only identify a row.
+# A column's role is what its heading says it holds. Key columns identify a row, and hold no result.
 _KEY_ROLES = ("algorithm", "problem", "instance", "dimensions", "run", "metric")
 
 
@@ -59,6 +60,7 @@ def read(table: FileTable) -> list[Sample]:
         (row_names, column_names) if direction == "rows" else (column_names, row_names)
     )
     label_columns = table.columns_for("metric") + ([] if label_column is None else [label_column])
+    # If nothing names the samples, their axis may count iterations instead.
     if not (key_columns or _has_names(sample_names)) and (
         curves := _read_as_curves(table, result_columns, direction, run_names)
     ):
@@ -68,6 +70,7 @@ def read(table: FileTable) -> list[Sample]:
         return curves
     if _has_names(run_names) and not all(map(headings.names_a_run, run_names)):
         _check_may_be_runs(table, run_names, sample_names)
+    # Runs with no labels at all, not even numbers, may really be statistics.
     if not (_has_names(run_names) or any(run_names) or table.columns_for("run")):
         _check_runs_are_not_statistics(table, result_columns, direction, sample_names)
     table.source.add_remark(f"each run is a {direction.removesuffix('s')}")
@@ -75,7 +78,7 @@ def read(table: FileTable) -> list[Sample]:
     role_columns = {role: table.column_for(role) for role in ("algorithm", "dimensions")}
     role_columns["problem"] = problem_column(table)
     roles = {role: index for role, index in role_columns.items() if index is not None}
-    # The samples are problems, or algorithms if a column or the file's name gives the problem.
+    # The samples' labels name algorithms if a column or the file's name gives the problem.
     sample_role = "algorithm" if "problem" in roles or table.source.problem else "problem"
     if direction == "rows":
         names = _resolve_names(table, column_names, sample_role, roles)
@@ -86,13 +89,15 @@ def read(table: FileTable) -> list[Sample]:
             for index, name in zip(result_columns, names, strict=True)
         ]
         run_columns = table.columns_for("run")
+        # An instance column helps a run column to identify the run, unless it names the problem.
         run_columns += [
             i for i in table.columns_for("instance") if run_columns and i != roles.get("problem")
         ]
         return read_runs(
             table, ColumnLayout(results, roles, run_columns, label_columns=label_columns)
         )
-    # The runs are the columns, so each row is one sample.
+    # The runs are the columns, so each row is one sample. Its label names it. Rows with neither a
+    # label nor a problem column get default names, which go into an extra column.
     if (label_column is not None or "problem" not in roles) and any(
         names := _resolve_names(table, row_names, sample_role, roles, unique=not key_columns)
     ):
@@ -105,10 +110,10 @@ def read(table: FileTable) -> list[Sample]:
 
 
 def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) -> None:
-    """Raise UnclearError if these columns, or the row and column `labels`, are not of results.
+    """Raise UnclearError if the cells in `columns` do not seem to be results.
 
-    That is so if a column has only text, or if a label such as "Time" or "Best fitness" cannot name
-    a run, a problem or an algorithm.
+    That is the case if a column has only text, or if one of the row and column `labels` names a
+    measure, such as "Time" or "Best fitness", instead of a run, a problem or an algorithm.
     """
     for label in dict.fromkeys(labels):
         words = headings.words_of(label)
@@ -118,6 +123,7 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
             is_measure = is_measure or any(word in ("mean", "std", "avg", "sd") for word in words)
         if table.source.keys.runs and headings.iteration_of(label) is not None:
             continue  # the study file says that these are runs, even if they are headed "Iter1"
+        # A single character, such as "p" or "n", is taken for a name too.
         is_name = table.source.is_a_problem(label) or (len(words) == 1 and len(label) == 1)
         is_name = (
             is_name or table.source.is_listed_algorithm(label) or _is_an_optimiser(table, label)
@@ -137,8 +143,8 @@ def _check_are_results(table: FileTable, columns: list[int], labels: list[str]) 
 def _is_an_optimiser(table: FileTable, label: str) -> bool:
     """Return whether the label is the optimiser RUN or FES, not a run number or evaluation count.
 
-    It is the optimiser if its column has fractional numbers, and another column or the file's name
-    gives the problem.
+    It is the optimiser if it heads a column that is not all whole numbers, and another column or
+    the file's name gives the problem.
     """
     if label not in OPTIMISERS_NAMED_LIKE_MEASURES or label not in table.header:
         return False
@@ -150,7 +156,7 @@ def _is_an_optimiser(table: FileTable, label: str) -> bool:
 def _run_direction(table: FileTable, column_names: list[str], row_names: list[str]) -> Direction:
     """Return whether the runs are the "rows" or the "columns".
 
-    Raise UnclearError if nothing shows it.
+    Raise UnclearError if neither the study file nor the table shows which.
     """
     if table.source.keys.runs:
         return table.source.keys.runs
@@ -166,7 +172,7 @@ def _run_direction(table: FileTable, column_names: list[str], row_names: list[st
     if problem is not None and len({*table.column(problem)}) < len(table.rows):
         return "rows"  # a problem has several rows
     if table.source.problem and 1 in (len(row_names), len(column_names)):
-        return "rows" if len(column_names) == 1 else "columns"
+        return "rows" if len(column_names) == 1 else "columns"  # the table is one sample
     found = (
         f"found {format_count(len(row_names), 'row')} and "
         f"{format_count(len(column_names), 'column')}"
@@ -183,7 +189,9 @@ def _run_direction(table: FileTable, column_names: list[str], row_names: list[st
 def _check_may_be_runs(table: FileTable, run_names: list[str], sample_names: list[str]) -> None:
     """Raise UnclearError if the names of the supposed runs may be problems or algorithms.
 
-    With names on both axes, a table probably has one number for each algorithm and problem.
+    They may if one is a known problem or algorithm. They also may if both axes have names and
+    nothing else gives the problem: the table then probably has one number for each algorithm and
+    problem.
     """
     source = table.source
     is_familiar = any(source.is_a_problem(n) or source.is_an_algorithm(n) for n in run_names)
@@ -200,9 +208,9 @@ def _read_as_curves(
 ) -> list[Sample] | None:
     """Return samples with curves if each run's numbers are its progress, or else None.
 
-    Progress is the best result after each iteration. It is accepted only if the study file states
-    `runs` and every curve is monotonic; other numbers that look like progress raise UnclearError.
-    If `run_names` are problems or algorithms, each of those gets a sample with one run.
+    Progress is the best result after each iteration. Numbers that look like progress raise
+    UnclearError unless the study file states `runs` and every curve is monotonic. All the runs form
+    one sample, unless `run_names` are problems or algorithms: then each run is a sample of its own.
     """
     cells = [[row.cells[index] for index in columns] for row in table.rows]
     if not all(numbers.is_number(cell) for row in cells for cell in row):
@@ -229,6 +237,7 @@ def _read_as_curves(
     final_cells = [table.address(table.rows[-1], index) for index in columns]
     if direction == "rows":
         final_cells = [table.address(row, columns[-1]) for row in table.rows]
+    # For each sample, extra arguments for `make_sample`, and an array [run, iteration].
     fields_and_curves: list[tuple[dict[str, Any], Floats]] = [
         ({"cells": tuple(final_cells)}, curves)
     ]
@@ -241,22 +250,23 @@ def _read_as_curves(
         ]
     return [
         source.make_sample(
-            group[:, -1],
+            sample_curves[:, -1],
             rounding=rounding,
             **fields,
-            **iteration_curve_fields(source, group, iterations),
+            **iteration_curve_fields(source, sample_curves, iterations),
         )
-        for fields, group in fields_and_curves
+        for fields, sample_curves in fields_and_curves
     ]
 
 
 def _check_runs_are_not_statistics(
     table: FileTable, columns: list[int], direction: Direction, sample_names: list[str]
 ) -> None:
-    """Check that a few unlabelled numbers for each problem are runs, and not statistics.
+    """Check that a few unlabelled numbers for each sample are runs, and not statistics.
 
-    They may be the best, worst, mean and so on. Raise UnclearError if they are in the same order on
-    every problem and `runs` is not stated. Add a caution in less certain cases.
+    They may be the best, worst, mean and so on, unless the study file states that there are this
+    many runs. Raise UnclearError if two of them are in the same order on too many samples for
+    chance, and `runs` is not stated. Add a caution in less certain cases.
     """
     run_count, source = len(columns) if direction == "columns" else len(table.rows), table.source
     if not 1 < run_count <= MAX_STATISTICS or source.keys.run_count == run_count:
@@ -285,11 +295,12 @@ def _has_names(cells: list[str]) -> bool:
 def _resolve_names(
     table: FileTable, cells: list[str], sample_role: str, roles: dict[str, int], unique: bool = True
 ) -> list[str]:
-    """Return the names of the problems or algorithms that these row or column labels stand for.
+    """Return the names of the problems or algorithms that the row or column labels `cells` give.
 
-    `sample_role` says which of the two they are, and `roles` has the roles that columns already
-    fill. Unnamed problems are numbered from F1, and a single unnamed algorithm gets "". Raise
-    UnclearError if the labels do not suit the role or, with `unique`, if one is repeated.
+    `sample_role` is "problem" or "algorithm", and `roles` has the roles that columns already fill.
+    Unnamed problems are numbered from F1, and a single unnamed algorithm gets "". Add a caution if
+    none of the names is known. Raise UnclearError if a name is missing, if the labels do not suit
+    `sample_role`, if a column already fills that role or, with `unique`, if a label is repeated.
     """
     source = table.source
     may_be_function_numbers = all(map(str.isdecimal, cells)) and "0" not in cells
@@ -334,8 +345,8 @@ def _unfamiliar_names_caution(names: str, role: str) -> str:
 
 def _check_rows_are_distinct(table: FileTable, roles: dict[str, int]) -> None:
     """Raise UnclearError if two rows have the same cells in all the columns of `roles`."""
-    lines: dict[tuple[str, ...], int] = {}
+    first_lines: dict[tuple[str, ...], int] = {}
     for row in table.rows:
         key = tuple(normalise_label(row.cells[index]) for index in roles.values())
-        if (first := lines.setdefault(key, row.line)) != row.line:
+        if (first := first_lines.setdefault(key, row.line)) != row.line:
             raise table.unclear_error(f"line {first} has this problem too", line=row.line)

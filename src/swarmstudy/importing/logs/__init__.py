@@ -1,9 +1,10 @@
 """Import the runs that the benchmarking tools COCO and IOHprofiler log, from a folder or archive.
 
 Both write a .dat file for each function and size (number of dimensions), with the progress of one
-run after another. Index files describe each .dat file with a `Listing`. Without an index, the .dat
-files' names and headers are used instead. `source` describes the path and what the study file says
-about it, and collects remarks and cautions (warnings) for the user.
+run after another. A *result* is a logged objective value or error. A `Listing` holds what an index
+file says about one .dat file or, without an index, what the file's name says. The argument `source`
+has the path to import and, in `source.keys`, the study file's options for that path. It also
+collects remarks and cautions (warnings) for the user.
 """
 
 import math
@@ -31,26 +32,27 @@ from swarmstudy.text import limits
 from swarmstudy.text.faults import unknown_name_message
 from swarmstudy.text.wording import format_input, short_list
 
+# The optimal value in a run's header, such as "fopt (7.948e+01)".
 _OPTIMUM = re.compile(r"fopt \(([-+.0-9e]+)\)")
 # How a run's header begins in each format, and the index of that format's column of results.
 _COCO, _IOH, _OLDER_IOH = "%", "evaluations", '"function evaluation"'
 _RESULT_COLUMN = {_COCO: 2, _IOH: 1, _OLDER_IOH: 2}
 # The function and the size in a file name such as "bbobexp_f3_DIM10.dat".
 _FILE_NAME = re.compile(r"_f([^_]+)_DIM0*([1-9][0-9]{0,5})", re.IGNORECASE)
-_DEFAULT_NAMES = ("", "algorithm_name", "ALG")  # what the loggers write if they are given none
+_DEFAULT_NAMES = ("", "algorithm_name", "ALG")  # what the loggers call an unnamed algorithm
 
 
 @dataclass
 class LoggedRun:
     """One run in a .dat file, where it has a header and then lines of evaluations and results."""
 
-    optimum: float = math.nan
-    evaluations: int = 0
+    optimum: float = math.nan  # the function's optimal value, if the header states it
+    evaluations: int = 0  # the total that the run used
     steps: list[tuple[int, float]] = field(default_factory=list)  # (evaluations, result)
     texts: list[str] = field(default_factory=list)  # its first and last result, as written
 
     def merge(self, other: "LoggedRun") -> None:
-        """Merge in the steps from another log of the same run."""
+        """Append the steps of another log of the same run, and keep the larger evaluation total."""
         self.steps += other.steps
         self.evaluations = max(self.evaluations, other.evaluations)
 
@@ -69,8 +71,8 @@ class LoggedRun:
 
         `sign` is -1 if higher results are better, and else 1. If the budget cuts the run off, the
         last row is the best result logged by then, which may be worse than the run's true best.
-        COCO logs five targets for each factor of 10 in the error, so its error is at most 1.6 times
-        too large.
+        COCO logs the error at five levels per factor of 10, so that row's error is then at most 1.6
+        times the true one.
         """
         steps = np.array(self.steps).reshape(-1, 2)
         steps = steps[(steps[:, 0] <= (budget or np.inf)) & ~np.isnan(steps[:, 1])]
@@ -83,52 +85,59 @@ class LoggedRun:
 class DatFile:
     """The contents of one .dat file."""
 
-    format: str  # its name, for the user
+    format: str  # the format's name, for the user
     runs: list[LoggedRun]
-    has_errors: bool  # the results are measured from the optimum's value, as in COCO's logs
+    has_errors: bool  # COCO wrote it, so the results are errors: values minus the optimal value
     is_raw: bool  # the results are each point's own value, in the column raw_y of IOHprofiler
     maximize: bool
 
 
 def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> DatFile:
-    """Parse the .dat or .tdat file with this name, and return its runs.
+    """Return the contents of the named .dat or .tdat file, or raise an error at a bad line.
 
-    If `maximize` is None, IOHprofiler's results are taken as maximised if they only ever rise.
+    `maximize` is ignored for COCO's logs. If it is None, IOHprofiler's results are taken as
+    maximised if they only ever rise.
     """
-    file, kind = log_files.file(name), ""
+    file, header_start = log_files.file(name), ""
     runs: list[LoggedRun] = []
-    for line, text in enumerate(log_files.readers[name]().lower().split("\n"), 1):
+    for line_number, text in enumerate(log_files.readers[name]().lower().split("\n"), 1):
         if not (cells := text.split(None, 3)):
             continue
         if not cells[0][0].isdigit():
-            kind = next((start for start in _RESULT_COLUMN if text.lstrip().startswith(start)), "")
-            if not kind or (kind == _IOH and cells[1:2] != ["raw_y"]):
-                raise file.error(f"found {format_input(text)}, which is no header of a run", line)
+            header_start = next(
+                (start for start in _RESULT_COLUMN if text.lstrip().startswith(start)), ""
+            )
+            if not header_start or (header_start == _IOH and cells[1:2] != ["raw_y"]):
+                raise file.error(
+                    f"found {format_input(text)}, which is no header of a run", line_number
+                )
             optimum = _OPTIMUM.search(text)
             runs.append(LoggedRun(float(optimum[1]) if optimum else math.nan))
             continue
-        if not runs or len(cells) <= _RESULT_COLUMN[kind]:
+        if not runs or len(cells) <= _RESULT_COLUMN[header_start]:
             raise file.error(
-                f"found {format_input(text)}; required: a whole line, under a header", line
+                f"found {format_input(text)}; required: a whole line, under a header", line_number
             )
-        run, written = runs[-1], cells[_RESULT_COLUMN[kind]]
+        run, written = runs[-1], cells[_RESULT_COLUMN[header_start]]
         try:
             count, result = (
                 numbers.cell_to_float(cells[0], "."),
                 numbers.cell_to_float(written, "."),
             )
         except ValueError as error:
-            raise file.error(str(error), line) from None
+            raise file.error(str(error), line_number) from None
         if not count <= limits.BUDGET:
-            raise file.error(f"found {cells[0]} evaluations; allowed: {limits.BUDGET:.0e}", line)
+            raise file.error(
+                f"found {cells[0]} evaluations; allowed: {limits.BUDGET:.0e}", line_number
+            )
         run.steps.append((int(count), result))
         run.evaluations = max(run.evaluations, int(count))
         run.texts = [run.texts[0] if run.texts else written, written]
-    if kind == _COCO:
+    if header_start == _COCO:
         return DatFile("COCO's logs", runs, has_errors=True, is_raw=False, maximize=False)
     maximize = _results_only_rise(runs) if maximize is None else maximize
     return DatFile(
-        "IOHprofiler's logs", runs, has_errors=False, is_raw=kind == _IOH, maximize=maximize
+        "IOHprofiler's logs", runs, has_errors=False, is_raw=header_start == _IOH, maximize=maximize
     )
 
 
@@ -137,8 +146,8 @@ def _results_only_rise(runs: list[LoggedRun]) -> bool:
 
     Each run's last line is ignored, since it is the last evaluation and need not be an improvement.
     """
-    steps = [b - a for run in runs for (_, a), (_, b) in pairwise(run.steps[:-1])]
-    return any(step > 0 for step in steps) and not any(step < 0 for step in steps)
+    changes = [b - a for run in runs for (_, a), (_, b) in pairwise(run.steps[:-1])]
+    return any(change > 0 for change in changes) and not any(change < 0 for change in changes)
 
 
 def read(source: ResultsSource) -> tuple[str, list[Sample], list[Path]] | None:
@@ -153,7 +162,7 @@ def read(source: ResultsSource) -> tuple[str, list[Sample], list[Path]] | None:
     groups: dict[tuple[str, str, int | None], list[tuple[Listing, DatFile]]] = defaultdict(list)
     for listing in _listings(log_files, source):
         log = _read_log(log_files, listing, source)
-        if listing.algorithm in _DEFAULT_NAMES:  # then only its folder identifies it
+        if listing.algorithm in _DEFAULT_NAMES:  # so name the algorithm after its folder
             listing = replace(listing, algorithm=_folder_of(listing.path))
         if log.runs:
             groups[listing.algorithm, listing.function, listing.dimensions].append((listing, log))
@@ -177,14 +186,18 @@ def read(source: ResultsSource) -> tuple[str, list[Sample], list[Path]] | None:
 def _without_duplicate_files(
     source: ResultsSource, files: list[tuple[Listing, DatFile]]
 ) -> list[tuple[Listing, DatFile]]:
-    """Return the files without any that only repeat another's runs, and warn of those."""
+    """Return the files except those that repeat another's runs, and name those in a caution."""
     samples = [[replace(_build_sample(source, [file]), file=file[0].path)] for file in files]
     duplicates = find_copied_files(samples, source)
     return [file for index, file in enumerate(files) if index not in duplicates]
 
 
 def _listings(log_files: LogFiles, source: ResultsSource) -> Iterator[Listing]:
-    """Yield a listing for each .dat file to read, from the indexes or else from the file names."""
+    """Yield a listing for each .dat file to read, from the indexes or else from the file names.
+
+    If the indexes list any existing file, unlisted files are left out with a remark. A listed file
+    that is missing gets a caution.
+    """
     listed: dict[str, Listing] = {}
     for name in log_files.indexes:
         for listing in read_index(log_files, name):
@@ -219,13 +232,13 @@ def _folder_of(path: str) -> str:
 
 
 def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> DatFile:
-    """Read a .dat file, and complete its runs from the matching .tdat file and the index.
+    """Return a .dat file's contents, with its runs completed from its .tdat file and the index.
 
-    A caution is added if the log may be incomplete.
+    Add a caution if the log may be incomplete.
     """
     maximize = source.keys.maximize if listing.maximize is None else listing.maximize
     log = read_dat(log_files, listing.path, maximize)
-    # COCO logs to .dat when a target is reached, and to .tdat at fixed counts of evaluations.
+    # COCO logs to .dat when the error passes set levels, and to .tdat at set evaluation counts.
     if tdat := log_files.find(posixpath.splitext(listing.path)[0] + ".tdat"):
         tdat_runs = read_dat(log_files, tdat, log.maximize).runs
         if len(tdat_runs) == len(log.runs):
@@ -235,7 +248,8 @@ def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> D
     if len(listing.runs) == len(log.runs):
         for run, listed in zip(log.runs, listing.runs, strict=True):
             run.evaluations = max(run.evaluations, listed.evaluations)
-            # A logger that writes only every so often may miss the best result; the index has it.
+            # A logger that writes only every so often may miss the best result. The index has it
+            # in `listed.best`, as (evaluations, result).
             if listed.best and log.is_raw and listed.best[0] not in dict(run.steps):
                 run.steps.append(listed.best)
     elif log.is_raw and not listing.runs and any(run.has_gaps(log.maximize) for run in log.runs):
@@ -249,7 +263,10 @@ def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> D
 
 
 def _build_sample(source: ResultsSource, files: list[tuple[Listing, DatFile]]) -> Sample:
-    """Return the runs of these files, which are of one algorithm and problem, as one sample."""
+    """Return the runs of these files, which are of one algorithm and problem, as one sample.
+
+    Runs that exceed the budget in the study file are cut off there, with a remark.
+    """
     listing, log = files[0]
     runs = [run for _, file_log in files for run in file_log.runs]
     size, sign = listing.dimensions or source.dimensions, -1 if log.maximize else 1
@@ -260,8 +277,8 @@ def _build_sample(source: ResultsSource, files: list[tuple[Listing, DatFile]]) -
     finals = np.array([trace[-1, 1] if len(trace) else np.nan for trace in traces])
 
     suite = bbob_suite_of(listing, is_coco=log.has_errors)
-    # The BBOB suite adds the optimum to a function whose minimum is 0. IOHprofiler's raw_y omits
-    # that offset, so it equals the error.
+    # The BBOB suite adds an offset to a function whose minimum is 0. IOHprofiler's raw_y omits
+    # that offset, so raw_y equals the error.
     are_errors = log.has_errors or (suite == "bbob" and log.is_raw)
     rounding = infer_rounding([text for run in runs for text in run.texts], ".")
     if log.has_errors:  # COCO stops a run at SOLVED_ERROR, so smaller errors count as 0
@@ -286,4 +303,5 @@ def _build_sample(source: ResultsSource, files: list[tuple[Listing, DatFile]]) -
         maximize=None if are_errors or source.keys.holds == "errors" else log.maximize,
         is_our_export=listing.is_our_export,
     )
+    # `make_sample` lets the study file override `holds`, but COCO's results are always errors.
     return replace(sample, holds="errors") if log.has_errors else sample

@@ -15,12 +15,13 @@ from swarmstudy.importing.logs.log_files import LogFiles
 from swarmstudy.tabular.file import TableFile
 from swarmstudy.text.faults import StudyError
 
+# `key = value`, where the value is in single quotes, in double quotes, or runs to the next comma.
 _FIELD = re.compile(r"(\w+)\s*=\s*(?:'([^']*)'|\"([^\"]*)\"|([^,]*))")
-_RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # the instance, the evaluations, and then a result
+_RUN = re.compile(r"[0-9]+:\s*([0-9.e+]+)\|")  # `instance:evaluations|`, capturing the evaluations
 # These suites are refused, since their logs do not record a single objective value.
 _UNSUPPORTED_SUITES = re.compile("biobj|constrained", re.IGNORECASE)
 # IOHprofiler's names for f1 to f24 of the benchmark suite BBOB. They serve to recognise the suite,
-# because IOHprofiler records it as "unknown_suite" unless the whole suite was run.
+# whose name IOHprofiler records as "unknown_suite" unless the whole suite was run.
 _BBOB_NAMES = (
     "Sphere Ellipsoid Rastrigin BuecheRastrigin LinearSlope AttractiveSector StepEllipsoid "
     "Rosenbrock RosenbrockRotated EllipsoidRotated Discus BentCigar SharpRidge DifferentPowers "
@@ -33,7 +34,7 @@ class ListedRun(NamedTuple):
     """What an index says about one run."""
 
     evaluations: int
-    best: tuple[int, float] | None = None  # (evaluations, result) when the best was found
+    best: tuple[int, float] | None = None  # (evaluations used, value) at the run's best point
 
 
 @dataclass(frozen=True)
@@ -42,17 +43,20 @@ class Listing:
 
     path: str  # within the folder or archive
     algorithm: str
-    function: str  # its number
+    function: str  # the function's number
     dimensions: int | None
     name: str = ""  # of the function
     suite: str = ""
-    maximize: bool | None = None
+    maximize: bool | None = None  # None if not stated
     runs: tuple[ListedRun, ...] = ()
-    is_our_export: bool = False  # swarmstudy itself wrote the log
+    is_our_export: bool = False  # a JSON index says that swarmstudy itself wrote the log
 
 
 def read_index(log_files: LogFiles, name: str) -> list[Listing]:
-    """Return the listings in the index file with this name. Raise an error if it is damaged."""
+    """Return the listings in the index file with this name.
+
+    Raise StudyError if the file is damaged, or is of a bi-objective or constrained suite.
+    """
     file, text = log_files.file(name), log_files.readers[name]()
     read = _parse_json if name.lower().endswith(".json") else _parse_info
     try:
@@ -72,7 +76,7 @@ def _resolve_path(file: TableFile, path: str) -> str:
 def _parse_info(text: str, file: TableFile) -> Iterator[Listing]:
     """Yield the listings of an .info file.
 
-    Each has a line of `key = value` fields, a comment, and a line with the .dat file and its runs.
+    Each takes three lines: `key = value` fields, a `%` comment, and the .dat file with its runs.
     """
     fields: dict[str, str] = {}
     for line in (line.strip() for line in text.split("\n")):
@@ -119,8 +123,8 @@ def _parse_json(text: str, file: TableFile) -> Iterator[Listing]:
 
 def _listed_run(run: dict[str, Any]) -> ListedRun:
     best = run.get("best", {})
-    best_step = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
-    return ListedRun(int(run["evals"]), best_step)
+    count_and_value = None if best.get("y") is None else (int(best["evals"]), float(best["y"]))
+    return ListedRun(int(run["evals"]), count_and_value)
 
 
 def bbob_suite_of(listing: Listing, is_coco: bool) -> str | None:
@@ -135,11 +139,11 @@ def bbob_suite_of(listing: Listing, is_coco: bool) -> str | None:
         return suite
     if not 1 <= number <= len(names):
         return None
-    if is_coco or not listing.name:
+    if is_coco or not listing.name:  # no name to check; COCO with no stated suite means BBOB
         return "bbob" if suite == "bbob" or (is_coco and not suite) else None
     if listing.name.lower() == names[number - 1].lower():
         return "bbob" if suite in ("bbob", "unknown_suite") else None
-    # Any other name, as in swarmstudy's own export, must contain the function's number, as "_f3"
-    # does, because that export may renumber the functions.
+    # swarmstudy's own export uses other names, and may renumber the functions. So trust the number
+    # only if the name contains it too, such as "_f3" for function 3.
     has_number = re.search(rf"_f{number}(?![0-9])", listing.name)
     return "bbob" if suite == "bbob" and has_number else None

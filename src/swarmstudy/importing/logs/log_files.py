@@ -1,7 +1,8 @@
 """Find the log files of COCO or IOHprofiler (benchmarking tools) in a folder or an archive.
 
 The logs are data files (.dat and .tdat), and index files (.info or .json) that describe them. An
-archive is read in memory, and never unpacked to disk. `source` has the path from the study file.
+archive is read in memory, and never unpacked to disk. A `source` holds the path that the study
+file gives for the results.
 """
 
 import os
@@ -24,20 +25,21 @@ from swarmstudy.text.decoding import decode_text, read_text
 from swarmstudy.text.faults import StudyError
 from swarmstudy.text.wording import shorten_text
 
+# The names of index files and data files. Hidden files, whose names start with a dot, are ignored.
 _INDEX = re.compile(r"[^.].*\.info|IOHprofiler.*\.json", re.IGNORECASE)
 _DATA = re.compile(r"[^.].*_DIM[0-9]+.*\.t?dat", re.IGNORECASE)
-_HEADERS = ("% f", "evaluations raw_y", '"function evaluation"')
-_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_HEADERS = ("% f", "evaluations raw_y", '"function evaluation"')  # how a data file may start
+_GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"  # the first bytes of files in these formats
 
 
 @dataclass
 class LogFiles:
-    """The log files of one folder or archive, each named by its path within that."""
+    """The log files of one folder or archive, each named by its path inside it."""
 
     display_name: str  # the folder or archive, as messages name it
     readers: dict[str, Callable[[], str]]  # for each file, a function that returns its text
     files: list[Path] = field(default_factory=list)  # the files on disk that have been read so far
-    only_file: str | None = None  # the one .dat file to read, if the study file names just one
+    only_file: str | None = None  # the data file to read, if the study file names just one
 
     @property
     def indexes(self) -> list[str]:
@@ -69,14 +71,16 @@ class LogFiles:
 def find_log_files(source: ResultsSource) -> LogFiles | None:
     """Return the log files at the source's path, or None if it has no such logs.
 
-    The path may be a folder, an archive, an index, or a single .dat file.
+    The path may be a folder, an archive, an index or a data file. An index comes with the data
+    files under its folder, and a data file with the nearby indexes and its .tdat file. For an
+    archive without logs, an error is raised, unless the archive is a spreadsheet.
     """
     path = source.path
     if path.is_dir():
         log_files = _from_paths(source.name, path, _find_logs(source))
         return log_files if log_files.dat_files else None
     with path.open("rb") as file:
-        start = file.read(200)
+        start = file.read(200)  # enough to recognise the format
     if start.startswith((_GZIP, _ZIP)) or path.suffix.lower() == ".tar":
         return _from_archive(source, is_zip=start.startswith(_ZIP))
     if _INDEX.fullmatch(path.name):
@@ -86,6 +90,7 @@ def find_log_files(source: ResultsSource) -> LogFiles | None:
     start_text = bytes(byte for byte in start if 0 < byte < 128).decode().lower().lstrip()
     if not (start_text.startswith(_HEADERS) and path.suffix.lower() in (".dat", ".tdat")):
         return None
+    # The indexes are beside the data file, or beside its folder if that is named like `data_f1`.
     root = path.parent.parent if path.parent.name.lower().startswith("data_f") else path.parent
     indexes = [p for p in root.iterdir() if _INDEX.fullmatch(p.name)]
     tdat = [p for p in [path.with_suffix(".tdat")] if p.is_file()]
@@ -124,10 +129,10 @@ def _from_paths(display_name: str, root: Path, paths: Iterable[Path]) -> LogFile
 
 
 def _from_archive(source: ResultsSource, is_zip: bool) -> LogFiles | None:
-    """Read the log files in a zip or tar archive, or return None if it is a spreadsheet.
+    """Return the log files in a zip or tar archive, or None if it is a spreadsheet.
 
-    Spreadsheets are zip archives too. An error is raised if the archive is damaged, too large, or
-    has no logs.
+    Spreadsheets are zip archives too. Raise an error if the archive is damaged, too large, or has
+    no logs.
     """
     readers: dict[str, Callable[[], str]] = {}
     unpacked = 0
@@ -164,13 +169,13 @@ def _from_archive(source: ResultsSource, is_zip: bool) -> LogFiles | None:
     return LogFiles(source.name, readers, [source.path])
 
 
-_Member = tuple[str, int, Callable[[], IO[bytes] | None]]  # its name, its size, and how to open it
+_Member = tuple[str, int, Callable[[], IO[bytes] | None]]  # an archived file: name, size, opener
 
 
 def _is_workbook(path: Path) -> bool:
     """Return whether a file that starts like a zip archive is an Excel or OpenDocument workbook.
 
-    A damaged file is assumed to be one, unless its name ends in .zip.
+    A damaged file is assumed to be a workbook, unless its name ends in .zip.
     """
     if not zipfile.is_zipfile(path):
         return path.suffix.lower() != ".zip"
@@ -179,7 +184,7 @@ def _is_workbook(path: Path) -> bool:
 
 
 def _zip_members(path: Path) -> Iterator[_Member]:
-    """Yield each member's name, unpacked size, and a function that opens it."""
+    """Yield the name and unpacked size of each member, and a function that opens the member."""
     with zipfile.ZipFile(path) as archive:
         for member in archive.infolist():
             yield (
@@ -190,6 +195,7 @@ def _zip_members(path: Path) -> Iterator[_Member]:
 
 
 def _tar_members(path: Path) -> Iterator[_Member]:
+    """Yield each regular file as `_zip_members` does. Read it before asking for the next."""
     with tarfile.open(path, "r|*") as archive:
         for member in archive:
             if member.isfile():

@@ -26,13 +26,13 @@ from swarmstudy.text.wording import comma_list, format_input
 
 # Rows count as a progress log if the odds against their being in order by chance exceed this.
 _MIN_ODDS_FOR_LOG = 1000
-# If a run's rows only improve, and have more distinct results than this, they are taken as its
-# progress. Fewer may be the results of different settings.
+# If a run is on several rows that only improve and have more distinct results than this, the error
+# message calls them its progress. Fewer results may come from different parameter settings.
 _MAX_SETTINGS_IN_ORDER = 3
 
 
 class SampleKey(NamedTuple):
-    """The names that identify a sample. They are empty or None if the table lacks them."""
+    """The names and dimensions that identify a sample; "" or None where the table lacks one."""
 
     algorithm: str
     problem: str
@@ -51,10 +51,12 @@ RunCells = list[ResultCell]  # the cells of one run in order, ending with its fi
 
 
 def cells_by_sample(table: FileTable, layout: ColumnLayout) -> dict[SampleKey, list[ResultCell]]:
-    """Return the table's result cells for each sample, and add a caution if there are gaps.
+    """Return the table's result cells for each sample.
 
-    A cell with NaN or Inf is a run that found no finite value. A blank cell is skipped, unless its
-    row is marked as infeasible.
+    A cell with NaN or Inf is a run that found no finite value, and gets the result NaN. So does a
+    blank cell in a row that is marked as infeasible. Other blank cells are skipped, with a caution
+    for the user if there is a gap: a row without any result, or a blank before a later result of
+    the same sample.
     """
     _check_run_limit(table, layout)
     roles = layout.roles
@@ -65,8 +67,8 @@ def cells_by_sample(table: FileTable, layout: ColumnLayout) -> dict[SampleKey, l
         are_blank = [
             numbers.is_blank(row.cells[column.position]) for column in layout.result_columns
         ]
-        keeps_blanks = any(are_blank) and _is_marked_infeasible(table, roles, row)
-        if all(are_blank) and not keeps_blanks:
+        blanks_are_runs = any(are_blank) and _is_marked_infeasible(table, roles, row)
+        if all(are_blank) and not blanks_are_runs:
             gap_lines.append(row.line)
             continue
         algorithm, problem = (table.name_at(row, roles.get(r)) for r in ("algorithm", "problem"))
@@ -77,10 +79,10 @@ def cells_by_sample(table: FileTable, layout: ColumnLayout) -> dict[SampleKey, l
                 column.problem or problem,
                 column.dimensions or dimensions,
             )
-            if is_blank and not keeps_blanks:
+            if is_blank and not blanks_are_runs:
                 blank_lines[key].append(row.line)
                 continue
-            # Blanks followed by a result are gaps. Trailing blanks just mean fewer runs.
+            # This sample's earlier blanks are gaps. Trailing blanks just mean fewer runs.
             gap_lines += blank_lines.pop(key, ())
             result = math.nan if is_blank else table.number_at(row, column.position)
             cells[key].append(ResultCell(row, column.position, result))
@@ -117,15 +119,16 @@ def results_of(cells: list[ResultCell]) -> Floats:
 
 
 def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> float:
-    """Return the run's constraint violation, from the columns "violation" and "feasible".
+    """Return the constraint violation in a row, from the columns "violation" and "feasible".
 
-    It is 0 for a feasible run, and inf for one that is infeasible by an unknown amount. `roles`
-    gives the index of each of the two columns that the table has.
+    The violation is 0 for a feasible run, and inf for one that is infeasible by an unknown amount.
+    If the two columns disagree, "feasible" decides. `roles` has the index of whichever of them
+    exist. Raise StudyError if either cell cannot be read.
     """
     amount = 0.0
     if "violation" in roles and not numbers.is_blank(cell := row.cells[roles["violation"]]):
         amount = table.number_at(row, roles["violation"])
-        if math.isnan(amount):
+        if math.isnan(amount):  # `number_at` gives NaN for ±inf too
             amount = 0.0 if cell.lower().startswith("-inf") else math.inf
     if "feasible" not in roles:
         return max(amount, 0.0)
@@ -142,7 +145,7 @@ def violation_in(table: FileTable, roles: Mapping[str, int], row: FileRow) -> fl
 def _is_marked_infeasible(table: FileTable, roles: Mapping[str, int], row: FileRow) -> bool:
     """Return whether the row marks its run as infeasible.
 
-    Such a run counts even if its result is blank, as programs often leave it.
+    Such a run counts even without a result, since programs often write none for it.
     """
     is_unmarked = "feasible" in roles and numbers.is_blank(row.cells[roles["feasible"]])
     return not is_unmarked and violation_in(table, roles, row) > 0
@@ -154,13 +157,13 @@ def group_into_runs(
     """Return each sample's cells grouped into runs.
 
     Use the columns that identify runs, if there are any. Otherwise each cell is a run, unless the
-    rows turn out to be a progress log.
+    rows look like a progress log and the study file has no `runs` key to say that they are runs.
     """
     if layout.run_columns:
         return {key: _labelled_runs(table, layout, cells) for key, cells in samples.items()}
     if layout.counter_column is not None and not table.source.keys.runs:
-        columns = {key: _group_by_run_labels(cells, []) for key, cells in samples.items()}
-        if logged_runs := _PossibleLog(table, layout, layout.counter_column).runs(columns):
+        cells_by_column = {key: _group_by_run_labels(cells, []) for key, cells in samples.items()}
+        if logged_runs := _PossibleLog(table, layout, layout.counter_column).runs(cells_by_column):
             return logged_runs
     return {key: [[cell] for cell in cells] for key, cells in samples.items()}
 
@@ -178,7 +181,8 @@ def _labelled_runs(
 ) -> list[RunCells]:
     """Return the runs that the table's run columns identify, each sorted by the counter.
 
-    Raise UnclearError if a run has several rows that are not its progress.
+    Raise UnclearError if a run has several rows that cannot be its progress: the counter is missing
+    or repeats a value, or the results both rise and fall.
     """
     runs, counter = _group_by_run_labels(cells, layout.run_columns), layout.counter_column
     for run in (run for run in runs if len(run) > 1):
@@ -198,8 +202,9 @@ def _labelled_runs(
 def _repeated_run_error(table: FileTable, layout: ColumnLayout, run: RunCells) -> UnclearError:
     """Return the error for a run that appears on several rows.
 
-    If those rows differ in a column that looks like a setting, the error suggests filtering by that
-    column or making it part of a name.
+    If the rows improve steadily, the error says that they look like progress. Otherwise, if the
+    first two differ in a column that looks like a parameter setting, the error suggests filtering
+    by that column or making it part of a name.
     """
     first, second = run[0].row, run[1].row
     message = f"this run is on {table.source.row_noun} {first.line} too"
@@ -210,7 +215,7 @@ def _repeated_run_error(table: FileTable, layout: ColumnLayout, run: RunCells) -
     for index, (heading, first_cell, second_cell) in enumerate(
         zip(table.header, first.cells, second.cells, strict=False)
     ):
-        # A setting takes few distinct values, compared with the number of rows.
+        # A parameter setting takes few distinct values, compared with the number of rows.
         is_a_setting = len(set(table.column(index))) <= max(len(run), math.isqrt(len(table.rows)))
         if (
             heading
@@ -219,11 +224,11 @@ def _repeated_run_error(table: FileTable, layout: ColumnLayout, run: RunCells) -
             and not (index in result_columns or headings.role_of(heading))
         ):
             message += f"; choose among them with, for example, `only: {{{heading}: {first_cell}}}`"
-            choices = [
+            suggestions = [
                 {"only": {heading: first_cell}},
                 *table.source.keys.suggest_label_columns([heading]),
             ]
-            return table.unclear_error(message, *choices, line=second.line)
+            return table.unclear_error(message, *suggestions, line=second.line)
     return table.unclear_error(message, line=second.line)
 
 
@@ -238,7 +243,9 @@ class _PossibleLog:
     ) -> dict[SampleKey, list[RunCells]] | None:
         """Return each sample's runs if the rows are progress, or None if each row is a run.
 
-        `samples` has, for each sample, a list of cells for each of its result columns.
+        `samples` has, for each sample, a list of cells for each of its result columns. If the
+        counter rises but the results do not fit a log, add a caution or raise UnclearError (see
+        `_check_rising_counter`).
         """
         columns = [column for group in samples.values() for column in group]
         if any(np.isnan(self._counts(column)).any() for column in columns):
@@ -254,7 +261,7 @@ class _PossibleLog:
         return None
 
     def _counts(self, cells: list[ResultCell]) -> Floats:
-        """Return the counter's value in the row of each cell."""
+        """Return the counter's value in the row of each cell, or NaN where it is blank."""
         return self.table.costs((cell.row for cell in cells), self.counter)
 
     def _split_consecutive(self, cells: list[ResultCell]) -> list[RunCells]:
@@ -265,7 +272,8 @@ class _PossibleLog:
     def _split_interleaved(self, cells: list[ResultCell]) -> list[RunCells]:
         """Split the cells into runs whose rows are interleaved, as in the counts 1, 1, 2, 2, 3, 3.
 
-        If the counts do not recur equally often, each cell becomes its own run.
+        The k-th cell with each count goes to the k-th run. Unless all counts occur equally often,
+        and more than once, each cell becomes its own run.
         """
         counts, occurrences = self._counts(cells), Counter[float]()
         runs: dict[int, RunCells] = defaultdict(list)
@@ -273,11 +281,11 @@ class _PossibleLog:
             occurrences[counts[index]] += 1
             runs[occurrences[counts[index]]].append(cells[index])
         # Any rows can be sorted like this, so accept only runs that all have the same counts.
-        is_even = len(runs) > 1 and len(set(occurrences.values())) == 1
-        return list(runs.values()) if is_even else [[cell] for cell in cells]
+        have_same_counts = len(runs) > 1 and len(set(occurrences.values())) == 1
+        return list(runs.values()) if have_same_counts else [[cell] for cell in cells]
 
     def _are_progress(self, runs: list[RunCells]) -> bool:
-        """Return whether every run only improves, and that is unlikely to be chance."""
+        """Return whether no run worsens, some run improves, and this is unlikely to be chance."""
         results, may_rise = list(map(results_of, runs)), self.layout.may_rise(self.table)
         if not all(only_improves(values, may_rise) for values in results if values.size > 1):
             return False
@@ -286,16 +294,18 @@ class _PossibleLog:
         # Runs that all have the same counts are a log, however short they are.
         if len(runs) > 1 and len({tuple(self._counts(run)) for run in runs}) == 1:
             return True
-        # n rows have n! orders. Both counts and results are in order, so the odds are squared.
+        # The odds against n values being in order are about n!. They are squared (the logarithm is
+        # doubled), since both the counts and the results are in order.
         log_permutations = sum(math.lgamma(len(run) + 1) for run in runs)
         return min(map(len, runs)) > 1 and 2 * log_permutations > math.log(_MIN_ODDS_FOR_LOG)
 
     def _check_rising_counter(self, columns: list[list[ResultCell]]) -> None:
         """Add a caution if the counter rises as in a log, although the rows are taken as runs.
 
-        If the results also never fall, the table may log a maximisation. Then raise UnclearError
-        instead, and suggest `maximize: true`.
+        If the results rise too, and are not errors (distances from the optimum), the table may log
+        a maximisation. Then raise UnclearError instead, and suggest `maximize: true`.
         """
+        # `look_like_progress` and `only_improves` test for falling values, hence the negations.
         if not look_like_progress([-self._counts(column) for column in columns]):
             return
         negated = [-results_of(column) for column in columns]

@@ -17,14 +17,15 @@ from swarmstudy.text.wording import format_input
 
 COST_ROLES = ("evaluations", "iterations", "seconds")
 FEASIBILITY_ROLES = ("violation", "feasible")
-# The "value roles": those of columns that hold results. A pattern may give each several columns.
+# The "value roles": those of columns that hold results. Each may have several columns, if the study
+# file gives a pattern for their headings, such as "{algorithm} mean".
 VALUE_ROLES = ("result", "mean", "sd")
 
 
 class ResultColumn(NamedTuple):
-    """A column of results, with the names that its heading gives.
+    """A column of results, with any algorithm, problem and dimensions that its heading gives.
 
-    Columns with the same names hold runs of the same algorithm on the same problem.
+    Columns that agree in all three hold runs of the same algorithm on the same problem.
     """
 
     position: int  # the column's index in the table
@@ -40,27 +41,28 @@ class ColumnLayout:
     result_columns: list[ResultColumn]
     roles: dict[str, int] = field(default_factory=dict)  # the column index for each role
     run_columns: list[int] = field(default_factory=list)  # the columns that together identify a run
-    holds: Holds | None = None  # whether the results are function values or errors
-    label_columns: list[int] = field(default_factory=list)  # others that name or number the rows
+    holds: Holds | None = None  # "values", or "errors" (distances from the optimum), if known
+    # Columns that name or number the rows, but are not used to identify runs.
+    label_columns: list[int] = field(default_factory=list)
 
     @property
     def counter_column(self) -> int | None:
         """Return the column of evaluations, or else that of iterations, or else None.
 
-        It orders the rows if the table logs each run's progress.
+        This column orders the rows if the table logs each run's progress.
         """
         return self.roles.get("evaluations", self.roles.get("iterations"))
 
     def may_rise(self, table: FileTable) -> bool:
-        """Return whether higher results may be better, which is never so for errors."""
+        """Return whether higher results may be better. They never are if `holds` is "errors"."""
         return table.source.may_maximise and self.holds != "errors"
 
 
 def with_stated_roles(table: FileTable) -> tuple[FileTable, dict[str, int]]:
     """Return the table, and the column index of each role in `columns` except the value roles.
 
-    If a role has a list of columns, the table gains a column in which their cells are joined. Raise
-    StudyError if a column has two roles.
+    If a role has several columns, the returned table is a copy with an extra column that joins
+    their cells, and the role gets that column's index. Raise StudyError if a column has two roles.
     """
     roles: dict[str, int] = {}
     role_by_index: dict[int, str] = {}
@@ -95,7 +97,7 @@ def _stated_indexes_by_role(table: FileTable) -> dict[str, list[int]]:
 def _joined_name(table: FileTable, row: FileRow, indexes: list[int]) -> str:
     """Return the row's cells in these columns as one name, such as "PSO swarm=30".
 
-    Each number is preceded by its heading.
+    Empty cells are skipped, and a number is preceded by its column's heading, if there is one.
     """
     parts = [(table.heading(index), row.cells[index]) for index in indexes if row.cells[index]]
     return " ".join(
@@ -106,9 +108,11 @@ def _joined_name(table: FileTable, row: FileRow, indexes: list[int]) -> str:
 def stated_value_columns(table: FileTable, role: str, taken: set[int]) -> list[ResultColumn]:
     """Return the columns that `columns` gives for the role "result", "mean" or "sd".
 
-    That is one column, or all that match a pattern such as "{algorithm} mean". `taken` has the
-    indexes of the columns that already have a role. A pattern skips those, and naming one of them
-    raises StudyError, as does a pattern without a match.
+    That is one column, or all whose headings (or numbers, if there is no header) match a pattern
+    such as "{algorithm} mean". A pattern skips the columns in `taken`, which already have a role,
+    and for "result" also those without any numeric cell.
+
+    Raise StudyError if the one column is missing or in `taken`, or if the pattern matches nothing.
     """
     name = (table.source.keys.columns or {})[role]
     assert not isinstance(name, list)  # the schema allows lists only for other roles
@@ -137,9 +141,10 @@ def stated_value_columns(table: FileTable, role: str, taken: set[int]) -> list[R
 
 
 def _find_column(table: FileTable, role: str, name: str | int) -> int:
-    """Return the index of the column with this heading, or with this number in the file.
+    """Return the index of the column with this heading, or with this number (from 1) in the file.
 
-    Raise StudyError unless there is exactly one. `role` is only for the message.
+    If no heading matches exactly, compare normalised headings. Raise StudyError unless exactly one
+    column matches. `role` is only for the message.
     """
     if isinstance(name, int):
         indexes = [index for index, position in enumerate(table.positions) if position == name]

@@ -18,7 +18,8 @@ from swarmstudy.text.wording import comma_list
 def without_summary_rows(table: FileTable) -> FileTable:
     """Return the table without rows that have a label such as "Mean" in the first three columns.
 
-    Raise UnclearError if no other rows are left.
+    The dropped rows are reported in a remark for the user. Raise UnclearError if no other rows are
+    left.
     """
     dropped_labels, dropped_lines, rows = [], [], []
     columns = [index for index in range(min(table.width, 3)) if _may_label_summaries(table, index)]
@@ -37,7 +38,7 @@ def without_summary_rows(table: FileTable) -> FileTable:
         reason = f"summaries are left out ({comma_list(dict.fromkeys(dropped_labels))})"
         table.source.leave_out(dropped_lines, reason, for_label=True)
     table = replace(table, rows=rows)
-    # Drop the first column if it held nothing but the labels of the summaries.
+    # Drop the first column if it is empty now that the labels of the summaries are gone.
     return table if table.header[0] or any(table.column(0)) else table.without_column(0)
 
 
@@ -45,7 +46,8 @@ def _may_label_summaries(table: FileTable, index: int) -> bool:
     """Return whether words such as "best" in this column mark summary rows.
 
     They do not if they seem to be values of a setting, as in a column with "best", "first" and
-    "random". The signs are that another word recurs, and that no statistic such as "mean" occurs.
+    "random". That is assumed if some other text without digits recurs, and the column names no
+    statistic except best, worst, min or max.
     """
     cell_counts = Counter(filter(None, table.column(index)))
     others = [cell for cell in cell_counts if not headings.names_a_summary(cell)]
@@ -78,10 +80,10 @@ def _is_summary_or_role(heading: str) -> bool:
 
 
 def with_header(table: FileTable) -> FileTable:
-    """Return the table with a header, if it has none yet.
+    """Return the table with a header. A table that already has one is unchanged.
 
-    A first row that counts up, such as 1, 2, 3, becomes the header. Otherwise every heading is
-    empty.
+    The first row becomes the header, with a remark for the user, if it numbers the columns of
+    results, as in "Problem, 1, 2, 3, Mean". Otherwise every heading is empty.
     """
     if table.header:
         return table
@@ -89,7 +91,7 @@ def with_header(table: FileTable) -> FileTable:
     cells = [cell for cell in first.cells if not headings.names_a_summary(cell)]
     if cells and not numbers.is_number(cells[0]):  # the heading of a column of labels
         del cells[0]
-    while cells and headings.role_of(cells[0]):
+    while cells and headings.role_of(cells[0]):  # further standard headings, such as "Problem"
         del cells[0]
     results = [cell for row in rest for cell in row.cells[1:]]
     if rest and _counts_up(cells, results):
@@ -99,7 +101,10 @@ def with_header(table: FileTable) -> FileTable:
 
 
 def has_row_labels(table: FileTable) -> bool:
-    """Return whether the first column names or numbers the rows."""
+    """Return whether the first column names or numbers the rows.
+
+    If the only evidence is that its numbers count up, add a remark for the user.
+    """
     cells = table.column(0)
     if table.width == 1:
         return False
@@ -118,12 +123,13 @@ def has_row_labels(table: FileTable) -> bool:
 def _counts_up(cells: list[str], results: list[str]) -> bool:
     """Return whether the cells are a numbering, such as 1, 2, 3.
 
-    Any rising integers count, such as 1, 3, 4. But if the table's `results` are all whole numbers
-    too, the cells could be results, and so must count up from 0 or 1 without gaps.
+    Three or more rising integers below a million qualify, such as 1, 3, 4, and so does the pair 1,
+    2. But if the table's `results` are all whole numbers too, the cells could be results. Then at
+    least three must count up from 0 or 1 without gaps.
     """
     if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 7 for cell in cells):
         return False
-    counts = [int(cell) for cell in cells]
+    values = [int(cell) for cell in cells]
     if all(cell.lstrip("-").isdecimal() or not cell for cell in results):
-        return len(counts) > 2 and counts[0] <= 1 and all(b == a + 1 for a, b in pairwise(counts))
-    return (len(counts) > 2 or counts == [1, 2]) and all(a < b for a, b in pairwise(counts))
+        return len(values) > 2 and values[0] <= 1 and all(b == a + 1 for a, b in pairwise(values))
+    return (len(values) > 2 or values == [1, 2]) and all(a < b for a, b in pairwise(values))

@@ -28,7 +28,10 @@ from swarmstudy.tabular.rounding import Rounding, infer_rounding
 
 
 def read_runs(table: FileTable, layout: ColumnLayout) -> list[Sample]:
-    """Return the table's samples, and record which of its columns were used."""
+    """Return the table's samples, and record which of its columns were used.
+
+    How the numbers were rounded is inferred once for each algorithm, from all of its results.
+    """
     cells = cells_by_sample(table, layout)
     runs_by_sample = group_into_runs(table, layout, cells)
     _record_use(
@@ -48,7 +51,10 @@ def read_runs(table: FileTable, layout: ColumnLayout) -> list[Sample]:
 
 
 def _record_use(table: FileTable, layout: ColumnLayout, has_progress: bool) -> None:
-    """Record the role of each column that was read, for the later check that none was missed."""
+    """Record the role of each column that was read, for the later check that none was missed.
+
+    `has_progress` says whether any run has several rows.
+    """
     roles = dict.fromkeys(layout.label_columns, "label") | dict.fromkeys(layout.run_columns, "run")
     roles |= {index: role for role, index in layout.roles.items()}
     if has_progress and layout.counter_column is not None:
@@ -60,7 +66,7 @@ def _record_use(table: FileTable, layout: ColumnLayout, has_progress: bool) -> N
 def _rounding_fields(
     table: FileTable, layout: ColumnLayout, cells: list[ResultCell]
 ) -> dict[str, Rounding]:
-    """Return the `rounding` and any `violation_rounding` of a sample, judged from these cells."""
+    """Return the `Sample` fields `rounding` and any `violation_rounding`, from these results."""
     fields = {
         "rounding": infer_rounding(
             (cell.row.cells[cell.column] for cell in cells), table.decimal_mark
@@ -79,9 +85,10 @@ def _build_sample(
     runs: list[RunCells],
     roundings: dict[str, Rounding],
 ) -> Sample:
-    """Return the sample for these runs.
+    """Return the sample for these runs, including any convergence curves.
 
-    A run's result, evaluations, iterations and seconds come from its last row.
+    A run's result, violation, evaluations, iterations and seconds come from its last row. Its run
+    number, if usable, serves as its seed.
     """
     final_cells, roles = [run[-1] for run in runs], layout.roles
     fields: dict[str, Any] = key._asdict() | roundings
@@ -103,7 +110,8 @@ def _curve_fields(
 ) -> dict[str, Any]:
     """Return the fields of a sample that hold the runs' curves.
 
-    Return {} and add a remark unless all runs were logged at the same evaluations or iterations.
+    Return {} and add a note for the user, unless all runs were logged at the same counts of
+    evaluations or iterations and no count is blank.
     """
     assert layout.counter_column is not None
     distinct_counts = {
@@ -112,7 +120,7 @@ def _curve_fields(
     }
     are_same_for_all_runs = len(distinct_counts) == 1
     counts, by_evaluations = distinct_counts.pop(), "evaluations" in layout.roles
-    if not (are_same_for_all_runs and all(count >= 0 for count in counts)):
+    if not (are_same_for_all_runs and all(count >= 0 for count in counts)):  # blanks are NaN
         table.source.add_remark("only each run's last row is used, since the runs share no counts")
         return {}
     curves = np.array(list(map(results_of, runs)))
@@ -125,12 +133,13 @@ def _curve_fields(
 def check_direction(table: FileTable, curves: Iterable[Floats], problem: str) -> None:
     """Raise UnclearError if the curves only rise, but the study minimises.
 
-    Such runs were maximising, so ranking them by their lowest results would favour the worst.
+    Such runs were maximising, so preferring low results would favour the worst. `problem` is only
+    for the message.
     """
     if table.source.may_maximise:
         return
     steps = [np.diff(curve[np.isfinite(curve)]) for curve in curves]
-    # A single rise may be from a first cell that the program left at 0.
+    # A curve must rise twice to count, since its first cell may be a 0 that was never filled in.
     if any((changes > 0).sum() > 1 for changes in steps) and not any(
         (changes < 0).any() for changes in steps
     ):
@@ -147,8 +156,8 @@ def iteration_curve_fields(
 ) -> dict[str, Any]:
     """Return the fields of a sample for these curves, which are indexed [run, iteration].
 
-    If the budget is stated, the fields include checkpoints (evaluation counts), on the assumption
-    that every iteration uses an equal share of the budget.
+    If the study file states the runs' budget, the fields include checkpoints (evaluation counts),
+    assuming that every iteration uses an equal share. Either way, add a note for the user.
     """
     fields = {"curves": curves, "curve_iterations": iterations}
     if not (budget := source.stated_budget(dimensions or source.dimensions)):

@@ -2,6 +2,8 @@
 
 A probe looks for one trait of an algorithm, for `swarmstudy check`. The two runs differ in their
 seed, or in a transformation of the test function (landscape) that should not affect the search.
+The box is the region within the bounds. A run's record has any transformation undone, so the points
+of the two runs are directly comparable.
 """
 
 from dataclasses import replace
@@ -31,17 +33,19 @@ MIN_DISTANCE = 1e-6  # points differ if they are further apart than this share o
 # own tolerance or the limit of floating-point precision.
 NEGLIGIBLE_ERROR = 1e-6
 # Moving the box changes the last digits of each point, and some searches amplify that. So a control
-# run has the box moved by a tiny amount, and a real move must cause a far larger distance.
+# run has the box moved by a tiny amount. The move under test counts as altering the search only if
+# it causes a far larger distance than the control does.
 _CONTROL, _MIN_RATIO_TO_CONTROL = replace(RASTRIGIN, moved_by=1e-11), 1e3
-_POINTS_DRAWN = np.unique(np.geomspace(1, BUDGET, 120).astype(int))
+_POINTS_DRAWN = np.unique(np.geomspace(1, BUDGET, 120).astype(int))  # evaluations to plot
 CAPTION = "The largest distance so far between the two runs' points, as a share of the box."
 
 
 def distances_between(first: RunRecord, second: RunRecord) -> Vector:
     """Return, for each evaluation, the largest distance so far between the two runs' points.
 
-    A distance is the largest difference in any coordinate, as a share of the box's width. If only
-    one run made an evaluation, its distance is 1.
+    A distance is the largest difference in any coordinate, as a share of the box's width. It is 0
+    if both points have an error of NaN. It is 1 if it is otherwise NaN, or if only one run made the
+    evaluation.
     """
     common = min(len(first.points), len(second.points))
     distances = np.abs(first.points[:common] - second.points[:common]).max(axis=1) / WIDTH
@@ -84,12 +88,12 @@ class _ChangeResponse(NamedTuple):
     """How an algorithm responded to one change."""
 
     is_changed: bool  # whether it tried different points
-    worse_by: float  # the median error with the change, over that without; 0 if not `is_changed`
+    worse_by: float  # median error with the change ÷ median error without; 0 if not `is_changed`
     finding: Finding
 
 
 def _response_to(change: Change, records: RunRecords) -> _ChangeResponse:
-    """Return whether the change made the runs diverge for most seeds, and its effect on errors."""
+    """Return whether the change made most seeds' runs diverge, its harm, and the finding."""
     # For each seed: the first evaluation that differs (infinite if none does), and the distances.
     divergences: list[tuple[float, Vector]] = []
     for seed in SEEDS:
@@ -105,17 +109,20 @@ def _response_to(change: Change, records: RunRecords) -> _ChangeResponse:
         divergences.append(
             (first_true(is_apart) if is_apart[:end].any() else np.inf, distances[:end])
         )
-    start, distances = sorted(divergences, key=lambda pair: pair[0])[len(SEEDS) // 2]  # the median
-    if np.isinf(start):
+    # Use the seed whose first differing evaluation is the median.
+    first_difference, distances = sorted(divergences, key=lambda pair: pair[0])[len(SEEDS) // 2]
+    if np.isinf(first_difference):
         text = f"It tried the same points when {change.description}."
         return _ChangeResponse(False, 0.0, Finding(False, text, distance_plot(distances)))
-    usual, changed = (
+    error_before, error_after = (
         float(np.median([records[ProbeRun(landscape, seed)].result for seed in SEEDS]))
         for landscape in (change.before, change.after)
     )
-    worse_by = max(changed, NEGLIGIBLE_ERROR) / max(usual, NEGLIGIBLE_ERROR)
-    text = f"When {change.description}, it tried other points from point {start:,} on. "
-    text += f"Its median error was {changed:.3g} with that change and {usual:.3g} without"
+    worse_by = max(error_after, NEGLIGIBLE_ERROR) / max(error_before, NEGLIGIBLE_ERROR)
+    text = f"When {change.description}, it tried other points from point {first_difference:,} on. "
+    text += (
+        f"Its median error was {error_after:.3g} with that change and {error_before:.3g} without"
+    )
     if 2 <= worse_by < np.inf:
         text += f": {worse_by:,.0f} times as large."
     else:
@@ -124,13 +131,20 @@ def _response_to(change: Change, records: RunRecords) -> _ChangeResponse:
 
 
 def _judge(changes: tuple[Change, ...], records: RunRecords) -> Finding:
-    """Return the finding for the change that harms the algorithm most."""
+    """Return the finding for the most harmful of the changes that altered the points tried.
+
+    If none did, return the finding for the first change.
+    """
     outcomes = (_response_to(change, records) for change in changes)
     return max(outcomes, key=lambda outcome: (outcome.is_changed, outcome.worse_by)).finding
 
 
 def invariance_probe(*changes: Change, title: str, meaning: str, cause: str) -> Probe:
-    """Return a probe that finds its trait if any of the changes alters the points tried."""
+    """Return a probe that finds its trait if any of the changes alters the points tried.
+
+    `meaning` tells the user what the trait means for a comparison, and `cause` what usually causes
+    it.
+    """
     runs = tuple(run for change in changes for run in change.runs)
     judge = partial(_judge, changes)
     return Probe(title, meaning, cause, runs, judge, CAPTION, needs_repeatable=True)

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from swarmstudy.probes.probe import Finding, Landscape, Plot, Probe, ProbeRun, RunRecord, RunRecords
 from swarmstudy.probes.traits._same_search import SEEDS
 
-_POINTS_DRAWN = 100
+_POINTS_DRAWN = 100  # at most this many evaluation counts are plotted
 
 Mask = NDArray[np.bool_]
-# Given a run, returns the share of its points that count, and a mask of the points to plot.
+# Given a run, returns the share of its points that show the trait, and a mask that marks those
+# points (perhaps only approximately) for the plot.
 _Measure = Callable[[RunRecord], tuple[float, Mask]]
 
 
@@ -32,8 +33,9 @@ def share_probe(
 ) -> Probe:
     """Return a probe that applies `measure` to a few runs on the test function `landscape`.
 
-    The trait is found if the median share is above `max_share`. `description` completes the
-    sentence "20% of its points ...". The remaining arguments are passed on to `Probe`.
+    The trait is found if the runs' median share is above `max_share`, and the median run is
+    plotted. `description` completes a sentence such as "20% of its points ...". The remaining
+    arguments are passed on to `Probe`.
     """
     runs = tuple(ProbeRun(landscape, seed) for seed in SEEDS)
 
@@ -48,6 +50,6 @@ def share_probe(
 
 
 def _share_plot(mask: Mask) -> Plot:
-    """Return a plot of the share of the points so far that the mask selects."""
+    """Return a plot against n of the share of the first n points that the mask selects."""
     counts = np.unique(np.linspace(1, len(mask), _POINTS_DRAWN).astype(int))
     return Plot("shares", {"": mask.cumsum()[counts - 1] / counts}, counts.astype(float))

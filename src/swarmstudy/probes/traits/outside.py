@@ -11,7 +11,7 @@ def _measure_outside(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points that were outside the bounds, and a mask of those on a bound.
 
     The mask, which is for plotting, only approximates the points that were outside: a run records
-    how many it clipped to the bounds, but not which.
+    how many points were clipped to the bounds (±`STANDARD_BOUND`), but not which ones.
     """
     is_on_bound = np.asarray((np.abs(run.points) >= STANDARD_BOUND).any(axis=1))
     return min(run.clipped / len(run.points), 1.0), is_on_bound

@@ -13,10 +13,11 @@ WINDOW = 100  # convergence is judged from this many consecutive points
 def _measure_repeats(run: RunRecord) -> tuple[float, Mask]:
     """Return the share of points that repeat an earlier one, and a mask of those points.
 
-    Points after the run has solved the function or converged are not counted.
+    Points after the run has reached a negligible error or converged are ignored. The share's
+    denominator is at least `WINDOW`, so that a very short search cannot inflate the share.
     """
     is_repeat = np.ones(len(run.points), bool)
-    is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False
+    is_repeat[np.unique(run.points, axis=0, return_index=True)[1]] = False  # first occurrences
     is_searching = np.fmin.accumulate(run.errors) >= NEGLIGIBLE_ERROR
     for end in range(WINDOW, len(run.points), WINDOW):
         if _has_converged(run.points[end - WINDOW : end]):
@@ -28,8 +29,9 @@ def _measure_repeats(run: RunRecord) -> tuple[float, Mask]:
 def _has_converged(window: Matrix) -> bool:
     """Return whether most of the distinct points agree in most coordinates.
 
-    Medians are used so that a few mutated points do not hide convergence. Trying very few distinct
-    points over and over counts as repetition, and not as convergence.
+    To agree is to lie within the fraction `MIN_DISTANCE` of the bounds' `WIDTH` from the median.
+    Medians are used so that a few outlying points do not hide convergence. If at most a tenth of
+    the window's points are distinct, that counts as repetition, and not as convergence.
     """
     points = np.unique(window, axis=0)
     spread = np.median(np.abs(points - np.median(points, axis=0)), axis=0)

@@ -1,4 +1,4 @@
-"""A probe for `swarmstudy check`: does the algorithm get stuck at a point that is no optimum?"""
+"""A probe for `swarmstudy check`: does the algorithm get stuck at a point that is not optimal?"""
 
 import numpy as np
 
@@ -6,7 +6,8 @@ from swarmstudy.probes.probe import BOWL, RunRecord
 from swarmstudy.probes.traits._same_search import NEGLIGIBLE_ERROR
 from swarmstudy.probes.traits._shares import Mask, share_probe
 
-SPOT_RADIUS = 0.05  # the spot's radius, as a share of its distance from the optimum
+# The radius of the spot where a run ends, as a fraction of the spot's distance from the optimum.
+SPOT_RADIUS = 0.05
 
 
 def _measure_stalling(run: RunRecord) -> tuple[float, Mask]:
@@ -14,11 +15,11 @@ def _measure_stalling(run: RunRecord) -> tuple[float, Mask]:
 
     The spot is a small ball around the median point of the run's second half. The run is on the
     bowl (sphere) function, which has a single optimum, so staying anywhere else is a waste. Points
-    with a negligible error do not count as in the spot.
+    whose value is within `NEGLIGIBLE_ERROR` of the optimal value do not count as in the spot.
     """
-    spot = np.median(run.points[len(run.points) // 2 :], axis=0)
-    radius = SPOT_RADIUS * np.linalg.norm(spot - BOWL.optimum)
-    in_spot = (np.linalg.norm(run.points - spot, axis=1) <= radius) & (
+    centre = np.median(run.points[len(run.points) // 2 :], axis=0)
+    radius = SPOT_RADIUS * np.linalg.norm(centre - BOWL.optimum)
+    in_spot = (np.linalg.norm(run.points - centre, axis=1) <= radius) & (
         run.errors >= NEGLIGIBLE_ERROR
     )
     return float(in_spot.mean()), in_spot

@@ -8,12 +8,13 @@ from swarmstudy.probes.traits._same_search import (
     first_true,
 )
 
+# Two runs on the Rastrigin function with seed 0. The repeat is made in a different process.
 _RUNS = ProbeRun(RASTRIGIN, 0), ProbeRun(RASTRIGIN, 0, is_repeat=True)
 
 
 def _judge(records: RunRecords) -> Finding:
-    """Return a positive finding if the run and its repeat differ in any point."""
-    # The largest distance so far after each evaluation, so the last is the largest of all.
+    """Return a finding that says whether the run and its repeat differ in any evaluated point."""
+    # This is a running maximum of the distance between the two runs' points, by evaluation.
     distances = distances_between(*(records[run] for run in _RUNS))
     if distances[-1] > 0:
         first_difference = first_true(distances > 0)

@@ -7,9 +7,10 @@ from swarmstudy.probes.traits._same_search import Change, invariance_probe
 
 
 def _offset_change(landscape: Landscape, amount: float, description: str) -> Change:
-    """Return the change that subtracts `amount` from the test function's values.
+    """Return the change that subtracts `amount`, a power of two, from the test function's values.
 
-    The function is rounded both with and without the change, so that the subtraction is exact.
+    The values are rounded to a fine binary grid, both with and without the change, so that the
+    subtraction is exact. `description` names the change in the report.
     """
     rounded = replace(landscape, is_rounded=True)
     return Change(rounded, replace(rounded, value_offset=-amount), description)

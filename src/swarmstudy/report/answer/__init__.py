@@ -1,8 +1,8 @@
 """Build the answer: the opening of the report, which says who won and whether significantly.
 
-It is printed on the console, written to answer.txt, and shown at the top of the HTML page. A size
-is a number of dimensions. A stage is a budget, or a share of one, at which algorithms are compared.
-The headline is about the main stage, which is the end of the largest budget.
+The answer is printed on the console, written to answer.txt, and shown at the top of the HTML page.
+A size is a number of dimensions. A stage is a budget, or a fraction of one, at which algorithms are
+compared. The headline is about the main stage, which is the end of the largest budget.
 """
 
 import math
@@ -34,7 +34,7 @@ from swarmstudy.text.wording import MAX_NAMES, format_count, join_names
 __all__ = ["Answer", "all_cautions", "build_answer", "problem_verdict"]
 
 _MAX_PROBLEMS = 6  # with more problems than this, they are not described one by one
-_MAX_NAMED_ALGORITHMS = 11
+_MAX_NAMED_ALGORITHMS = 11  # in a sentence on constraint violations
 _FAR_WORSE = "results are far worse once the optimum leaves the centre of the box."
 
 
@@ -43,13 +43,16 @@ class Answer:
     """The conclusion of a study, as sentences and tables."""
 
     headline: Sequence[str]  # one or two sentences on who won
-    tables: Sequence[Table] = ()  # one, or one for each size; then any for the other stages
+    tables: Sequence[Table] = ()  # the main stage's (one, or one per size), then other stages'
     remarks: Sequence[str] = ()  # sentences on what the tables cannot show
     stage_changes: Sequence[str] = ()  # sentences on whether the winner differs at other stages
 
 
 def build_answer(study: Study, findings: Findings) -> Answer:
-    """Return the answer for the study. If no run has a usable result, it only says so."""
+    """Return the answer for the study.
+
+    If no run found a feasible point with a finite value, the answer says that there is no winner.
+    """
     if all(runs.all_failed for runs in findings.runs.values()):
         return Answer(["Every trial failed, so there is no winner."])
     if not any(runs.has_result for runs in findings.runs.values()):
@@ -73,18 +76,18 @@ def build_answer(study: Study, findings: Findings) -> Answer:
         *_power_remarks(study, findings),
         *audit_remarks(study, findings),
     ]
-    headline, tables, changes = list(main.headline), list(main.tables), []
-    if stage := stage_text(study):
-        headline[0] = f"{stage.capitalize()}: {headline[0]}"
+    headline, tables, stage_changes = list(main.headline), list(main.tables), []
+    if stage_phrase := stage_text(study):
+        headline[0] = f"{stage_phrase.capitalize()}: {headline[0]}"
     if len(study.algorithms) > 1 and findings.stages:
         for sentence, stage_tables in stage_comparisons(study, findings):
-            changes.append(sentence)
+            stage_changes.append(sentence)
             tables += stage_tables
-    return Answer(headline, tables, remarks, changes)
+    return Answer(headline, tables, remarks, stage_changes)
 
 
 def _single_algorithm_headline(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield the headline of a study with one algorithm, including its results on a few problems."""
+    """Yield the headline for a lone algorithm, with its results if there are few problems."""
     label, names = study.algorithms[0].label, study.names
     yield f"{names.algorithm(label)} is the only algorithm, so nothing is compared."
     if len(study.problems) <= _MAX_PROBLEMS:
@@ -97,8 +100,8 @@ def _single_algorithm_headline(study: Study, findings: Findings) -> Iterator[str
 
 def _answer_across_problems(study: Study, findings: Findings) -> Answer:
     """Return the headline and the table for several problems that are analysed together."""
-    first = verdicts.describe_first_rank(study, findings) or "No algorithm ranks ahead of another"
-    headline = f"{first} over the {format_count(len(study.problems), 'problem')}."
+    winner = verdicts.describe_first_rank(study, findings) or "No algorithm ranks ahead of another"
+    headline = f"{winner} over the {format_count(len(study.problems), 'problem')}."
     return Answer(
         [headline, *filter(None, [verdicts.describe_significance(study, findings)])],
         [answer_table(study, findings)],
@@ -114,14 +117,14 @@ def _answer_by_size(study: Study, findings: Findings) -> Answer:
     sizes_by_winner: dict[str, list[str]] = {}
     tables, remarks = [], list[str]()
     for size, table in answer_tables(study, findings).items():
-        size_results = results_for_size(study, findings, size)
-        winner = verdicts.describe_first_rank(*size_results) or "all algorithms rank alike"
+        study_and_findings = results_for_size(study, findings, size)
+        winner = verdicts.describe_first_rank(*study_and_findings) or "all algorithms rank alike"
         sizes_by_winner.setdefault(winner, []).append(f"{size}-D")
         tables.append(
             replace(
                 table,
                 caption=f"{table.caption} in {size}-D",
-                remarks=[verdicts.ranking_verdict(*size_results), *table.remarks],
+                remarks=[verdicts.ranking_verdict(*study_and_findings), *table.remarks],
                 note=table.note if size == sizes[-1] else "",  # only below the last table
             )
         )
@@ -143,7 +146,7 @@ def _answer_by_size(study: Study, findings: Findings) -> Answer:
 
 
 def _violation_remarks(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield a sentence with the mean constraint violations on each of the first few problems."""
+    """Yield a sentence for each of the first few problems, with each algorithm's mean violation."""
     summary, name = findings.rows_by("summary", "algorithm", "problem"), study.names.algorithm
     for problem in study.problems[:_MAX_PROBLEMS]:
         means = {
@@ -157,7 +160,7 @@ def _violation_remarks(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield a sentence if every run was feasible, or if on some problem no run was."""
+    """Yield a sentence if all constrained runs were feasible, or if on some problem none was."""
     problems = [p for p in study.problems if p.settings.constrained]
     if not (problems and study.algorithms_with_runs):
         return
@@ -167,13 +170,14 @@ def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
     if all(run_set.feasible.all() for run_set in run_sets):
         # Do not claim feasibility where it is in doubt: if a constraint is noisy, if it only ever
         # returns 0 or 1 (it may be a truth value by mistake), or if some runs were imported.
-        noise = findings.checks.noise.values()
-        # Position 0 is the objective's value, and the constraints' values follow it.
-        is_noisy = any(
-            difference.position > 0 for check in noise for difference in check.differences
+        noise_checks = findings.checks.noise.values()
+        # A difference is an output that changed when a point was evaluated again. Position 0 is
+        # the objective's value, and the constraints' values follow it.
+        has_noisy_constraint = any(
+            difference.position > 0 for check in noise_checks for difference in check.differences
         )
-        is_two_valued = any(runs.boolean_constraints for runs in findings.runs.values())
-        if not (is_noisy or is_two_valued or study.imported_algorithms):
+        has_0_or_1_constraint = any(runs.boolean_constraints for runs in findings.runs.values())
+        if not (has_noisy_constraint or has_0_or_1_constraint or study.imported_algorithms):
             yield "Every run found a feasible point."
         return
     never_feasible = [
@@ -189,8 +193,8 @@ def _feasibility_remarks(study: Study, findings: Findings) -> Iterator[str]:
 def _power_remarks(study: Study, findings: Findings) -> Iterator[str]:
     """Yield a sentence on how large a difference the test on one problem is likely to detect.
 
-    It assumes the worst case: the fewest runs, and the strictest level that the correction for
-    multiple comparisons can require.
+    The estimate assumes the worst case: the fewest runs, and the strictest significance level that
+    the correction for multiple comparisons can require. Yield nothing if no tests were made.
     """
     if findings.tables["comparisons"].empty:
         return
@@ -229,8 +233,8 @@ def _success_remarks(study: Study, findings: Findings) -> Iterator[str]:
     if not run_sets:
         return
     if not any(run_set.success.any() for run_set in run_sets):
-        all_known = study.algorithms_with_runs == study.algorithms
-        among = "" if all_known else ", among those that are known one by one"
+        all_have_individual_runs = study.algorithms_with_runs == study.algorithms
+        among = "" if all_have_individual_runs else ", among those that are known one by one"
         yield f"No run reached the error target{among}."
     elif len(study.algorithms) == 1:
         successes = sum(run_set.success.sum() for run_set in run_sets)
@@ -241,9 +245,9 @@ def _success_remarks(study: Study, findings: Findings) -> Iterator[str]:
 def answer_as_text(
     answer: Answer, cautions: Iterable[Caution] = (), partial_notes: Sequence[str] = ()
 ) -> str:
-    """Return the answer as plain text, followed by the cautions (reasons to doubt it).
+    """Return the answer as plain text, followed by the cautions (reasons to doubt the answer).
 
-    `partial_notes` are sentences on unfinished trials, which go first.
+    `partial_notes` are sentences about unfinished trials. They are placed before the answer.
     """
     paragraphs = [
         "\n".join(partial_notes),
@@ -256,7 +260,10 @@ def answer_as_text(
 
 
 def _table_as_text(table: Table) -> str:
-    """Return the table as plain text, with any long column "By how much" moved below each row."""
+    """Return the table as plain text, with its caption, remarks and note.
+
+    The cells of a last column "By how much" are long, so each goes on a line below its row.
+    """
     column_count = len(table.header) - (table.header[-1] == BY_HOW_MUCH)
     heading, rule, *rows = tabulate(
         [[cell.text for cell in row[:column_count]] for row in table.rows],
@@ -273,13 +280,14 @@ def _table_as_text(table: Table) -> str:
 def audit_remarks(study: Study, findings: Findings) -> Iterator[str]:
     """Yield sentences on how the results agree with published ones, and on any centre bias.
 
-    An algorithm has centre bias if it does far worse once the optimum leaves the centre of the box.
+    An algorithm has centre bias if it does far worse once the optimum is moved away from the centre
+    of the search space. If this was tested, the last sentence says on which problems.
     """
-    if (verdicts := findings.tables.get("replication")) is not None and len(verdicts):
-        agreeing = int((verdicts["verdict"] == "agrees").sum())
-        yield f"Published figures that agree with ours: {agreeing:,} of {len(verdicts):,}."
+    if (replication := findings.tables.get("replication")) is not None and len(replication):
+        agreeing = int((replication["verdict"] == "agrees").sum())
+        yield f"Published figures that agree with ours: {agreeing:,} of {len(replication):,}."
         for verdict in (BELOW_OPTIMUM, ABOVE_OPTIMUM):
-            if len(rows := verdicts[verdicts["verdict"] == verdict]):
+            if len(rows := replication[replication["verdict"] == verdict]):
                 pairs = (
                     f"{study.names.algorithm(algorithm)} on {study.names.problem(problem)}"
                     for algorithm, problem in zip(rows["algorithm"], rows["problem"], strict=True)
@@ -294,27 +302,28 @@ def audit_remarks(study: Study, findings: Findings) -> Iterator[str]:
 
 
 def _centre_bias_remarks(study: Study, findings: Findings) -> Iterator[str]:
-    """Yield sentences on which algorithms do far worse when the optimum is moved off the centre."""
+    """Yield sentences on which algorithms have centre bias, may have it, or could not be tested."""
     name, table = study.names.algorithm, findings.tables["bias"]
+    # "ratio" is the error with the optimum moved, divided by the error with it at the centre.
     if table["ratio"].isna().all():
         yield "Centre bias could not be tested: it needs a central optimum and finite errors."
         return
-    biased = {label: name(label) for label in table[table["biased"]]["algorithm"]}
+    biased_names = {label: name(label) for label in table[table["biased"]]["algorithm"]}
     biased_sizes: dict[str, list[str]] = {}
     for size in reported_sizes(study):
         _, size_findings = results_for_size(study, findings, size)
         size_table = size_findings.tables["bias"]
         for label in size_table[size_table["biased"]]["algorithm"]:
             biased_sizes.setdefault(label, []).append(f"{size}-D")
-    biased |= {
+    biased_names |= {
         label: f"{name(label)} ({join_names(size_names)})"
         for label, size_names in biased_sizes.items()
     }
-    rest = table[~table["algorithm"].isin(biased)]
+    rest = table[~table["algorithm"].isin(biased_names)]
     unsure = join_names(map(name, rest[rest["ratio"] > BIASED_ABOVE]["algorithm"]))
     untested = join_names(map(name, rest[rest["ratio"].isna()]["algorithm"]))
-    if biased:
-        yield f"Centre bias found in {join_names(biased.values())}: {_FAR_WORSE}"
+    if biased_names:
+        yield f"Centre bias found in {join_names(biased_names.values())}: {_FAR_WORSE}"
     else:
         yield "No algorithm shows a significant bias towards the centre of the box."
     if unsure:

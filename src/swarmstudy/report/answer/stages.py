@@ -1,7 +1,8 @@
 """Describe how the ranking changes between stages, for the answer at the top of the report.
 
 A stage is a point at which the algorithms are compared: one of several budgets, or a share of a
-budget. A size is a number of dimensions.
+budget. A stage's heading is the text for that budget or share, such as "5,000" or "25%". A size is
+a number of dimensions.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,15 +19,15 @@ from swarmstudy.study.model import Study, problems_outside_sizes, reported_sizes
 from swarmstudy.study.stages import Stage
 from swarmstudy.text.wording import MAX_NAMES, join_names
 
-# Takes a size (None for all problems), and returns the results at each stage by its heading.
+# Takes a size (None for all problems), and returns the study and findings by stage heading.
 _ResultsForSize = Callable[[int | None], stages.StageResults]
 
 
 def stage_comparisons(study: Study, findings: Findings) -> Iterator[tuple[str, list[Table]]]:
-    """Yield a sentence on whether the winner changes, together with a table for each size.
+    """Yield pairs of a sentence on whether the winner changes and the tables that support it.
 
-    One such pair compares the budgets, if the study has several. Another compares the shares of the
-    budget, if the study lists any besides the whole.
+    One pair compares the budgets, if the study has several. Another compares the shares of the
+    budget, if `comparison.at` lists any besides the whole (1).
     """
     if len(study.studies_by_budget) > 1:
         results_for_size = partial(stages.results_by_budget, study, findings)
@@ -50,9 +51,9 @@ def _describe_winner_changes(
 ) -> str:
     """Return a sentence on whether the best-ranked algorithm changes between the stages.
 
-    It names the winner at each stage or, if sizes are analysed separately, the sizes and problems
-    where the winner changes. The last three arguments fill in "The first rank changes
-    <axis_phrase>: A <preposition> 500 <unit>".
+    If the winner changes, the sentence is like "The first rank changes <axis_phrase>: A
+    <preposition> 500; B <preposition> 900 <unit>." If sizes are analysed separately, it instead
+    says where the winner changes: in which sizes, and on which problems of other sizes.
     """
     pooled = results_for_size(None)
     if reported_sizes(study):
@@ -92,9 +93,11 @@ def _stages_by_winner(results: stages.StageResults) -> dict[str, list[str]]:
     """Return the headings of the stages, grouped by the names of the best-ranked algorithms."""
     headings: dict[str, list[str]] = {}
     for heading, (study, findings) in results.items():
-        first = sorted(map(study.names.algorithm, leaders(findings)))
+        best_names = sorted(map(study.names.algorithm, leaders(findings)))
         winner = (
-            join_names(first, MAX_NAMES) if len(first) < len(study.algorithms) else "a tie of all"
+            join_names(best_names, MAX_NAMES)
+            if len(best_names) < len(study.algorithms)
+            else "a tie of all"
         )
         headings.setdefault(winner, []).append(heading)
     return headings
@@ -109,7 +112,8 @@ def _stage_tables(
 ) -> list[Table]:
     """Return each size's table, with a remark on the ranking at each stage except the last.
 
-    The answer's headline already covers the last stage.
+    The answer's headline already covers the last stage. If sizes are not analysed separately, there
+    is one table for all problems. `preposition` starts each remark, as in "At 5,000: ...".
     """
     tables = []
     for size in reported_sizes(study) or (None,):
@@ -130,6 +134,7 @@ def all_cautions(study: Study, findings: Findings) -> list[Caution]:
 
     A caution that applies at only some budgets is prefixed with those budgets.
     """
+    # There is a `Study` for each budget. The cautions of the largest budget come first.
     studies_by_caution: dict[Caution, list[Study]] = {}
     for budget_study in reversed(study.budget_studies):
         for caution in findings.at(study, Stage(budget_study.budget)).cautions:

@@ -1,7 +1,8 @@
 """Write the sentences that say which algorithm is best, and whether its lead is significant.
 
 They cover either the ranking over several problems or a single problem, and are used in the
-report's headline and in its section for each problem.
+report's headline and in its section for each problem. A *leader* is an algorithm with the best mean
+rank over the problems.
 """
 
 from collections.abc import Iterable, Sequence
@@ -35,14 +36,14 @@ def describe_first_rank(study: Study, findings: Findings) -> str:
 def describe_significance(study: Study, findings: Findings) -> str:
     """Return a sentence on whether the lead of the best-ranked algorithms is significant.
 
-    A significant loss of any leader is always reported. The result is "" if several algorithms
-    share the first rank, none of them loses, and one has a significant win.
+    A significant loss by any leader is always reported. The result is "" if there are several
+    leaders, none has a significant loss, and at least one has a significant win.
     """
     name = study.names.algorithm
     tests = {leader: head_to_heads_against(study, findings, leader) for leader in leaders(findings)}
 
     def rivals(comparisons: Iterable[HeadToHead], verdict: Verdict) -> list[str]:
-        """Return the names of the algorithms that have this verdict against a leader."""
+        """Return the names of the algorithms whose test result against a leader is `verdict`."""
         return [
             name(comparison.algorithm)
             for comparison in comparisons
@@ -71,7 +72,10 @@ def describe_significance(study: Study, findings: Findings) -> str:
 
 
 def ranking_verdict(study: Study, findings: Findings) -> str:
-    """Return who ranks first and whether significantly, or who is best on the only problem."""
+    """Return sentences on who ranks first and whether significantly.
+
+    If the study has only one problem, they say who is best on that problem.
+    """
     if len(study.problems) == 1:
         name = study.names.problem(study.problems[0].label)
         return f"On {name}: {problem_verdict(study, findings, 0)}"
@@ -80,7 +84,10 @@ def ranking_verdict(study: Study, findings: Findings) -> str:
 
 
 def problem_verdict(study: Study, findings: Findings, index: int) -> str:
-    """Return a sentence on who is best on `study.problems[index]`, and whether significantly."""
+    """Return a statement of who is best on `study.problems[index]`, and whether significantly.
+
+    If no run has a finite, feasible result, the statement says that instead.
+    """
     problem, ranks, name = study.problems[index], findings.ranks[index], study.names.algorithm
     labels = [algorithm.label for algorithm in study.algorithms]
     runs_by_label = {label: findings.runs[label, problem.label] for label in labels}
@@ -95,7 +102,7 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
         nearest = f" The least mean violation is {min_violation}, of {best_names}."
         return "No run found a feasible point." + (nearest if len(best) < len(labels) else "")
     result = describe_average(findings, best, problem, study.comparison.rank_by)
-    # A `summary` is an imported mean or the like, which does not tell whether each run succeeded.
+    # `summary` is set for imported statistics, which do not tell whether each run succeeded.
     if all(
         runs_by_label[label].success.all() and not runs_by_label[label].summary for label in best
     ):
@@ -123,8 +130,8 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
     )
     test_clauses = _significance_clauses(study, winners, best)
     reference = study.comparison.reference
-    # If the study names a reference algorithm, only pairs that include it are tested. So where it
-    # ties with others, the clauses are about the reference alone.
+    # If the study names a reference algorithm, only pairs that include it are tested. So if the
+    # reference shares first place, the clauses are about the reference alone.
     if reference in best and len(best) > 1 and test_clauses:
         lead += f". {name(reference)} is {test_clauses.pop(0).removeprefix('but ')}"
     return ", ".join([lead, *test_clauses, *caveats]) + "."
@@ -133,10 +140,11 @@ def problem_verdict(study: Study, findings: Findings, index: int) -> str:
 def describe_average(
     findings: Findings, tied: Sequence[str], problem: StudyProblem, average: Average = "mean"
 ) -> str:
-    """Return a phrase such as "mean error 0.12" for one algorithm, or for several that tie.
+    """Return a phrase such as "mean error 0.12" for the algorithms `tied`, which may be just one.
 
-    It gives a range if the tied results differ, which the rounding of imported results can cause.
-    If there is no feasible result to average, the phrase says so.
+    The phrase gives a range if their averages differ, as can happen with rounded imported results.
+    It also says if only some runs of the first algorithm, or none, have a feasible result to
+    average.
     """
     run_sets = [findings.runs[algorithm, problem.label] for algorithm in tied]
     runs = run_sets[0]
@@ -150,7 +158,7 @@ def describe_average(
             f"{runs.feasible.size}"
         )
     values = [average_and_spread(problem, run_set, average)[0] for run_set in run_sets]
-    digits = 3 if problem.optimum_known else 6
+    digits = 3 if problem.optimum_known else 6  # for errors, or else for objective values
     range_ends = dict.fromkeys(format_number(extreme(values), digits) for extreme in (min, max))
     return f"{average} {measure_name([problem])} {' to '.join(range_ends)}{coverage}"
 
@@ -160,7 +168,8 @@ def _significance_clauses(
 ) -> list[str]:
     """Return clauses on which other algorithms the `best` ones beat significantly, and which not.
 
-    `winners` maps each tested pair of labels to its winner, or to "" if there is none.
+    `winners` maps each tested pair of labels to its winner, or to "" if there is none. A rival is
+    beaten if it loses all its tests against the `best`. A rival that wins any is left out.
     """
     winners_by_rival: dict[str, set[str]] = {}
     for (first, second), winner in winners.items():

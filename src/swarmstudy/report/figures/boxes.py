@@ -1,6 +1,6 @@
 """Draw box plots of each algorithm's final results on one problem.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+`report.drawing` calls `select` and then `draw` for each problem in the group named by `DRAWN_FOR`.
 """
 
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ CAPTION = (
     "and those at exactly 0 are counted."
 )
 
-_MAX_VECTOR_MARKS = 500  # more marks than this are rasterised
+_MAX_VECTOR_MARKS = 500  # an algorithm's marks are rasterised if it has more runs than this
 _TEXT_BACKGROUND = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
 
 
@@ -60,32 +60,36 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Boxes:
             title, "Final violation (no run is feasible)", samples, "failed" if has_failed else ""
         )
     samples = [(look, in_user_sign(problem, runs.final_loss)) for look, runs in runs_by_look]
-    # A failed or infeasible run has an infinite result. The label "none" covers mixed causes.
-    infinity = "infeas." if problem.settings.constrained else ""
+    # A failed or infeasible run has an infinite result. Its tick is labelled with the cause, or
+    # with "none" (no result) if some runs failed and others are infinite for another reason.
+    infinity_label = "infeas." if problem.settings.constrained else ""
     if has_failed:
         has_other_infinities = any(
             np.isinf(runs.final_loss[~runs.failed]).any() for _, runs in runs_by_look
         )
-        infinity = "none" if has_other_infinities else "failed"
-    return Boxes(title, f"Final {axis_label(problem).lower()}", samples, infinity)
+        infinity_label = "none" if has_other_infinities else "failed"
+    return Boxes(title, f"Final {axis_label(problem).lower()}", samples, infinity_label)
 
 
 def draw(data: Boxes) -> Figure:
     """Return a figure with a horizontal box for each algorithm, and a mark for each run."""
     names = [look.name for look, _ in data.samples]
+    # Sizes are in inches. Names wrap at 22 characters.
     row_height = min(max(1.9 / len(names), 0.22), 0.48)
     left_margin = 0.14 + max(style.text_width(style.wrap(name, 22)) for name in names)
     figure, axes = style.single_plot(
         style.rows_height(names, row_height), min(left_margin, 2), data.title
     )
     scale = Scale((sample for _, sample in data.samples), ticks=6 if left_margin < 1 else 5)
+    # Rows are 1 apart. A box, 0.3 thick, lies on one side of its row's centre, and the marks on the
+    # other, at a distance of 0.1 to 0.32.
     draw_boxes(
         axes, scale, data.samples, np.arange(len(names), dtype=float) - 0.16, 0.3, upright=False
     )
     for row, (look, sample) in enumerate(data.samples):
         # Steps of the golden ratio give the marks an even, deterministic vertical jitter.
         jitter = ((np.arange(sample.size) * 0.618034 + 0.5) % 1) * 0.22 + 0.1
-        jitter[sample == 0] = 0.21
+        jitter[sample == 0] = 0.21  # the middle of the marks' band
         marks = look.point_style(markersize=2.8, rasterized=sample.size > _MAX_VECTOR_MARKS)
         axes.plot(scale(sample), row + jitter, **marks)
         # Marks at exactly zero hide each other, so their number is printed.
@@ -118,10 +122,11 @@ def draw_boxes(
     width: float,
     upright: bool,
 ) -> None:
-    """Draw a box with whiskers for each sample, at the matching position along the other axis.
+    """Draw a box with whiskers for each sample, centred on its entry in `positions`.
 
-    The quartiles are computed before `scale` is applied. The boxes are drawn as two collections,
-    which is far quicker than Matplotlib's box plots.
+    Values run along the y axis if `upright`, and otherwise along x. `positions` and `width` refer
+    to the other axis. The quartiles are computed before `scale` is applied. Drawing one collection
+    of boxes and one of lines is far quicker than Matplotlib's box plots.
     """
     boxes, lines = [], []
     for (_, sample), position in zip(samples, positions, strict=True):
@@ -137,6 +142,7 @@ def draw_boxes(
     axes.add_collection(
         PolyCollection(list(np.array(boxes)[..., axis_order]), fc=fills, ec=colours, lw=0.7)
     )
+    # Each sample has five lines: two whiskers, their two caps, and the median.
     axes.add_collection(
         LineCollection(
             list(np.array(lines)[..., axis_order]),

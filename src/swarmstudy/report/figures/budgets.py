@@ -18,7 +18,7 @@ from swarmstudy.study.model import Study
 DRAWN_FOR = "problem_sets_with_several_budgets"
 CAPTION = "Mean ranks by the budget. The best is at the top."
 
-_MAX_TICKS = 6
+_MAX_TICKS = 6  # ticks are at least 1 / _MAX_TICKS of the budget axis apart
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class RanksByBudget:
     """The data to plot: a curve for each algorithm, with its mean rank at each budget."""
 
     title: str
-    unit: str  # of the budgets
+    unit: str  # what the budgets count, such as evaluations
     budgets: list[int]
     curves: list[tuple[style.AlgorithmLook, list[float]]]
 
@@ -64,6 +64,6 @@ def draw(data: RanksByBudget) -> Figure:
     axes.margins(x=0.1)
     worst_rank = max(len(data.curves), 2)
     axes.set_ylim(worst_rank + 0.05 * worst_rank, 1 - 0.05 * worst_rank)
-    axes.set_yticks(range(1, worst_rank + 1, math.ceil(worst_rank / 10)))
+    axes.set_yticks(range(1, worst_rank + 1, math.ceil(worst_rank / 10)))  # at most ten ticks
     axes.grid(axis="y")
     return figure

@@ -1,7 +1,8 @@
-"""Helpers for the figures that show details recorded during the runs, such as each iteration.
+"""Helpers for the figures of what was recorded during the runs, such as values at each iteration.
 
 These figures leave out an algorithm whose trials all failed. Those with an axis of iterations also
-leave out one whose code does not report where its generations end (`iterations_are_calls`).
+leave out an algorithm whose code does not report where its iterations (generations) end, so that
+only its calls of the objective were counted (`iterations_are_calls`).
 """
 
 from matplotlib.figure import Figure
@@ -19,7 +20,11 @@ _NOTE_WIDTH = 50  # in characters
 def looks_and_note(
     study: Study, findings: Findings, problem: StudyProblem
 ) -> tuple[list[style.AlgorithmLook], str]:
-    """Return the looks (names and colours) of the algorithms to draw, and a note on the rest."""
+    """Return the algorithms to draw against iterations, and a note on those that are left out.
+
+    An algorithm is given as its look: its name, colour and marker. Imported algorithms are left out
+    without a note. The note is wrapped, and may be empty.
+    """
     runs_by_look = [
         (look, findings.runs[look.label, problem.label])
         for look in style.drawn_looks_with_trials(study)
@@ -48,7 +53,7 @@ def label_with_note(name: str, note: str) -> str:
 
 def message_figure(title: str, note: str) -> Figure:
     """Return a figure with only a title and a note, for when there is nothing to plot."""
-    figure = style.new_figure(style.COLUMN_WIDTH, 0.7)
+    figure = style.new_figure(style.COLUMN_WIDTH, 0.7)  # width and height in inches
     style.set_figure_title(figure, title)
     figure.supxlabel(note, x=0.015, ha="left", size=7)
     return figure

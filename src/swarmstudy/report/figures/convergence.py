@@ -1,6 +1,7 @@
-"""Draw each algorithm's convergence curve on one problem: its best result so far by evaluations.
+"""Draw each algorithm's convergence curve on one problem: best result so far against evaluations.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+`report.drawing` calls `select` and then `draw` for each problem to plot. `DRAWN_FOR` names the
+function in `report.subjects` that lists those problems.
 """
 
 from dataclasses import dataclass
@@ -31,7 +32,8 @@ class Curve:
 
     look: style.AlgorithmLook
     evaluations: Ints
-    quartiles: Floats  # rows: first, median, third; for a curve of means, the mean in all three
+    # Rows: better quartile, median, worse quartile. A curve of means has the mean in all three.
+    quartiles: Floats
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,10 @@ class Convergence:
     has_failed_trials: bool = False
 
     def has_band(self, curve: Curve) -> bool:
-        """Return whether the curve gets a band between its quartiles.
+        """Return whether the curve gets a band between its quartiles, which must differ somewhere.
 
-        If there are many curves, only that of the study's reference algorithm does.
+        With more than `_MAX_BANDS` curves, only that of the study's reference algorithm may get
+        one.
         """
         has_room = len(self.curves) <= _MAX_BANDS or curve.look.is_reference
         return has_room and bool((curve.quartiles[0] != curve.quartiles[2]).any())
@@ -68,17 +71,21 @@ def caption(*problems: Convergence) -> str:
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergence:
-    """Return each algorithm's median or mean curve on the problem."""
+    """Return the data to plot: each drawn algorithm's median or mean curve on the problem.
+
+    An algorithm's failed runs are left out, unless all of its runs failed.
+    """
     run_sets = [findings.runs[a.label, problem.label] for a in study.algorithms]
-    shortest = min(runs.checkpoints[-1] for runs in run_sets if runs.checkpoints.size)
-    # In long runs, the first few evaluations would only take up room.
-    start = 100 if shortest >= 20_000 else 10 if shortest >= 500 else 1
+    shortest_budget = min(runs.checkpoints[-1] for runs in run_sets if runs.checkpoints.size)
+    # Curves start at this evaluation, since in long runs the first few would only take up room.
+    start = 100 if shortest_budget >= 20_000 else 10 if shortest_budget >= 500 else 1
     average, curves = study.figures.curves, []
     for look in style.drawn_looks(study):
         runs = findings.runs[look.label, problem.label]
         if not runs.checkpoints.size:  # imported final results, with an unknown budget
             continue
-        # A loss is an error or a value, with its sign chosen so that lower is better.
+        # A loss is the distance from the optimum's value if that is known, or else the objective
+        # value, negated when maximising. Rows are runs, and columns are counts of evaluations.
         run_losses = (
             runs.checkpoint_losses if runs.all_failed else runs.checkpoint_losses[~runs.failed]
         )
@@ -88,7 +95,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
             quartiles = np.array([quantile(run_losses, share) for share in (0.25, 0.5, 0.75)])
         is_drawn = runs.checkpoints >= start
         if problem.settings.constrained:
-            # The curve begins once enough runs are feasible to have an average.
+            # Ignore `start`, and begin once enough runs are feasible to have a finite average.
             is_drawn = np.isfinite(quartiles[1])
         elif np.isfinite(quartiles[2, -1]):
             # The curve begins once its third quartile is finite, so that a band can be drawn.
@@ -107,7 +114,8 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Convergen
 
 
 def draw(data: Convergence) -> Figure:
-    """Return a column-wide figure with the curves and a legend."""
+    """Return a figure as wide as a text column, with the curves and a legend."""
+    # Sizes are in inches: 0.06 for each character of a tick label, and 1.75 for the axes' height.
     left_margin = 0.3 + 0.06 * value_scale(data, ticks=7).longest_label()
     figure, axes = style.single_plot(1.75, left_margin, data.title, [c.look for c in data.curves])
     plot(axes, data, ticks=7)
@@ -118,27 +126,27 @@ def draw(data: Convergence) -> Figure:
 def value_scale(data: Convergence, ticks: int) -> Scale:
     """Return the scale of the value axis, fitted to the curves without their earliest values.
 
-    Poor starting values would squash the rest, so curves may enter from the edge. The best starting
-    value is included, so that at least one curve is visible from its beginning. `ticks` is roughly
-    the number of ticks wanted.
+    Poor starting values would squash the rest, so curves may enter from the edge. The best of the
+    omitted starting values is included after all, so that at least one curve is visible from its
+    beginning. `ticks` is roughly the number of ticks wanted.
     """
     drawn = [curve for curve in data.curves if curve.evaluations.size]
     if not drawn:
         return Scale([[]], ticks)
     early = _EARLY_FRACTION * max(curve.evaluations[-1] for curve in drawn)
-    later_values, starts = [], []
+    later_values, omitted_starts = [], []
     for curve in drawn:
         values = curve.quartiles if data.has_band(curve) else curve.quartiles[1:2]
-        first = min(int(curve.evaluations.searchsorted(early)), curve.evaluations.size - 1)
-        later_values.append(values[:, first:])
-        starts += [curve.quartiles[1, 0]] if first else []
-    rises = any(curve.quartiles[1, 0] < curve.quartiles[1, -1] for curve in drawn)
-    best_start = sorted(starts, reverse=rises)[:1]
+        first_kept = min(int(curve.evaluations.searchsorted(early)), curve.evaluations.size - 1)
+        later_values.append(values[:, first_kept:])
+        omitted_starts += [curve.quartiles[1, 0]] if first_kept else []
+    higher_is_better = any(curve.quartiles[1, 0] < curve.quartiles[1, -1] for curve in drawn)
+    best_start = sorted(omitted_starts, reverse=higher_is_better)[:1]
     return Scale([*later_values, best_start], ticks, for_curves=True)
 
 
 def plot(axes: Axes, data: Convergence, ticks: int) -> None:
-    """Draw the curves and their bands on the axes, and note any algorithm that has no curve."""
+    """Draw the curves and their bands on the axes, with a note if any curve has no points."""
     if absent := [curve.look.name for curve in data.curves if not curve.evaluations.size]:
         if len(absent) == len(data.curves):
             style.show_message(axes, "Too few feasible runs\nfor any curve")

@@ -1,6 +1,7 @@
 """Draw how each coordinate of the best point changes during each algorithm's best run.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+`report.drawing` calls `select` and then `draw` for each problem. `DRAWN_FOR` names the function in
+`report.subjects` that lists those problems.
 """
 
 import math
@@ -30,16 +31,20 @@ class BestCoordinates:
     """The data to plot: the history of the best point in each algorithm's best run."""
 
     title: str
-    count: int  # of the coordinates that are shown
+    count: int  # the number of coordinates shown
     # For each algorithm: its name and colour, evaluation counts, and the best point at each count.
     paths: list[tuple[style.AlgorithmLook, Floats, Floats]]
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoordinates:
-    """Return the history of the first coordinates of the best point, for each algorithm."""
+    """Return the history of the first coordinates of the best point, for each algorithm.
+
+    Algorithms with imported results are left out, since they have no history.
+    """
     paths = []
     for look in style.drawn_looks_with_trials(study):
-        if path := findings.runs[look.label, problem.label].best_run_history:  # none if all failed
+        # The history is empty if every run failed.
+        if path := findings.runs[look.label, problem.label].best_run_history:
             paths.append((look, path["evaluations"], path["best_x"][:, :_MAX_COORDINATES]))
     return BestCoordinates(
         study.names.problem(problem.label),
@@ -49,11 +54,11 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> BestCoord
 
 
 def draw(data: BestCoordinates) -> Figure:
-    """Return a figure with a panel for each coordinate, plotted against the evaluations."""
+    """Return a figure of each coordinate against the evaluations, or a message if all failed."""
     if not data.paths:
         return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
     columns, width = (1, style.COLUMN_WIDTH) if data.count <= 4 else (3, style.PAGE_WIDTH)
-    height = 0.6 + 0.9 * math.ceil(data.count / columns)
+    height = 0.6 + 0.9 * math.ceil(data.count / columns)  # in inches
     figure = style.new_figure(width, height, [look for look, _, _ in data.paths])
     panels = style.add_panels(figure, data.count, columns)
     scale = Scale((evaluations for _, evaluations, _ in data.paths), log=True)
@@ -67,6 +72,6 @@ def draw(data: BestCoordinates) -> Figure:
         axes.set_ylabel(style.coordinate_name(index))
         axes.locator_params(axis="y", nbins=4)
         axes.grid(axis="y")
-    style.set_title(panels[0], data.title, 42 if columns == 1 else 26)
+    style.set_title(panels[0], data.title, 42 if columns == 1 else 26)  # characters per line
     figure.align_ylabels()
     return figure

@@ -1,7 +1,9 @@
 """Draw how widely spread the points that each algorithm evaluates are, during its runs.
 
-The spread is recorded for each window of consecutive evaluations. `report.drawing` calls `select`
-and then `draw` for each problem that `DRAWN_FOR` selects.
+A *window* is `WINDOW` consecutively evaluated points. Its *spread* is the mean distance of a
+coordinate from its median, as a fraction of that coordinate's range. `DRAWN_FOR` names the function
+in `report.subjects` that lists the problems to draw. For each, `report.drawing` calls `select` and
+then `draw`.
 """
 
 from collections.abc import Callable
@@ -41,13 +43,15 @@ class Spreads:
 def smoothed_spreads(runs: Runs) -> tuple[Floats, Floats]:
     """Return the evaluation counts of the longest run's windows, and the spreads as [run, window].
 
-    The spreads are smoothed. A run that ended earlier keeps its last spread.
+    The spreads are smoothed. A shorter run's last spread is repeated to the end, and a spread that
+    was not finite (stored as NaN) becomes infinity.
     """
     counts = max(
         (record["evaluations"] for record in runs.diversities), key=lambda record: record[-1]
     )
     rows = []
     for record in runs.diversities:
+        # At each count, take the run's latest window, or its first if none has ended yet.
         indices = np.maximum(record["evaluations"].searchsorted(counts, "right") - 1, 0)
         rows.append(np.nan_to_num(record["spread"], nan=np.inf)[indices])
     return counts, smooth(np.array(rows))
@@ -56,8 +60,8 @@ def smoothed_spreads(runs: Runs) -> tuple[Floats, Floats]:
 def smooth(spreads: Floats) -> Floats:
     """Return each window's spread as a weighted geometric mean of the nearby windows' spreads.
 
-    Zeros and infinities are unchanged. Without smoothing, an algorithm with several phases in each
-    iteration would give a saw-tooth curve.
+    Zeros and infinities stay unchanged, and are left out of the means. Without smoothing, an
+    algorithm with several phases in each iteration would give a saw-tooth curve.
     """
     is_usable = (spreads > 0) & np.isfinite(spreads)
     logs = np.log(np.where(is_usable, spreads, 1.0))
@@ -74,10 +78,13 @@ def spread_curves(
     problem: StudyProblem,
     combine_runs: Callable[[Floats], Floats],
 ) -> Spreads:
-    """Return each algorithm's curve. `combine_runs` reduces [run, window] to a value per window."""
+    """Return a curve for each drawn algorithm that has recorded spreads on the problem.
+
+    `combine_runs` reduces the smoothed spreads, indexed [run, window], to one value per window.
+    """
     curves = []
     for look in style.drawn_looks_with_trials(study):
-        if (runs := findings.runs[look.label, problem.label]).diversities:  # none if all failed
+        if (runs := findings.runs[look.label, problem.label]).diversities:  # empty if all failed
             counts, spreads = smoothed_spreads(runs)
             curves.append((look, counts, combine_runs(spreads)))
     return Spreads(study.names.problem(problem.label), curves)
@@ -89,12 +96,14 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Spreads:
 
 
 def draw(data: Spreads) -> Figure:
-    """Return a column-wide figure with a curve for each algorithm."""
+    """Return a figure, one text column wide, with the curves or a message if there are none."""
     if not data.curves:
         return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
+    # `x` and `y` map values to positions on the axes.
     x = evaluations_scale([counts for _, counts, _ in data.curves], ticks=5, is_linear=True)
     y = Scale((spreads for _, _, spreads in data.curves), ticks=7)
     looks = [look for look, _, _ in data.curves]
+    # The plot's height and left margin are in inches. The margin grows with the tick labels.
     figure, axes = style.single_plot(1.75, 0.3 + 0.06 * y.longest_label(), data.title, looks)
     for look, counts, spreads in data.curves:
         axes.plot(

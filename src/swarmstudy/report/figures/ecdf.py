@@ -1,7 +1,6 @@
 """Draw runtime distributions (ECDFs): the share of error targets reached within each budget.
 
-`report.drawing` calls `select` and then `draw` for each number of dimensions that `DRAWN_FOR`
-selects.
+`report.drawing` calls `select` and then `draw` for each number of dimensions to be drawn.
 """
 
 from dataclasses import dataclass
@@ -16,7 +15,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.study.runs import Floats, coco_targets
 from swarmstudy.text.wording import format_count
 
-DRAWN_FOR = "sizes_with_targets"
+DRAWN_FOR = "sizes_with_targets"  # the name of the function that lists the numbers of dimensions
 CAPTION = (
     "Runtime distributions. Each is the share of all problems, seeds and error targets (from 100 "
     "down to 1e-8) reached within a budget. Higher and further left is better."
@@ -28,7 +27,8 @@ class Distributions:
     """The data to plot: each algorithm's runtime distribution."""
 
     title: str
-    # For each algorithm: its name and colour, evaluations per dimension, and the share at each.
+    # For each algorithm: its name and colour, the budgets in evaluations per dimension, and the
+    # share of targets reached within each budget.
     curves: list[tuple[style.AlgorithmLook, Floats, Floats]]
     is_linear: bool  # whether the axis of evaluations is linear
 
@@ -40,11 +40,12 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
     curves = []
     for look in style.drawn_looks(study) if len(table) else ():
         rows = table[table["algorithm"] == look.label]
-        if rows.empty:  # only its final results are known
+        if rows.empty:  # only the algorithm's final results are known
             continue
         # Start at one evaluation per dimension, or at a tenth of the runs' length if that is less.
         rows = rows[rows["evaluations"] >= min(dimensions, rows["evaluations"].max() / 10)]
         curves.append((look, rows["evaluations"].to_numpy() / dimensions, rows["share"].to_numpy()))
+    # Count only the problems that have error targets, for which the optimum must be known.
     problem_count = sum(
         p.settings.dimensions == dimensions and bool(coco_targets(p)) for p in study.problems
     )
@@ -56,7 +57,7 @@ def select(study: Study, findings: Findings, dimensions: int) -> Distributions:
 
 
 def draw(data: Distributions) -> Figure:
-    """Return a figure with a curve for each algorithm, or a message if there are none."""
+    """Return a figure with a curve for each algorithm, or with a message if there are no curves."""
     figure = style.new_figure(style.COLUMN_WIDTH, 2.3, [look for look, _, _ in data.curves])
     axes = figure.add_subplot()
     if not data.curves:
@@ -72,9 +73,9 @@ def draw(data: Distributions) -> Figure:
         axes.plot(scale(budgets), shares, **look.line_style())
         axes.plot(scale(budgets[-1]), shares[-1], **look.point_style())
     scale.apply(axes, "x", "Evaluations per dimension")
-    # End the axis at the largest share, since on hard problems that is far below 100%.
-    top = max(shares.max() for _, _, shares in data.curves) or 1.0
-    axes.set(ylim=(-0.03 * top, 1.04 * top), ylabel="Targets reached")
+    # End the y-axis at the largest share, since on hard problems that is far below 100%.
+    largest_share = max(shares.max() for _, _, shares in data.curves) or 1.0
+    axes.set(ylim=(-0.03 * largest_share, 1.04 * largest_share), ylabel="Targets reached")
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")

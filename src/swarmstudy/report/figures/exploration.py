@@ -1,8 +1,8 @@
 """Draw the balance of exploration and exploitation during each algorithm's runs on one problem.
 
 Exploration is the spread of the points in a window of consecutive evaluations, relative to the
-run's largest spread. `report.drawing` calls `select` and then `draw` for each problem that
-`DRAWN_FOR` selects.
+run's largest spread, and exploitation is 1 minus that. `report.drawing` calls `select` and then
+`draw` for each problem in the group named by `DRAWN_FOR`.
 """
 
 import math
@@ -26,10 +26,10 @@ CAPTION = (
 
 
 def exploration_shares(spreads: Floats) -> Floats:
-    """Return the mean exploration over the runs for each window, from spreads as [run, window].
+    """Return each window's exploration, averaged over the runs. `spreads` is [run, window].
 
-    A run whose spread is always 0 counts as pure exploitation, and an infinite spread as pure
-    exploration.
+    A run whose spread is always 0 has an exploration of 0. A spread that is not finite gives an
+    exploration of 1.
     """
     finite = np.where(np.isfinite(spreads), spreads, 0.0)
     largest = finite.max(axis=1, keepdims=True)
@@ -43,20 +43,26 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> diversity
 
 
 def draw(data: diversity.Spreads) -> Figure:
-    """Return a figure with a panel for each algorithm, showing exploration and its complement."""
+    """Return a figure with a panel of exploration and exploitation for each algorithm.
+
+    If all runs failed, the figure holds only a message.
+    """
     if not data.curves:
         return by_iteration.message_figure(data.title, by_iteration.ALL_FAILED)
     columns = min(len(data.curves), 2)
+    # The height in inches is 1.1 for each row of panels, plus room for the title and the label.
     figure = style.new_figure(
         style.COLUMN_WIDTH, 0.55 + 1.1 * math.ceil(len(data.curves) / columns)
     )
     panels = style.add_panels(figure, len(data.curves), columns)
-    for axes, (look, counts, shares) in zip(panels, data.curves, strict=True):
-        marker = look.marker if counts.size == 1 else ""
-        axes.plot(counts, shares, color=look.colour, marker=marker)
-        axes.plot(counts, 1 - shares, color=style.DARK_GREY, marker=marker, linestyle="--")
-        mean = round(100 * float(shares.mean()))
-        axes.set_title(f"{style.wrap(look.name, 22)}\n{mean}% : {100 - mean}%", weight="normal")
+    for axes, (look, evaluations, shares) in zip(panels, data.curves, strict=True):
+        marker = look.marker if evaluations.size == 1 else ""  # a single point makes no line
+        axes.plot(evaluations, shares, color=look.colour, marker=marker)
+        axes.plot(evaluations, 1 - shares, color=style.DARK_GREY, marker=marker, linestyle="--")
+        percent = round(100 * float(shares.mean()))
+        axes.set_title(
+            f"{style.wrap(look.name, 22)}\n{percent}% : {100 - percent}%", weight="normal"
+        )
         axes.set(xlim=(0, None), ylim=(-0.03, 1.03), yticks=[0, 0.5, 1])
         axes.xaxis.set(
             major_locator=MaxNLocator(3, integer=True), major_formatter=EngFormatter(sep="")

@@ -1,6 +1,7 @@
 """Draw the mean and the best result of each generation, for each algorithm on one problem.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+`report.drawing` calls `select` and then `draw` for each problem to be drawn. `DRAWN_FOR` names the
+function in `report.subjects` that lists those problems.
 """
 
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ CAPTION = (
     "A run that has ended keeps its last generation."
 )
 
+# Each panel's label, by the column of a run's history that the panel shows.
 _PANELS = {"generation_mean": "Generation's mean", "generation_best": "Generation's best"}
 
 
@@ -31,29 +33,33 @@ class Generations:
     """The data to plot: two curves for each algorithm, one for each panel."""
 
     title: str
-    label: str  # of the value axes
+    label: str  # what the y axes show: errors if the optimum is known, or else objective values
     # For each algorithm: its name and colour, generation numbers, and a row of values per panel.
     curves: list[tuple[style.AlgorithmLook, Floats, Floats]]
-    note: str  # on the algorithms that are left out
+    note: str  # says which algorithms are left out and why; may be empty
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Generations:
-    """Return each generation's mean and best result, averaged over an algorithm's finished runs."""
+    """Return each generation's mean and best result, averaged over the runs that did not fail."""
     curves = []
     looks, note = by_iteration.looks_and_note(study, findings, problem)
     for look in looks:
         runs = findings.runs[look.label, problem.label]
-        finished = ~runs.failed
-        longest_run = int(runs.iterations[finished].argmax())
+        not_failed = ~runs.failed
+        longest_run = int(runs.iterations[not_failed].argmax())
+        # `histories` omits the failed runs too, so the index applies to it.
         iterations = runs.histories[longest_run]["iteration"]
-        panels = (losses_by_iteration(problem, runs, name, iterations) for name in _PANELS)
-        means = [[mean(losses) for losses in panel[finished].T] for panel in panels]
+        losses_by_panel = (losses_by_iteration(problem, runs, name, iterations) for name in _PANELS)
+        means = [[mean(losses) for losses in panel[not_failed].T] for panel in losses_by_panel]
         curves.append((look, iterations, in_user_sign(problem, np.array(means))))
     return Generations(study.names.problem(problem.label), axis_label(problem), curves, note)
 
 
 def draw(data: Generations) -> Figure:
-    """Return a figure with one panel for the generations' means and one for their best results."""
+    """Return a figure with one panel for the generations' means and one for their best results.
+
+    If there are no curves, the figure shows only the title and the note.
+    """
     if not data.curves:
         return by_iteration.message_figure(data.title, data.note)
     figure = style.new_figure(style.COLUMN_WIDTH, 3.4, [look for look, _, _ in data.curves])

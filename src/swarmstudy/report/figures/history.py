@@ -1,6 +1,7 @@
 """Draw how each version of an edited algorithm performs against its first version.
 
-`report.drawing` calls `select` and then `draw` for each algorithm that `DRAWN_FOR` selects.
+The first version here is the earliest that ran on any of the problems as they are now.
+`report.drawing` calls `select` and then `draw` for each algorithm that has several versions.
 """
 
 import math
@@ -15,7 +16,7 @@ from swarmstudy.report.figures import style
 from swarmstudy.study.contestant import Contestant
 from swarmstudy.study.model import TUNED_SUFFIX, Study
 
-DRAWN_FOR = "edited_algorithms"
+DRAWN_FOR = "edited_algorithms"  # the function in `report.subjects` that lists those algorithms
 CAPTION = (
     "Each version's win chance against the first. Lines are 95% intervals, and the ring marks the "
     "version that this report is about."
@@ -26,13 +27,13 @@ CAPTION = (
 class Versions:
     """The data to plot: the results of one algorithm's versions."""
 
-    look: style.AlgorithmLook
+    look: style.AlgorithmLook  # the algorithm's display name, colour and marker
     current: int  # the number of the version that this report is about
-    effects: dict[int, Effect]  # against the first version, by version number
+    effects: dict[int, Effect]  # by version number: the win chance against the first version
 
 
 def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
-    """Return each version's win chance: how often its runs beat those of the first version."""
+    """Return the data to plot, with how often each version's runs beat the first version's."""
     label = algorithm.label
     looks = {look.label: look for look in style.all_looks(study)}
     # If the algorithm is identical to its tuned copy, the study may list only that copy.
@@ -43,8 +44,11 @@ def select(study: Study, findings: Findings, algorithm: Contestant) -> Versions:
 
 
 def draw(data: Versions) -> Figure:
-    """Return a plot of each version's win chance and interval, with a ring on the current one."""
-    figure = style.new_figure(style.COLUMN_WIDTH, 1.7)
+    """Return a plot of each version's win chance and interval, with a ring on the current version.
+
+    With fewer than two versions to show, the figure has only a message.
+    """
+    figure = style.new_figure(style.COLUMN_WIDTH, 1.7)  # width and height in inches
     axes = figure.add_subplot()
     axes.set_title(f"Versions of {data.look.name}")
     if len(data.effects) < 2:

@@ -19,7 +19,7 @@ class ObjectiveGrid:
     x: Floats
     y: Floats
     values: Floats  # indexed [y, x], with NaN where the value is not finite
-    why_empty: str = "No finite value to draw"  # shown if all values are NaN
+    why_empty: str = "No finite value to draw"  # the message to show if all values are NaN
 
 
 def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
@@ -28,7 +28,7 @@ def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
     The result has the bounds and offset of the first two coordinates. A one-dimensional problem's
     only coordinate is used twice.
     """
-    return replace(
+    return replace(  # these fields are tuples, so `* 2` repeats them
         settings,
         dimensions=2,
         lower=(settings.lower * 2)[:2],
@@ -40,7 +40,10 @@ def in_two_dimensions(settings: ProblemSettings) -> ProblemSettings:
 
 
 def finite_bounds(settings: ProblemSettings) -> tuple[Floats, Floats]:
-    """Return the lower and upper bounds, taking infinite ones from the range of initial points."""
+    """Return the lower and upper bounds, made finite.
+
+    An infinite bound is replaced by the same end of the range from which initial points are drawn.
+    """
     lower = np.where(np.isfinite(settings.lower), settings.lower, settings.start_lower)
     upper = np.where(np.isfinite(settings.upper), settings.upper, settings.start_upper)
     return lower, upper
@@ -49,10 +52,10 @@ def finite_bounds(settings: ProblemSettings) -> tuple[Floats, Floats]:
 def evaluate_grid(
     study: Study, settings: ProblemSettings, seed: int, lower: Floats, upper: Floats, size: int
 ) -> ObjectiveGrid:
-    """Evaluate the objective on a grid of `size` by `size` points between the two corners.
+    """Evaluate the objective on a grid of `size` by `size` points from `lower` to `upper`.
 
-    If the study tolerates failures (`on_failure: worst`), a user's function runs in another
-    process, and the values are all NaN if it fails or times out.
+    `settings` must be two-dimensional. If the study tolerates failures (`on_failure: worst`), a
+    user's objective runs in another process, and the values are all NaN if it fails or times out.
     """
     x, y = np.linspace(lower, upper, size).T
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)

@@ -1,7 +1,8 @@
 """Draw the path that each algorithm's best robot drives, for the problem `line_follower`.
 
 In that problem, a point holds the parameters of a robot that must follow a track. `report.drawing`
-calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+calls `select` and then `draw` for each problem. `DRAWN_FOR` names the function that lists those
+problems.
 """
 
 from dataclasses import dataclass
@@ -26,13 +27,13 @@ class RobotPaths:
     """The data to plot: the track, and the path of each algorithm's best robot."""
 
     title: str
-    track: Floats  # a row (x, y) for each point, as in each path
-    paths: list[tuple[style.AlgorithmLook, Floats]]
+    track: Floats  # a row (x, y) for each position along the track
+    paths: list[tuple[style.AlgorithmLook, Floats]]  # each algorithm's style and (x, y) rows
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> RobotPaths:
-    """Return the track, and the path simulated from each algorithm's best point."""
-    offset = np.array(problem.settings.offset or 0.0)
+    """Return the track, and the path simulated from each algorithm's best point, if it has one."""
+    offset = np.array(problem.settings.offset or 0.0)  # the function is evaluated at x - offset
     best = [
         (look, findings.runs[look.label, problem.label].best_x) for look in style.drawn_looks(study)
     ]
@@ -46,6 +47,7 @@ def draw(data: RobotPaths) -> Figure:
     axes = figure.add_subplot()
     axes.plot(*data.track.T, color="#d3d6db", linewidth=5)
     for look, path in data.paths:
+        # Mark every 150th position. An offset of 23 per algorithm keeps the markers apart.
         axes.plot(*path.T, **look.line_style(markevery=(look.position * 23, 150), linewidth=0.7))
     axes.annotate(
         "start",

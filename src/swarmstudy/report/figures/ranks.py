@@ -22,7 +22,7 @@ from swarmstudy.study.model import Study
 from swarmstudy.text.wording import MAX_NAMES, join_names
 
 DRAWN_FOR = "problem_sets_with_comparisons"
-_LABEL_WIDTH = 20
+_LABEL_WIDTH = 20  # in characters; longer names are wrapped
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,9 @@ class RankDiagram:
 
     ranking: list[tuple[style.AlgorithmLook, float]]  # the best first
     bars: list[tuple[int, int]]  # the first and last index in the ranking that each bar joins
-    label: str = "Mean rank"
+    label: str = "Mean rank"  # of the axis
     # The study's reference algorithm, if any, is also tested separately against each of the others.
-    # These are the names of the algorithms for which those tests contradict the diagram.
+    # This phrase names the algorithms for which those tests contradict the diagram, or is "".
     disputed: str = ""
 
 
@@ -60,20 +60,20 @@ def select(study: Study, findings: Findings, problem_set: ProblemSet) -> RankDia
     tests = findings.rows_by("wilcoxon", "algorithm", "other")
     different = {frozenset(pair) for pair, test in tests.items() if test["winner"]}
     bars = groups_without_difference([label for label, _ in ranking], different)
-    axis = f"Mean rank in {problem_set.size}-D" if problem_set.size else "Mean rank"
+    xlabel = f"Mean rank in {problem_set.size}-D" if problem_set.size else "Mean rank"
     disputed = join_names(
         (looks[a].name for a in conflicting_all_pairs_verdicts(study, findings)), MAX_NAMES
     )
-    return RankDiagram([(looks[label], rank) for label, rank in ranking], bars, axis, disputed)
+    return RankDiagram([(looks[label], rank) for label, rank in ranking], bars, xlabel, disputed)
 
 
 def groups_without_difference(
     ranking: list[str], different: set[frozenset[str]]
 ) -> list[tuple[int, int]]:
-    """Return the longest stretches of the ranking in which no two algorithms differ.
+    """Return the stretches of the ranking in which no two algorithms differ.
 
-    Each is a first and a last index, and has at least two members. `different` has the pairs of
-    labels that differ significantly.
+    Each is a first and a last index, has at least two members, and lies within no other stretch.
+    `different` has the pairs of labels that differ significantly.
     """
     bars: list[tuple[int, int]] = []
     for first in range(len(ranking)):
@@ -94,20 +94,25 @@ def stem_positions(ranks: list[float]) -> list[float]:
     would seem to include its neighbour too.
     """
     count = len(ranks)
-    # Isotonic regression finds the nearest positions that are at least one step apart.
-    steps = np.arange(count) * max(count - 1, 1) / max(22, 1.5 * count)
-    spread = np.clip(isotonic_regression(np.array(ranks) - steps).x, 1, max(count, 2) - steps[-1])
-    return [float(stem) for stem in spread + steps]
+    # The least gap is 1/22 of the axis, or less if there are many stems. With the cumulative gaps
+    # subtracted, the positions need only be in order, and isotonic regression finds the nearest.
+    gaps = np.arange(count) * max(count - 1, 1) / max(22, 1.5 * count)
+    fitted = np.clip(isotonic_regression(np.array(ranks) - gaps).x, 1, max(count, 2) - gaps[-1])
+    return [float(stem) for stem in fitted + gaps]
 
 
 def draw(data: RankDiagram) -> Figure:
-    """Return the diagram. Its y coordinates are inches below the axis of ranks."""
-    count, labels = len(data.ranking), [look.name for look, _ in data.ranking]
+    """Return the diagram. Its y coordinates are inches below the axis of ranks.
+
+    A line leads from each mean rank down its stem and sideways to the algorithm's name. The better
+    half of the algorithms are named on the left, and the rest on the right.
+    """
+    count, names = len(data.ranking), [look.name for look, _ in data.ranking]
     left_count = (count + 1) // 2
-    row_height = 0.06 + 0.12 * style.lines_needed(labels, _LABEL_WIDTH)
+    row_height = 0.06 + 0.12 * style.lines_needed(names, _LABEL_WIDTH)
     first_row = 0.2 + 0.07 * len(data.bars) + row_height / 2
     depth = first_row + (left_count - 0.5) * row_height
-    wide = count > 12 or (count > 6 and max(map(len, labels)) > 12)
+    wide = count > 12 or (count > 6 and max(map(len, names)) > 12)
     figure = style.new_figure(style.PAGE_WIDTH if wide else style.COLUMN_WIDTH, 0.45 + depth)
     axes = figure.add_subplot()
     worst_rank = max(count, 2)

@@ -46,17 +46,17 @@ _PANEL_TITLES = {
 class ComparedValue:
     """A published number (`theirs`) and the study's counterpart (`ours`)."""
 
-    look: style.AlgorithmLook
+    look: style.AlgorithmLook  # the algorithm's name, colour and marker
     theirs: float
     ours: float
-    differs: bool
+    differs: bool  # also true if the published number beats the known optimum
 
 
 @dataclass(frozen=True)
 class Claim:
     """A published comparison of two algorithms on a problem, and whether our result differs."""
 
-    pair: str
+    pair: str  # "A vs B" for the result of a test, or "A beats B" for an order of means
     problem: str
     differs: bool
 
@@ -77,6 +77,7 @@ def select(study: Study, findings: Findings, _: None) -> Replication:
     for row in findings.tables["replication"].to_dict("records"):
         problem, differs = problems[row["problem"]], row["verdict"] != "agrees"
         if isinstance(row["ours"], str):  # the row names a winner instead of giving a number
+            # The measure "better" is an order of means, and "winner" is the result of a test.
             sides, is_order = [row["algorithm"], row["other"]], row["measure"] == "better"
             if is_order and row["theirs"] == row["other"]:
                 sides.reverse()  # the published winner comes first
@@ -93,17 +94,19 @@ def select(study: Study, findings: Findings, _: None) -> Replication:
 
 def draw(data: Replication) -> Figure:
     """Return a figure with a scatter plot for each kind of number, and a grid of comparisons."""
-    count = len(data.numbers)
+    panel_count = len(data.numbers)
     pairs = list(dict.fromkeys(claim.pair for claim in data.claims))
     problems = list(dict.fromkeys(claim.problem for claim in data.claims))
-    columns = 2 if count == 4 else min(max(count, 1), 3)
+    # Use up to three panels per row, but arrange four as a square. Sizes are in inches.
+    columns = 2 if panel_count == 4 else min(max(panel_count, 1), 3)
     width = (
         style.PAGE_WIDTH
         if len(problems) > 10
         else {1: style.COLUMN_WIDTH, 2: 4.8, 3: style.PAGE_WIDTH}[columns]
     )
-    heights = [min(width / columns, 2.8)] * math.ceil(count / columns)
+    heights = [min(width / columns, 2.8)] * math.ceil(panel_count / columns)
     if pairs:
+        # Allow 0.045 per character of the problem names, which wrap at 22, and 0.17 per pair.
         label_height = 0.045 * min(max(map(len, problems)), 22)
         heights.append(0.35 + label_height + style.rows_height(pairs, 0.17))
     looks = {number.look for numbers in data.numbers.values() for number in numbers}
@@ -141,13 +144,14 @@ def _panel_and_values(
 
 
 def _set_agreement_title(axes: Axes, panel_title: str, differing: list[bool]) -> None:
+    """Title the panel with its name and the number of results that agree."""
     axes.set_title(f"{panel_title}: {differing.count(False)} of {len(differing)} agree", size=7)
 
 
 def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
     """Plot our values against the published ones, with a ring round those that differ."""
     points = np.array([(number.theirs, number.ours) for number in numbers])
-    # Extend the scale by 20%, or a few close values would fill the panel and seem far apart.
+    # Extend the scale 20% towards zero, or close values would fill the panel and seem far apart.
     scale = Scale([points, points * 0.8], ticks=5)
     for look in dict.fromkeys(number.look for number in numbers):
         is_of_algorithm = [number.look == look for number in numbers]
@@ -159,7 +163,7 @@ def _draw_scatter(axes: Axes, numbers: list[ComparedValue]) -> None:
 
 
 def _draw_claims(axes: Axes, claims: list[Claim], pairs: list[str], problems: list[str]) -> None:
-    """Plot a dot for each claim in a grid of pairs and problems, with a ring if ours differs."""
+    """Plot each claim as a dot in a grid of pairs and problems, ringed if our result differs."""
     positions = np.array([(problems.index(c.problem), pairs.index(c.pair)) for c in claims])
     axes.plot(*positions.T, "o", color=style.DARK_GREY, markersize=3)
     axes.plot(*positions[[claim.differs for claim in claims]].T, ms=8, **_RING)

@@ -1,6 +1,7 @@
 """Draw a problem's objective in two dimensions as a three-dimensional surface.
 
-`report.drawing` calls `select` and then `draw` for each problem that `DRAWN_FOR` selects.
+`report.drawing` calls `select` and then `draw` for each problem. `DRAWN_FOR` names the function
+that lists those problems.
 """
 
 from dataclasses import dataclass
@@ -31,7 +32,7 @@ CAPTION = (
 
 _GRID_SIZE = 101  # points along each side
 _MAX_ROUGHNESS = 0.02  # see `_is_too_rough`; a fraction of the range of the values
-_MAX_ZOOMS = 4
+_MAX_ZOOMS = 4  # each zoom halves the range of both coordinates
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Surface:
 
 
 def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
-    """Return the objective on a grid, zoomed in on the best point if it is too rough to draw."""
+    """Return the objective on a grid, zoomed in on the best grid point if too rough to draw."""
     settings, seed = in_two_dimensions(problem.settings), min(problem.seeds, default=0)
     name = study.names.problem(problem.label)
     lower, upper = finite_bounds(settings)
@@ -63,7 +64,7 @@ def select(study: Study, findings: Findings, problem: StudyProblem) -> Surface:
 
 
 def draw(data: Surface) -> Figure:
-    """Return the surface plot, or a message if the objective has no finite value on the grid."""
+    """Return a figure with the surface, or with a message if the grid has no finite value."""
     figure = Figure((style.COLUMN_WIDTH, 2.65))
     figure.text(0.02, 0.98, style.wrap(data.title, 46), va="top", weight="bold", size=7.5)
     landscape = data.landscape
@@ -83,14 +84,15 @@ def draw(data: Surface) -> Figure:
         axis.labelpad = -6
         axis.set_tick_params(pad=-2 if label else 1)
         axis.get_major_locator().set_params(nbins=4)
-    axes.yaxis.get_major_locator().set_params(prune="lower")  # that tick would overlap x₁'s last
+    # Drop x₂'s lowest tick, which would overlap x₁'s highest.
+    axes.yaxis.get_major_locator().set_params(prune="lower")
     return figure
 
 
 def _facets(landscape: ObjectiveGrid) -> Poly3DCollection:
-    """Return the surface's polygons, coloured by height and lit from one side.
+    """Return a polygon for each grid cell, coloured by height and lit from one side.
 
-    Matplotlib's `plot_surface` can do the same, but slowly.
+    Cells with a NaN corner are left out. Matplotlib's `plot_surface` can do the same, but slowly.
     """
     grid = np.stack([*np.meshgrid(landscape.x, landscape.y), landscape.values], axis=-1)
     corners = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)
@@ -101,10 +103,11 @@ def _facets(landscape: ObjectiveGrid) -> Poly3DCollection:
     light = LightSource(azdeg=290, altdeg=50).hillshade(
         relative_heights, vert_exag=_GRID_SIZE * 0.3
     )
+    # Skip the colour map's darkest 8%, and let shadow dim a colour by at most 40%.
     colours = colormaps["viridis"](0.08 + 0.92 * relative_heights)[..., :3] * (
         0.6 + 0.4 * light[..., None]
     )
-    # Ten thousand facets as vectors would make a slow, large PDF.
+    # Rasterise, since ten thousand polygons as vector graphics would make a slow, large PDF.
     return Poly3DCollection(
         corners[is_complete],
         facecolors=colours[is_complete],
@@ -115,7 +118,10 @@ def _facets(landscape: ObjectiveGrid) -> Poly3DCollection:
 
 
 def _is_too_rough(landscape: ObjectiveGrid) -> bool:
-    """Return whether a grid value is typically far from the mean of its two neighbours."""
+    """Return whether grid values are on average far from the mean of their two neighbours along x.
+
+    A grid with any NaN is never too rough.
+    """
     values = landscape.values
     if np.isnan(values).any():
         return False

@@ -1,6 +1,7 @@
 """Draw the score of each parameter setting that the tuning of one algorithm tried.
 
-`report.drawing` calls `select` and then `draw` for each algorithm that `DRAWN_FOR` selects.
+A setting is one combination of parameter values. `report.drawing` calls `select` and then `draw`
+for each algorithm returned by the function in `report.subjects` that `DRAWN_FOR` names.
 """
 
 import math
@@ -36,8 +37,10 @@ class TriedSettings:
     title: str
     colour: str
     ranges: dict[str, ParameterRange]
-    positions: Floats  # x positions as [parameter, setting]; NaN for a value outside the range
-    scores: Floats  # NaN for a setting that failed
+    # The x positions as [parameter, setting]: the value itself, or the index of a choice. NaN if
+    # the value is unknown or outside the range.
+    positions: Floats
+    scores: Floats  # each setting's share of wins over the others; NaN for a setting that failed
     chosen: int  # the index of the chosen setting; setting 0 is the untuned one
 
 
@@ -52,7 +55,8 @@ def select(study: Study, findings: Findings, algorithm: Contestant) -> TriedSett
         for name, allowed in ranges.items()
     ]
     colours = {look.label: look.colour for look in style.all_looks(study)}
-    # If tuning changed no parameter, the tuned algorithm may be listed only as the untuned one.
+    # `tuned.original` is the untuned algorithm's label. If tuning changed no parameter, the study
+    # may list the algorithm only under that label.
     colour = colours.get(algorithm.label) or colours[tuned.original]
     title = f"Tuning of {study.names.algorithm(tuned.original)}"
     scores = np.array(history.scores(), dtype=float)
@@ -62,13 +66,13 @@ def select(study: Study, findings: Findings, algorithm: Contestant) -> TriedSett
 def draw(data: TriedSettings) -> Figure:
     """Return a figure with a panel for each parameter, plotting the scores against its values."""
     count = len(data.ranges)
-    columns = 3 if count in (5, 6, 9) else min(count, 4)
+    columns = 3 if count in (5, 6, 9) else min(count, 4)  # avoids a nearly empty last row
     width = style.COLUMN_WIDTH if columns < 3 else style.PAGE_WIDTH
-    figure = style.new_figure(width, 0.3 + 1.55 * math.ceil(count / columns))
+    figure = style.new_figure(width, 0.3 + 1.55 * math.ceil(count / columns))  # sizes in inches
     style.set_figure_title(figure, data.title)
     panels = style.add_panels(figure, count, columns)
     for index, (name, allowed) in enumerate(data.ranges.items()):
-        axes, max_characters = panels[index], int(12 * width / columns)
+        axes, max_characters = panels[index], int(12 * width / columns)  # 12 fit in an inch
         _draw_scores(axes, data, data.positions[index])
         _set_parameter_axis(axes, allowed, max_characters)
         axes.set_xlabel(style.wrap(name, max_characters))
@@ -78,7 +82,10 @@ def draw(data: TriedSettings) -> Figure:
 
 
 def _draw_scores(axes: Axes, data: TriedSettings, positions: Floats) -> None:
-    """Plot the scores in one panel, marking the untuned, the chosen and the failed settings."""
+    """Plot the scores in one panel, marking the untuned, the chosen and the failed settings.
+
+    `positions` has each setting's x position for this panel's parameter.
+    """
     failed, scores = np.isnan(data.scores), data.scores
     axes.plot(positions[1:], scores[1:], "o", color=data.colour, ms=2.8, alpha=0.6, mew=0)
     axes.plot(
@@ -89,11 +96,13 @@ def _draw_scores(axes: Axes, data: TriedSettings, positions: Floats) -> None:
         ms=3,
         mew=0.6,
     )
-    if not failed[0]:
+    if not failed[0]:  # setting 0 is the untuned one
         axes.axhline(scores[0], color=style.DARK_GREY, linestyle="--", linewidth=0.6)
         axes.plot(positions[0], scores[0], "o", mfc="none", mec=style.TEXT_COLOUR, ms=5.5, mew=0.7)
-    best = positions[data.chosen], scores[data.chosen]
-    axes.plot(*best, "*", color=style.TEXT_COLOUR, mec="white", ms=8, mew=0.4, clip_on=False)
+    chosen_point = positions[data.chosen], scores[data.chosen]
+    axes.plot(
+        *chosen_point, "*", color=style.TEXT_COLOUR, mec="white", ms=8, mew=0.4, clip_on=False
+    )
     axes.set_ylim(2 * _FAILED_Y if failed.any() else -0.03, 1.05)
     axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0%", "25%", "50%", "75%", "100%"])
     axes.grid(axis="y")
@@ -102,7 +111,8 @@ def _draw_scores(axes: Axes, data: TriedSettings, positions: Floats) -> None:
 def _set_parameter_axis(axes: Axes, allowed: ParameterRange, max_characters: int) -> None:
     """Set up the x axis for a parameter's choices, or for its linear or logarithmic range.
 
-    `max_characters` is how many characters fit across the panel.
+    A logarithmic range that spans less than a factor of 5 gets a linear axis. `max_characters` is
+    how many characters fit across the panel.
     """
     if allowed.choices:
         labels = [style.wrap(format_parameter(choice), 14) for choice in allowed.choices]
@@ -112,7 +122,7 @@ def _set_parameter_axis(axes: Axes, allowed: ParameterRange, max_characters: int
         axes.set_xlim(-0.5, len(labels) - 0.5)
     elif allowed.log and (ratio := allowed.high / allowed.low) >= 5:
         axes.set_xscale("log")
-        axes.set_xlim(allowed.low / ratio**0.05, allowed.high * ratio**0.05)
+        axes.set_xlim(allowed.low / ratio**0.05, allowed.high * ratio**0.05)  # 5% margins
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ratio < 50 else (1,), numticks=5))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())

@@ -1,4 +1,7 @@
-"""Export the report's tables to Word and Excel, from the same table objects as the LaTeX files."""
+"""Export the report's tables to Word and Excel, from the same table objects as the LaTeX files.
+
+The Word document also has the figures, the paragraph on methods, and the references.
+"""
 
 import io
 import re
@@ -23,11 +26,11 @@ def make_documents(
 ) -> dict[str, bytes]:
     """Return the content of each file that the study asks for, by its extension (docx or xlsx).
 
-    `captions` has the figures' captions by name. A figure without one is left out.
+    `captions` has the figures' captions by name. A figure without a caption is left out.
     """
-    from swarmstudy.report.office import excel, word  # lazy: most studies need neither library
+    from swarmstudy.report.office import excel, word  # lazy: most studies need neither format
 
-    # The figures under the largest budget's name only repeat the main ones.
+    # If the study lists several budgets, skip the largest one's figures: they repeat the main ones.
     figures = [
         figure
         for figure in planned_figures(study)
@@ -48,7 +51,7 @@ def make_documents(
 
 
 def _without_dates(content: bytes) -> bytes:
-    """Return the Office file without the time of writing, so that equal tables give equal bytes."""
+    """Return the Office file without the time of writing, so equal content gives equal bytes."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["docProps/core.xml"] = _DATES.sub(b"", parts["docProps/core.xml"])

@@ -28,14 +28,15 @@ _LONGEST_SHEET_NAME = 31
 # Widths are in Excel's unit, the width of a digit.
 _CHARACTER_WIDTH, _DEFAULT_WIDTH, _WIDEST_COLUMN, _NARROWEST_NOTE = 1.1, 8, 60, 90
 _LINE_HEIGHT, _TALLEST_ROW = 15, 409  # points
-_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as the letter A
+# Excel reads text such as _x0041_ as a character code, so its first _ must be written as _x005F_.
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class _SheetCell(NamedTuple):
     """The content of one of a sheet's cells."""
 
     text: str  # as the LaTeX table shows it
-    value: float = math.nan  # if it is finite, the cell holds this and not the text
+    value: float = math.nan  # if finite, this number is stored instead of the text
     bold: bool = False
     italic: bool = False
 
@@ -63,7 +64,7 @@ def build_workbook(title: str, tables: Mapping[str, Table]) -> bytes:
         link.style = "Hyperlink"
         _write_cell(contents.cell(row, 2), _SheetCell(table.caption))
     contents.column_dimensions["A"].width = _LONGEST_SHEET_NAME + 2
-    for sheet in book:
+    for sheet in book:  # print each sheet one page wide; a height of 0 allows any number of pages
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
     book.save(content := io.BytesIO())
@@ -71,9 +72,9 @@ def build_workbook(title: str, tables: Mapping[str, Table]) -> bytes:
 
 
 def _sheet_name(name: str, taken: Collection[str]) -> str:
-    """Return a sheet name for the table that Excel allows and that is not `taken`.
+    """Return a sheet name for the table called `name`, short enough for Excel and not in `taken`.
 
-    For example, the table "budget_5000/10d/ranks" gives "5000 10d ranks".
+    For example, "budget_5000/10d/ranks" gives "5000 10d ranks", with "~2" added if that is taken.
     """
     base = name.replace("budget_", "").replace("/", " ")
     suffixes = (f"~{number}" if number > 1 else "" for number in count(1))
@@ -94,9 +95,11 @@ def _fill_sheet(sheet: Any, table: Table) -> None:
     widths = list(map(_column_width, columns))
 
     def write_row(row: int, entries: Sequence[_SheetCell]) -> None:
-        """Write the entries to a row of the sheet, aligned as their columns require."""
+        """Write one entry per column to a row of the sheet, and fit the row's height."""
         for number, (entry, column) in enumerate(zip(entries, columns, strict=True), 1):
             if entry.text:
+                # Indent text to separate it from the column on its left. A column without a
+                # heading holds details of its left neighbour, and so stays close to it.
                 is_indented = number > 1 and not column.is_numeric and bool(column.heading)
                 alignment = _alignment(column.is_numeric, is_indented)
                 _write_cell(sheet.cell(row, number), entry, alignment)
@@ -116,7 +119,7 @@ def _fill_sheet(sheet: Any, table: Table) -> None:
             write_row(next(row_numbers), next(rows))
     if table.text_below:
         _add_note(sheet, next(row_numbers) + 1, table.text_below, widths)
-    sheet.freeze_panes = sheet.cell(_HEADER_ROW + 1, 2)
+    sheet.freeze_panes = sheet.cell(_HEADER_ROW + 1, 2)  # freezes the header and first column
     sheet.print_title_rows = f"{_HEADER_ROW}:{_HEADER_ROW}"
 
 
@@ -125,7 +128,7 @@ def _split_column(
 ) -> Iterator[_SheetColumn]:
     """Yield the sheet's columns for one column of a table.
 
-    `second_line_name`, such as "SD", goes in the heading of the column for the cells' second lines.
+    `second_line_name`, such as "SD", names what the cells show in `Cell.below`.
     """
     is_numeric = any(cell.numeric or cell.values for cell in cells)
     value_count = max(1, *(len(cell.values) for cell in cells))
@@ -139,7 +142,7 @@ def _split_column(
     rows = [(_sheet_cells(cell) + padding)[:value_count] for cell in cells]
     for name, entries in zip(headings, zip(*rows, strict=True), strict=True):
         yield _SheetColumn(name, list(entries), is_numeric)
-    # The significance marks, second lines and third lines each get a column, if there are any.
+    # The significance marks and the two detail lines (`below`, `aside`) each get a column, if used.
     details = [
         _SheetColumn("", [_SheetCell(cell.mark) for cell in cells], False),
         _SheetColumn(
@@ -164,13 +167,14 @@ def _sheet_cells(cell: Cell) -> list[_SheetCell]:
 
 def _column_width(column: _SheetColumn) -> float:
     """Return the width that the column's entries need. A long heading may take two lines."""
-    heading = max(min(len(column.heading), 16), len(column.heading) * 2 // 3)
-    longest = max(heading, *(len(entry.text) for entry in column.entries))
+    # Up to 16 characters stay on one line. A longer heading gets at least 2/3 of its length.
+    heading_length = max(min(len(column.heading), 16), len(column.heading) * 2 // 3)
+    longest = max(heading_length, *(len(entry.text) for entry in column.entries))
     return min(_CHARACTER_WIDTH * longest + 2, _WIDEST_COLUMN)
 
 
 def _fit_height(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[float]) -> None:
-    """Make the row tall enough for its wrapped text, which not every program does by itself."""
+    """Make the row tall enough for its wrapped text, since not every spreadsheet program does."""
     lengths = (_CHARACTER_WIDTH * len(text) for text in texts)
     if (lines := math.ceil(max(map(truediv, lengths, widths)))) > 1:
         sheet.row_dimensions[row].height = min(_LINE_HEIGHT * lines, _TALLEST_ROW)
@@ -178,12 +182,14 @@ def _fit_height(sheet: Any, row: int, texts: Sequence[str], widths: Sequence[flo
 
 def _add_note(sheet: Any, row: int, note: str, widths: Sequence[float]) -> None:
     """Write the note in a cell that is merged across enough columns to be readable."""
-    totals = enumerate(accumulate(chain(widths, repeat(_DEFAULT_WIDTH))), 1)
-    columns, width = next((number, total) for number, total in totals if total >= _NARROWEST_NOTE)
+    running_widths = enumerate(accumulate(chain(widths, repeat(_DEFAULT_WIDTH))), 1)
+    last_column, width = next(
+        (number, total) for number, total in running_widths if total >= _NARROWEST_NOTE
+    )
     _write_cell(
         sheet.cell(row, 1), _SheetCell(note), _alignment(is_numeric=False, is_indented=False)
     )
-    sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=columns)
+    sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=last_column)
     _fit_height(sheet, row, [note], [width])
 
 
@@ -200,7 +206,7 @@ def _write_cell(cell: Any, entry: _SheetCell, alignment: Alignment | None = None
         cell.value = _ESCAPE.sub("_x005F_", legal_in_xml(entry.text))
         cell.data_type = "s"
         if FORMULA.match(entry.text):
-            cell.quotePrefix = True  # so that it also stays text when it is edited
+            cell.quotePrefix = True  # keeps it from becoming a formula when a user edits the cell
     if entry.bold or entry.italic:
         cell.font = _font(bool(entry.bold), entry.italic)
     if alignment:
@@ -227,6 +233,7 @@ def _number_format(entry: _SheetCell) -> str:
         return "General"
     before, whole, decimals, exponent, after = parts.groups("")
     digits = ("#,##0" if "," in whole else "0") + re.sub(r"\d", "0", decimals)
+    # Multiplying by a bool keeps a piece only if that part is present. Quoted text is shown as is.
     return (
         f'"{before}"' * bool(before) + digits + "E+00" * bool(exponent) + f'"{after}"' * bool(after)
     )

@@ -2,7 +2,8 @@
 
 The formatting comes from a few named styles, so that an author can restyle all tables at once. The
 tables are written as XML, since python-docx would take minutes to build those of a large study cell
-by cell. In Word's XML, a "run" is a stretch of text with uniform formatting.
+by cell. In Word's XML, a "run" is a stretch of text with uniform formatting. A table's "section"
+is a group of its rows, under an optional heading.
 """
 
 import io
@@ -26,11 +27,11 @@ from swarmstudy.report.symbols import Symbol, TextWithSymbols
 from swarmstudy.report.tables.model import Cell, Row, Table
 from swarmstudy.text.wording import legal_in_xml
 
-# Lengths are in points, and are multiplied by 20 for Word's XML. The page is A4, with margins that
-# leave room on US Letter too.
+# Lengths are in points (72 to the inch), and are multiplied by 20 for Word's XML. The page is A4,
+# with margins such that the content fits on US Letter too.
 _MARGIN, _TEXT_WIDTH, _TALLEST_FIGURE = 56, 483, 600
 _TYPE_SIZE, _PADDING, _MAX_EXTRA_WIDTH = 9, 3, 14
-_INDENT = 8  # the room for a significance mark, and the gap between numbers and text
+_INDENT = 8  # the room for a significance mark, and the gap from numbers to a column of text
 _WRAP_AT = 60  # wider text may take several lines, so that a table need not be split
 _LONGEST_WORD = 110  # a wider word is left for Word to break
 _MAX_LINES_ON_ONE_PAGE = 50  # keep a table this short, or a section a third as long, on one page
@@ -41,6 +42,7 @@ _CHARACTER_WIDTHS = {
     **dict.fromkeys("0123456789–acegorsvxyz", 0.5),
     **dict.fromkeys("%mMW∞…", 1.0),
 }
+# A line along the edge of a table or cell. Fill in the side, and the width in eighths of a point.
 _RULE = '<w:{} w:val="single" w:sz="{}" w:space="0" w:color="000000"/>'
 _TABLE_STYLE = f"""<w:style {nsdecls("w")} w:type="table" w:customStyle="1" w:styleId="Results">
 <w:name w:val="Results"/><w:basedOn w:val="TableNormal"/>
@@ -74,7 +76,7 @@ class _WordColumn(NamedTuple):
     width: float
     is_numeric: bool
     has_marks: bool  # whether any of its cells has a significance mark
-    follows_numbers: bool  # it holds text, which needs a gap to the numbers on its left
+    follows_numbers: bool  # whether it holds text and the column on its left holds numbers
 
 
 def build_document(
@@ -116,12 +118,14 @@ def _empty_document(title: str) -> Document:
     """Return a document with our page and styles, and without the template's author or colours."""
     file = docx.Document()
     properties, page = file.core_properties, file.sections[0]
+    # python-docx allows at most 255 characters in a document property.
     properties.title, properties.author, properties.comments = legal_in_xml(title)[:255], "", ""
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Pt(_MARGIN)
     for name, settings in _STYLES.items():
         styles = file.styles
         style = styles[name] if name in styles else styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
+        # Remove the template's character formatting and paragraph borders.
         for inherited in style.element.xpath("w:rPr | w:pPr/w:pBdr"):
             inherited.getparent().remove(inherited)
         style.font.name, style.font.size = "Times New Roman", Pt(settings.size)
@@ -153,7 +157,11 @@ def _add_figure(file: Document, picture: Picture) -> None:
 
 
 def _captioned_table_xml(table: Table, number: int) -> list[str]:
-    """Return the XML of the caption, the table and its note. A table that is too wide is split."""
+    """Return the XML of the caption, the table and its note, as a list of blocks.
+
+    A table that is too wide is split by columns into parts. Each has a caption, and the last has
+    the note.
+    """
     widths = [column.width for column in _measure_columns(table, "words")]
     groups = table.column_groups(lambda group: sum(widths[i] for i in group) <= _TEXT_WIDTH)
     blocks = []
@@ -179,16 +187,17 @@ def _measure_columns(
 ) -> list[_WordColumn]:
     """Return the table's columns, each just wide enough for its content.
 
-    `unbroken` says what must stay on one line. With "words", it is each word and any short cell;
-    with "cells", every cell; and with "headings", every cell and heading.
+    `unbroken` says what must stay on one line. With "words", that is each word, each number and any
+    short cell; with "cells", every cell; and with "headings", every cell and column heading.
     """
     columns: list[_WordColumn] = []
     for heading, cells in zip(table.header, zip(*table.rows, strict=True), strict=True):
-        numbers = {text for c in cells for text in (c.text * c.numeric, c.below, c.aside)}
+        # These never wrap: numbers, and the second and third lines of a cell.
+        unwrappable = {text for c in cells for text in (c.text * c.numeric, c.below, c.aside)}
         texts = {cell.text for cell in cells if not cell.numeric}
         words = {word for text in (heading, *texts) for word in text.split(" ")}
         needed = max(
-            *(_text_width(text.replace("-", "−")) for text in numbers),
+            *(_text_width(text.replace("-", "−")) for text in unwrappable),
             *(min(_text_width(word), _LONGEST_WORD) for word in words),
             *(
                 min(_text_width(text), _WRAP_AT if unbroken == "words" else math.inf)
@@ -204,7 +213,11 @@ def _measure_columns(
 
 
 def _fitted_columns(table: Table) -> list[_WordColumn]:
-    """Return columns that fit the page. Spare width goes first to unwrap cells, then headings."""
+    """Return the table's columns, with widths that fit the page.
+
+    Spare width is used first to keep cells on one line, then to do so for column headings, and
+    lastly to widen every column by up to _MAX_EXTRA_WIDTH.
+    """
     columns = _measure_columns(table, "words")
     widths = [column.width for column in columns]
     scale = min(1, _TEXT_WIDTH / sum(widths))  # a table may be too wide even after splitting
@@ -213,7 +226,7 @@ def _fitted_columns(table: Table) -> list[_WordColumn]:
         shortfalls = [
             measured.width - width for measured, width in zip(wanted, widths, strict=True)
         ]
-        # Each column, least needy first, takes what it lacks, up to an equal share of the rest.
+        # Smallest shortfall first, widen each column by at most an equal share of the spare width.
         for done, index in enumerate(sorted(range(len(widths)), key=shortfalls.__getitem__)):
             widths[index] += min(
                 shortfalls[index], (_TEXT_WIDTH - sum(widths)) / (len(widths) - done)
@@ -230,7 +243,7 @@ def _text_width(text: str) -> float:
     """Return the estimated width of the text in a table, in points."""
 
     def character_width(character: str) -> float:
-        if unicodedata.east_asian_width(character) in "WF":
+        if unicodedata.east_asian_width(character) in "WF":  # wide or full-width
             return 1.0
         return _CHARACTER_WIDTHS.get(character, 0.75 if character.isupper() else 0.57)
 
@@ -261,7 +274,8 @@ def _table_xml(table: Table) -> str:
         keep_section_together = 3 * line_count(section.rows) <= _MAX_LINES_ON_ONE_PAGE
         for position, row in enumerate(section.rows, 1):
             is_last = position == len(section.rows)
-            # A page may break after any section but the last, which stays with the table's note.
+            # In a long table, a page may break within a long section, or after any section but the
+            # last, whose final row stays with the table's note.
             keep_with_next = is_short or (
                 section is table.sections[-1] if is_last else keep_section_together
             )
@@ -305,7 +319,8 @@ def _border_xml(side: str) -> str:
 def _cell_xml(cell: Cell, column: _WordColumn, keep_with_next: bool) -> str:
     """Return the XML of a paragraph for each line of the cell.
 
-    In a column with significance marks, a line without one is indented so that the digits align.
+    In a column with significance marks, a line without a mark is indented on the right so that the
+    digits align.
     """
 
     def line_xml(text: str, style: str, bold: bool = False, mark: str = "") -> str:
@@ -330,6 +345,7 @@ def _caption_label_xml(kind: str, number: int) -> str:
 
 
 def _paragraph_xml(runs: str, style: str, properties: str = "") -> str:
+    """Return the XML of a paragraph. `style` is a style's ID, which is its name without spaces."""
     return f'<w:p><w:pPr><w:pStyle w:val="{style}"/>{properties}</w:pPr>{runs}</w:p>'
 
 

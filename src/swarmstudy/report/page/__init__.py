@@ -40,8 +40,8 @@ _PROBLEM_TABLES = (
     "ert",
     "best_points",
 )
-_STAGE_FIGURES = ("overview", "effects", "ranks")  # shown for the other stages too
-_MAX_IMAGE_BYTES = 3_000_000  # if the PNG files take more, the page gets smaller copies
+_STAGE_FIGURES = ("overview", "effects", "ranks")  # shown for every stage, not just the main one
+_MAX_IMAGE_BYTES = 3_000_000  # if the PNG files total more, the page gets smaller copies
 _PALETTE_SIZE = 64  # the number of colours in a smaller copy
 
 
@@ -55,7 +55,7 @@ def render_page(
     references: list[Citation],
 ) -> str:
     """Return the HTML of the report. `image_urls` has each picture's data URL, by its name."""
-    # The summary counts the runs of the largest budget, so add those of the smaller budgets.
+    # The summary counts only the runs of the largest (last) budget, so add those of the others.
     run_count = int(findings.tables["summary"]["runs"].sum()) + sum(
         len(budget_study.algorithms_to_run) * len(problem.seeds)
         for budget_study in study.budget_studies[:-1]
@@ -105,8 +105,8 @@ def page_image_urls(study: Study, pictures: Sequence[Picture]) -> dict[str, str]
 def _is_shown(study: Study, picture: Picture) -> bool:
     """Return whether the page shows the picture.
 
-    It shows all of the main stage's pictures, and a few kinds for each other stage. The largest
-    budget is also listed as a stage of its own, which is skipped because it repeats the main one.
+    The page shows all of the main stage's pictures, and `_STAGE_FIGURES` for the other stages.
+    Stages that name the largest budget are skipped, since they repeat those that name no budget.
     """
     stage = picture.stage
     return stage == MAIN or (
@@ -115,7 +115,7 @@ def _is_shown(study: Study, picture: Picture) -> bool:
 
 
 def _stage_sections(study: Study, pictures: list[Picture]) -> list[dict[str, Any]]:
-    """Return the title, folder and pictures of each stage that differs from the main one."""
+    """Return the title, folder and pictures of each stage shown, other than the main stage."""
     return [
         {
             "title": stage_text(at_stage(study, stage)).capitalize(),
@@ -148,12 +148,13 @@ def _import_sections(study: Study) -> list[tuple[str, Table]]:
 def _problem_sections(
     study: Study, findings: Findings, tables: Mapping[str, Any], pictures: list[Picture]
 ) -> list[dict[str, Any]]:
-    """Return the template's variables for each problem: its facts, verdict, pictures and tables.
+    """Return the template's variables for each problem's section of the page.
 
-    If sizes are analysed separately, a problem's tests come from the analysis of its own size.
+    The `verdict` says which algorithm is best on the problem. If the problem's size is analysed
+    separately, the verdict and the significance tests come from that analysis.
     """
     verdicts, test_tables, sizes = {}, {}, reported_sizes(study)
-    for size in (None, *sizes):  # None is the whole study, for problems of any other size
+    for size in (None, *sizes):  # None is the whole study, for problems of the remaining sizes
         size_study, size_findings = results_for_size(study, findings, size)
         if indexed_labels := [
             (index, problem.label)
@@ -170,7 +171,7 @@ def _problem_sections(
                 verdicts[label] = problem_verdict(size_study, size_findings, index)
                 test_tables[label] = tests.select_section(label)
     # In a problem's own section, drop the part of a caption that lists the study's problems.
-    details = [
+    detail_tables = [
         replace(tables[n], caption=tables[n].caption.partition(": ")[0]) for n in _PROBLEM_TABLES
     ]
     return [
@@ -182,7 +183,7 @@ def _problem_sections(
             "pictures": [picture for picture in pictures if picture.problem == problem.label],
             "tables": [
                 test_tables[problem.label],
-                *(table.select_section(name) for table in details),
+                *(table.select_section(name) for table in detail_tables),
             ],
         }
         for problem in study.problems
@@ -201,7 +202,7 @@ def template_environment(*packages: str) -> Environment:
 
 
 def data_urls(pictures: Sequence[Picture]) -> dict[str, str]:
-    """Return each picture's data URL by its name. If the files are too large, they are shrunk."""
+    """Return each picture's data URL by name, of a smaller copy if the files total too much."""
     if sum(picture.png.stat().st_size for picture in pictures) > _MAX_IMAGE_BYTES:
         with ThreadPoolExecutor(4) as pool:  # Pillow releases the GIL
             contents = list(pool.map(_shrunken_png, pictures))
@@ -222,7 +223,7 @@ def _shrunken_png(picture: Picture) -> bytes:
     with Image.open(picture.png) as image:
         small = image.resize((picture.width, picture.height), Image.Resampling.HAMMING)
     quantised = small.quantize(_PALETTE_SIZE, Image.Quantize.FASTOCTREE)
-    # White shares a palette entry with similar colours, so reset that entry to pure white.
+    # Quantising blends white with similar colours, so restore nearly full colour levels to 255.
     palette = quantised.getpalette() or []
     quantised.putpalette([255 if level > 250 else level for level in palette])
     copy = io.BytesIO()
@@ -231,15 +232,16 @@ def _shrunken_png(picture: Picture) -> bytes:
 
 
 _MAX_COLUMNS_AT_FULL_SIZE = 8  # a table with more columns is set in smaller type
-# Widths in pixels for the class `dense` of report.css, in the widest of the usual fonts and in a
-# window of 1,280 pixels.
+# The widths in pixels of the page, a character, a cell's padding and a significance mark. They hold
+# for the class `dense` of report.css, in the widest of the usual fonts and a 1,280-pixel window.
 _PAGE_WIDTH, _CHARACTER_WIDTH, _PADDING, _MARK_WIDTH = 1184, 7.5, 12, 10
 
 
 def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Markup:
     """Return a table row as HTML, without the optional end tags of the row and its cells.
 
-    `numeric` and `marked` say for each column whether it has numbers and significance marks.
+    `numeric` and `marked` say for each column whether it has numbers and significance marks. In
+    report.css, the class `m` leaves room for a mark, and `t` aligns text to the left.
     """
     html = "<tr>"
     for cell, is_numeric, is_marked in zip(row, numeric, marked, strict=True):
@@ -253,7 +255,7 @@ def row_html(row: Row, numeric: Sequence[bool], marked: Sequence[bool]) -> Marku
 
 def backticks_to_code(text: str) -> Markup:
     """Return the text as HTML, with anything in backticks set as code."""
-    # A backtick with a word character on its outer side is part of a user's label.
+    # An opening backtick after a word character, or a closing one before one, is in a user's label.
     return Markup(re.sub(r"(?<!\w)`([^`]+)`(?!\w)", r"<code>\1</code>", str(escape(text))))
 
 
@@ -263,14 +265,15 @@ def is_dense(table: Table) -> bool:
 
 
 def split_to_page_width(table: Table) -> list[Table]:
-    """Split the table by columns into tables that fit the page's width, and return them.
+    """Split a dense table by columns into tables that fit the page. Return any other whole.
 
-    Each repeats the columns that identify a row, and the column of the study's reference algorithm,
-    against which the others are tested.
+    Each part repeats the columns that identify a row, and the column of the study's reference
+    algorithm, against which the other algorithms are tested.
     """
     if not is_dense(table):
         return [table]
-    # Only a cell's main text sets the width, since headings wrap and its other lines are smaller.
+    # A column is as wide as its longest `Cell.text`, and at least 6 characters. Headings wrap, and
+    # a cell's other lines are in smaller type, so neither is counted.
     widths = [
         _PADDING
         + _MARK_WIDTH * marked

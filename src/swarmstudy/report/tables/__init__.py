@@ -1,9 +1,9 @@
 """Build a study's formatted tables, which the HTML, LaTeX, Word and Excel reports show.
 
-Tables are named by their path under `tables/`, such as "ranks" or "10d/ranks". A `TableSeries` is
-several tables under one such name. `study/output_tables.py` says which function builds each. A size
-is a number of dimensions, and a stage is a budget, or a share (fraction) of one, at which the
-algorithms are compared.
+Tables are named by their path under `tables/`, such as "ranks" or "10d/ranks". The last part of
+that path is the table's kind, and `study/output_tables.py` says which function builds each kind. A
+`TableSeries` is several tables under one name. A size is a number of dimensions, and a stage is a
+budget, or a share (fraction) of one, at which the algorithms are compared.
 """
 
 from collections.abc import Mapping
@@ -25,10 +25,12 @@ from swarmstudy.text.wording import MAX_NAMES, join_names
 
 def formatted_tables(study: Study, findings: Findings) -> dict[str, Table | TableSeries]:
     """Return all of the study's formatted tables by name, each with its full caption."""
-    stages = {stage: results_at_stage(study, findings, stage) for stage in stages_of(study)}
+    results_by_stage = {
+        stage: results_at_stage(study, findings, stage) for stage in stages_of(study)
+    }
     tables = {}
     for name, (kind, size, stage) in latex_tables(study).items():
-        size_study, size_findings = results_for_size(*stages[stage], size)
+        size_study, size_findings = results_for_size(*results_by_stage[stage], size)
         table: Table | TableSeries
         if kind == "budgets":
             table = _with_scope(budgets(results_by_budget(study, findings, size)), size_study)
@@ -44,11 +46,14 @@ def formatted_tables(study: Study, findings: Findings) -> dict[str, Table | Tabl
 
 
 def build_table(name: str, study: Study, findings: Findings) -> Table | TableSeries:
-    """Build one table, by calling the function that its entry in `OUTPUT_TABLES` names."""
-    call = output_table(name).latex
-    assert call, f"{name} is only a CSV table"
-    values = {"name": name, "study": study, "findings": findings}
-    table: Table | TableSeries = call_builder(__name__, call, values)
+    """Build one table or series, with the function that `OUTPUT_TABLES` gives for it.
+
+    `name` is the table's kind, such as "ranks", without a folder.
+    """
+    builder_call = output_table(name).latex
+    assert builder_call, f"{name} is only a CSV table"
+    arguments = {"name": name, "study": study, "findings": findings}
+    table: Table | TableSeries = call_builder(__name__, builder_call, arguments)
     return table
 
 
@@ -66,7 +71,7 @@ def names_to_print(study: Study, tables: Mapping[str, Table | TableSeries]) -> l
 
 
 def tables_to_print(study: Study, tables: Mapping[str, Table | TableSeries]) -> dict[str, Table]:
-    """Return the tables of `names_to_print`, with each table of a series under its own name."""
+    """Return the tables of `names_to_print`, with each table of a series as "name/suffix"."""
     flattened = {}
     for name in names_to_print(study, tables):
         if isinstance(entry := tables[name], Table):
@@ -82,25 +87,25 @@ def _with_scope(table: Table, study: Study, suffix: str = "") -> Table:
 
 
 def _answer_by_size(study: Study, findings: Findings) -> TableSeries:
-    """Return one table of the study's overall result for each size.
+    """Return a table of the study's overall result (the kind "answer") for each reported size.
 
     The terminal prints the result by size too, and a single table over all sizes could contradict
-    that. The last table's note names any problems that no table covers.
+    that output. The last table's note names any problems that no table covers.
     """
     tables = {
         f"{size}d": _with_scope(table, restrict_to_size(study, size), stage_suffix(study))
         for size, table in answer.answer_tables(study, findings).items()
     }
     *_, (name, last) = tables.items()
-    if others := join_names(
+    if uncovered := join_names(
         (study.names.problem(p.label) for p in problems_outside_sizes(study).values()), MAX_NAMES
     ):
-        tables[name] = replace(last, note=f"{last.note} Of other sizes, and left out: {others}.")
+        tables[name] = replace(last, note=f"{last.note} Of other sizes, and left out: {uncovered}.")
     return TableSeries(tables, last)
 
 
 def _mark_as_partial(entry: Table | TableSeries) -> Any:
-    """Return the table or series with captions that say that some trials are still missing."""
+    """Return the table or series with each caption marked as part of a partial report."""
     if isinstance(entry, Table):
         return replace(entry, caption=PARTIAL_PREFIX + entry.caption)
     tables = {suffix: _mark_as_partial(table) for suffix, table in entry.tables.items()}

@@ -1,7 +1,7 @@
 """Build the tables that summarise all problems: ranks, tests, scores and the centre-bias audit.
 
-The reference is the algorithm, if any, that the study file names for the others (its rivals) to be
-tested against.
+The study file may name one algorithm as the *reference*. The others, its *rivals*, are then tested
+against it. Each table's `note` defines the terms in its headings.
 """
 
 import math
@@ -30,7 +30,7 @@ from swarmstudy.report.tables.model import Cell, Row, RowGroup, Table, interval_
 from swarmstudy.study.model import Study
 
 _TOO_FEW_MESSAGE = "This test needs two algorithms and two problems."
-_MAX_AUDITED_NAMES = 30  # the most problems that a list in the centre-bias note names
+_MAX_AUDITED_NAMES = 30  # the most problem names in each list in the centre-bias table's note
 _TEST_HEADINGS = ["p", "Adjusted p", "Winner"]
 _one_decimal = partial(format_fixed, decimals=1)
 _three_decimals = partial(format_fixed, decimals=3)
@@ -39,7 +39,7 @@ _three_decimals = partial(format_fixed, decimals=3)
 def ranks(study: Study, findings: Findings) -> Table:
     """Return the table of each algorithm's mean rank, with Friedman's test in its note."""
     ranking = findings.tables["ranks"].to_numpy().tolist()
-    _, best_rank = ranking[0]
+    _, best_rank = ranking[0]  # the rows are (label, mean rank), with the best first
     rows = [
         [
             Cell(study.names.algorithm(label)),
@@ -57,7 +57,7 @@ def ranks(study: Study, findings: Findings) -> Table:
 
 
 def effects(study: Study, findings: Findings) -> Table:
-    """Return the table of each pair's win chance and ratio of errors.
+    """Return the table of each pair's error ratio and the chance that its first algorithm wins.
 
     In a pair that includes the reference, the rival comes first, as in the report's main table.
     """
@@ -92,12 +92,12 @@ def effects(study: Study, findings: Findings) -> Table:
 def wilcoxon(study: Study, findings: Findings) -> Table:
     """Return the table of Wilcoxon signed-rank tests of all pairs of algorithms."""
     comparison = study.comparison
-    basis = describe_differences(study, comparison.rank_by, comparison.differences)
+    differences_phrase = describe_differences(study, comparison.rank_by, comparison.differences)
     return Table(
         "Wilcoxon signed-rank tests of all pairs",
         ["First", "Second", "First's R+", "First's R−", *_TEST_HEADINGS],
         [RowGroup(_signed_rank_rows(study, findings, "wilcoxon"))],
-        note=f"Across problems, on {basis}, with Holm's correction over all pairs "
+        note=f"Across problems, on {differences_phrase}, with Holm's correction over all pairs "
         f"(α = {comparison.alpha:g}). R+ and R−: the rank sums of the problems "
         f"that the first wins and loses. {pooled_sizes_warning(study)}".strip(),
         key_columns=2,
@@ -106,7 +106,10 @@ def wilcoxon(study: Study, findings: Findings) -> Table:
 
 
 def control(study: Study, findings: Findings) -> Table:
-    """Return the table of Wilcoxon signed-rank tests of the reference against each rival."""
+    """Return the table of Wilcoxon signed-rank tests of the reference against each rival.
+
+    The reference is the tests' control. It is the first cell of every row, so that cell is dropped.
+    """
     reference = study.names.algorithm(study.comparison.reference or "")
     return Table(
         f"Wilcoxon signed-rank tests of {reference} against each rival",
@@ -121,10 +124,11 @@ def control(study: Study, findings: Findings) -> Table:
 
 
 def scores(study: Study, findings: Findings) -> Table:
-    """Return the table of two scores that reward speed, which the table's note defines."""
+    """Return the table of two scores that reward fast convergence: AOCC and that of CEC 2022."""
     table = findings.tables["scores"]
     several_algorithms = len(table) > 1
-    # The CEC score counts pairs of runs won, so it is comparable only between equal run counts.
+    # The CEC score counts the pairs of runs that an algorithm wins, so the best score is shown in
+    # bold only if the algorithms made equally many runs.
     equal_run_counts = all(
         len({findings.runs[a.label, problem.label].count for a in study.algorithms_with_runs}) < 2
         for problem in study.problems
@@ -165,13 +169,14 @@ def bias(study: Study, findings: Findings) -> Table:
     """Return the table of how much worse each algorithm does with the optimum off the centre."""
     rows = []
     for row in findings.tables["bias"].to_dict("records"):
-        verdict = "yes" if row["biased"] else "not shown" if row["ratio"] > BIASED_ABOVE else "no"
+        # "not shown" means that the ratio is high, but the rank test does not confirm a bias.
+        answer = "yes" if row["biased"] else "not shown" if row["ratio"] > BIASED_ABOVE else "no"
         rows.append(
             [
                 Cell(study.names.algorithm(row["algorithm"])),
                 number_cell(row["ratio"], format_scientific),
                 number_cell(row["p"], format_p_value),
-                Cell("not testable" if math.isnan(row["ratio"]) else verdict, bold=row["biased"]),
+                Cell("not testable" if math.isnan(row["ratio"]) else answer, bold=row["biased"]),
             ]
         )
     return Table(
@@ -188,7 +193,10 @@ def bias(study: Study, findings: Findings) -> Table:
 
 
 def _signed_rank_rows(study: Study, findings: Findings, table: str) -> list[Row]:
-    """Return a row for each test in the findings' table "wilcoxon" or "control"."""
+    """Return a row for each test in the findings' `table`, which is "wilcoxon" or "control".
+
+    The cells are the two algorithms, R+, R−, p, the adjusted p and the winner.
+    """
     name = study.names.algorithm
     return [
         [

@@ -1,7 +1,8 @@
 """Build the report's main table: a row for each algorithm, from the best mean rank down.
 
 Each row compares its algorithm head to head with a baseline, which is the study's reference
-algorithm or else the best ranked. A size is a number of dimensions.
+algorithm or else the best ranked. A verdict is a statistical test's conclusion over all problems:
+"better", "worse" or "no clear difference". A size is a number of dimensions.
 """
 
 import math
@@ -39,7 +40,7 @@ BY_HOW_MUCH = "By how much"  # the heading of the last column
 
 
 def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
-    """Return the table for each size, or one under None if sizes are not analysed separately."""
+    """Return the tables by size, or one under the key None if sizes are not analysed separately."""
     return {
         size: answer_table(*results_for_size(study, findings, size))
         for size in reported_sizes(study) or (None,)
@@ -47,7 +48,10 @@ def answer_tables(study: Study, findings: Findings) -> dict[int | None, Table]:
 
 
 def answer_table(study: Study, findings: Findings) -> Table:
-    """Return the table of mean ranks, and of wins, losses and verdicts against the baseline."""
+    """Return the table of mean ranks, and of wins, losses and verdicts against the baseline.
+
+    The table has no rows if there is only one algorithm.
+    """
     best_labels, baseline = leaders(findings), baseline_label(study, findings)
     comparisons = head_to_heads_against(study, findings, baseline)
     by_label = {comparison.algorithm: comparison for comparison in comparisons}
@@ -58,11 +62,12 @@ def answer_table(study: Study, findings: Findings) -> Table:
         comparison = by_label.get(label)
         fallback_verdict = baseline_verdict if label == baseline else "not tested"
         wins_ties_losses = (comparison and comparison.tally) or [np.nan] * 3
-        is_best = label in best_labels and len(best_labels) < len(study.algorithms)
+        # The best rank is bold, unless all algorithms share it.
+        is_bold = label in best_labels and len(best_labels) < len(study.algorithms)
         rows.append(
             [
                 Cell(study.names.algorithm(label)),
-                number_cell(rank, format_fixed, bold=is_best),
+                number_cell(rank, format_fixed, bold=is_bold),
                 *map(number_cell, wins_ties_losses),
                 Cell(comparison.verdict if comparison else fallback_verdict),
                 *(
@@ -88,7 +93,10 @@ def answer_table(study: Study, findings: Findings) -> Table:
 
 
 def _legend(study: Study, has_rates: bool) -> str:
-    """Return the note on how to read the table. `has_rates` says if it has `_rate_columns`."""
+    """Return the note on how to read the table.
+
+    `has_rates` says whether the table has any of the columns from `_rate_columns`.
+    """
     parts = [
         "Wins and losses count the problems with a significant difference "
         f"({describe_test(study)})."
@@ -111,15 +119,22 @@ def _legend(study: Study, has_rates: bool) -> str:
 def _error_coverage_remarks(
     study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> list[str]:
-    """Return a sentence if some ratio of errors covers only part of the problems, else nothing."""
-    counts = {
-        len(log_error_ratios(head_to_head_runs(study, findings.runs, pair.algorithm, pair.other)))
-        for pair in comparisons
-        if not math.isnan(pair.effect.error_ratio)
+    """Return a sentence on how many problems the ratios of median errors cover, in a list.
+
+    The list is empty if every ratio in the table covers all the problems.
+    """
+    problem_counts = {
+        len(
+            log_error_ratios(
+                head_to_head_runs(study, findings.runs, comparison.algorithm, comparison.other)
+            )
+        )
+        for comparison in comparisons
+        if not math.isnan(comparison.effect.error_ratio)
     }
-    if min(counts, default=math.inf) >= len(study.problems):
+    if min(problem_counts, default=math.inf) >= len(study.problems):
         return []
-    covered = " to ".join(dict.fromkeys(f"{extreme(counts):,}" for extreme in (min, max)))
+    covered = " to ".join(dict.fromkeys(f"{extreme(problem_counts):,}" for extreme in (min, max)))
     return [
         f"Errors are compared on {covered} of the {len(study.problems):,} problems: those with a "
         "known optimum, and a median error for both."
@@ -129,7 +144,7 @@ def _error_coverage_remarks(
 def _friedman_remarks(
     study: Study, findings: Findings, comparisons: Sequence[HeadToHead]
 ) -> list[str]:
-    """Return a sentence on Friedman's test, or nothing if that test was not run.
+    """Return a list with a sentence on Friedman's test, or an empty list if that test was not run.
 
     If the test disagrees with the head-to-head verdicts on whether any algorithms differ, the
     sentence also says how that can happen.
@@ -152,8 +167,9 @@ def _friedman_remarks(
 def _rate_columns(study: Study, findings: Findings) -> dict[str, dict[str, float]]:
     """Return the rates of feasible, failed and solved runs, by column heading and algorithm label.
 
-    A column is omitted if it is uninformative: all runs are feasible, or none failed, or none
-    solved its problem.
+    "Feasible" covers only the problems with constraints, and "Solved" only those with a target
+    error. A column is omitted if it is uninformative: all runs are feasible, or none failed, or
+    none solved its problem.
     """
 
     def rates(
@@ -161,10 +177,12 @@ def _rate_columns(study: Study, findings: Findings) -> dict[str, dict[str, float
     ) -> dict[str, float]:
         """Return each algorithm's fraction of runs on these problems that `flags_of` marks."""
         labels = [algorithm.label for algorithm in study.algorithms_with_runs if problems]
-        runs = {
+        flags_by_label = {
             a: [flags_of(findings.runs[a, problem.label]) for problem in problems] for a in labels
         }
-        return {label: float(np.concatenate(flags).mean()) for label, flags in runs.items()}
+        return {
+            label: float(np.concatenate(flags).mean()) for label, flags in flags_by_label.items()
+        }
 
     feasible = rates([p for p in study.problems if p.settings.constrained], lambda r: r.feasible)
     solved = rates([p for p in study.problems if p.stop.error is not None], lambda r: r.success)

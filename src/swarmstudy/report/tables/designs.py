@@ -1,7 +1,7 @@
 """Build the tables for problems with constraints or discrete variables.
 
 A design is the best point that an algorithm found on such a problem. It is printed with enough
-digits that a reader who evaluates it gets a feasible point with the stated value.
+digits that a feasible design, evaluated as printed, is still feasible and has the stated value.
 """
 
 import numpy as np
@@ -22,14 +22,15 @@ _LARGEST_G, _LARGEST_H = (
     TextWithSymbols("max ", Symbol("g")),
     TextWithSymbols("max |", Symbol("h"), "|"),
 )
-_MEANINGS: dict[str, str] = {
+_MEANINGS: dict[str, str] = {  # the note that explains each column heading
     _LARGEST_G: TextWithSymbols("Each inequality ", Symbol("g"), " must be at most 0."),
     _LARGEST_H: TextWithSymbols("Each equality ", Symbol("h"), " must be 0, within the tolerance."),
 }
 _UNKNOWN = Cell(MISSING, numeric=True)
+# Significant digits: of an objective value, and the fewest and most of a coordinate.
 _VALUE_DIGITS, _MIN_DIGITS, _ALL_DIGITS = 7, 6, 17
 _MAX_NUDGE = 3  # the largest change to a rounded coordinate, in units of its last digit
-_NEIGHBOURS = 2000  # how many changed points are tried
+_NEIGHBOURS = 2000  # how many variants of a rounded point are tried
 
 
 def feasibility(study: Study, findings: Findings) -> Table:
@@ -77,7 +78,11 @@ def designs(study: Study, findings: Findings) -> TableSeries:
 
 
 def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Table:
-    """Return the table of each algorithm's best value, point and constraints on one problem."""
+    """Return the table of each algorithm's best value, point and constraints on one problem.
+
+    An algorithm has no row if its runs found no finite value, or if only their errors or statistics
+    are known.
+    """
     settings = problem.settings
     runs_by_label = {a.label: findings.runs[a.label, problem.label] for a in study.algorithms}
     runs_by_label = {
@@ -89,13 +94,15 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
         study.names.algorithm(a.label) for a in study.algorithms if a.label not in runs_by_label
     ]
     values = {label: float(runs.best_value[runs.best_row]) for label, runs in runs_by_label.items()}
-    feasible = [label for label, runs in runs_by_label.items() if runs.feasible[runs.best_row]]
-    best = min((values[a] for a in feasible), key=lambda v: problem.sign * v, default=np.nan)
-    points = {
+    feasible_labels = [
+        label for label, runs in runs_by_label.items() if runs.feasible[runs.best_row]
+    ]
+    best = min((values[a] for a in feasible_labels), key=lambda v: problem.sign * v, default=np.nan)
+    point_texts = {
         a: printed_point(settings, runs) for a, runs in runs_by_label.items() if runs.best_x.size
     }
     constraints_by_label = {
-        a: _constraint_cells(settings, runs_by_label[a], texts) for a, texts in points.items()
+        a: _constraint_cells(settings, runs_by_label[a], texts) for a, texts in point_texts.items()
     }
     constraint_headings = [
         *dict.fromkeys(
@@ -104,19 +111,21 @@ def _design_table(study: Study, findings: Findings, problem: StudyProblem) -> Ta
     ]
     rows = []
     # Imported runs have no points. If all runs are imported, the table gets no rows.
-    listed_labels = list(runs_by_label) if points else []
+    listed_labels = list(runs_by_label) if point_texts else []
     for label in listed_labels:
         point = [_UNKNOWN] * settings.dimensions
-        if label in points:
-            coordinates = zip(points[label], runs_by_label[label].best_x.tolist(), strict=True)
+        if label in point_texts:
+            coordinates = zip(point_texts[label], runs_by_label[label].best_x.tolist(), strict=True)
             point = [Cell(text, numeric=True, values=(exact,)) for text, exact in coordinates]
         constraint_cells = [
             constraints_by_label.get(label, {}).get(heading, _UNKNOWN)
             for heading in constraint_headings
         ]
         value = printed_value(values[label])
-        is_best = label in feasible and len(runs_by_label) > 1 and value == printed_value(best)
-        below = "" if label in feasible else "infeasible"
+        is_best = (
+            label in feasible_labels and len(runs_by_label) > 1 and value == printed_value(best)
+        )
+        below = "" if label in feasible_labels else "infeasible"
         result = Cell(value, numeric=True, bold=is_best, below=below, values=(values[label],))
         rows.append([Cell(study.names.algorithm(label)), result, *point, *constraint_cells])
     notes = ["Bold: the best value."] if any(row[1].bold for row in rows) else []
@@ -148,7 +157,8 @@ def _constraint_cells(
     """Return cells for the best point's largest inequality and equality values, by heading.
 
     `point_texts` has the point's coordinates as printed. For a feasible point of a built-in
-    function, the cells show the constraints at that printed point.
+    function, the cells' text shows the constraints at that printed point. Otherwise it shows them
+    at the exact point, as the cells' `values` always do.
     """
     exact = printed = _largest_by_heading(*runs.best_constraints)
     if runs.feasible[runs.best_row] and problem.built_in:
@@ -165,12 +175,16 @@ def _constraint_cells(
 
 
 def _largest_by_heading(inequalities: Floats, equalities: Floats) -> dict[str, float]:
-    """Return the largest inequality value and absolute equality value, if there are any."""
+    """Return the largest inequality value and the largest absolute equality value, by heading.
+
+    A heading is left out if there is no constraint of its kind.
+    """
     by_heading = {_LARGEST_G: inequalities, _LARGEST_H: np.abs(equalities)}
     return {heading: float(values.max()) for heading, values in by_heading.items() if values.size}
 
 
 def printed_value(value: float) -> str:
+    """Return an objective value as the design tables print it."""
     return format_number(value, _VALUE_DIGITS)
 
 
@@ -196,7 +210,10 @@ def printed_point(problem: ProblemSettings, runs: Runs) -> list[str]:
 
 
 def _format_point(problem: ProblemSettings, point: Floats, digits: int) -> list[str]:
-    """Return each coordinate as text with this many digits. Discrete coordinates are exact."""
+    """Return each coordinate as text with this many significant digits.
+
+    Discrete coordinates, and all coordinates at `_ALL_DIGITS`, get the shortest text that is exact.
+    """
     exact = range(len(point)) if digits == _ALL_DIGITS else problem.discrete_coordinates
     return [
         repr(x).removesuffix(".0") if j in exact else f"{x:.{digits}g}"
@@ -208,17 +225,18 @@ def _neighbours(problem: ProblemSettings, rounded: Floats, digits: int) -> Float
     """Return the rounded point and random variants of its last digits, the nearest first.
 
     A best design usually lies on several constraints at once. Plain rounding then violates one of
-    them, however many digits it keeps.
+    them, however many digits it keeps. Coordinates that are discrete, zero or on a bound stay as
+    they are.
     """
     with np.errstate(divide="ignore"):
-        last_digit = 10.0 ** (np.floor(np.log10(np.abs(rounded))) + 1 - digits)
-    last_digit[list(problem.discrete_coordinates)] = 0
-    last_digit[(rounded == problem.lower) | (rounded == problem.upper)] = 0
+        last_digit_unit = 10.0 ** (np.floor(np.log10(np.abs(rounded))) + 1 - digits)
+    last_digit_unit[list(problem.discrete_coordinates)] = 0
+    last_digit_unit[(rounded == problem.lower) | (rounded == problem.upper)] = 0
     shape = _NEIGHBOURS, len(rounded)
     nudges = np.random.default_rng(0).integers(-_MAX_NUDGE, _MAX_NUDGE + 1, shape)
     nudges[0] = 0
-    distances = np.abs(nudges[:, last_digit > 0]).sum(axis=1)
-    points: Floats = rounded + nudges[distances.argsort(kind="stable")] * last_digit
+    distances = np.abs(nudges[:, last_digit_unit > 0]).sum(axis=1)
+    points: Floats = rounded + nudges[distances.argsort(kind="stable")] * last_digit_unit
     return points
 
 

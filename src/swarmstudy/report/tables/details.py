@@ -16,14 +16,18 @@ from swarmstudy.study.problem import StudyProblem
 from swarmstudy.text.wording import MAX_NAMES, join_names
 
 _TARGETS = (1e1, 1e-1, 1e-3, 1e-5, 1e-8)  # the errors that the table of running times shows
-_MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000  # of a point: in print, in a spreadsheet
+# How many of a point's coordinates are printed, and the most that a spreadsheet gets as numbers.
+_MAX_COORDINATES, _MAX_COORDINATES_IN_SHEET = 10, 1000
 _six_digits = partial(format_scientific, digits=6)
 
 Record = Mapping[str, Any]  # a row of one of the findings' tables, by column
 
 
 def values(study: Study, findings: Findings) -> Table:
-    """Return the table of statistics of the final values, with the counts of successful runs."""
+    """Return the table of statistics of the final values, with the counts of successful runs.
+
+    If any problem has constraints, the table also counts the feasible runs.
+    """
     constrained = any(problem.settings.constrained for problem in study.problems)
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
@@ -52,7 +56,10 @@ def values(study: Study, findings: Findings) -> Table:
 
 
 def intervals(study: Study, findings: Findings) -> Table:
-    """Return the table of mean and median results with their bootstrap confidence intervals."""
+    """Return the table of mean and median results with their bootstrap confidence intervals.
+
+    A result is the final error if the problem's optimum is known, and otherwise the final value.
+    """
     maximised = [
         study.names.problem(p.label)
         for p in study.problems
@@ -86,16 +93,16 @@ def _coverage_note(study: Study, findings: Findings) -> str:
 
 
 def cost(name: str, study: Study, findings: Findings) -> Table:
-    """Return the table of one cost per run. `name` is "iterations", "evaluations" or "seconds".
+    """Return the table of statistics of the cost `name`: "iterations", "evaluations" or "seconds".
 
-    On a problem with an error target, the statistics cover the successful runs. If there are none,
-    they cover all finished runs and are marked with "*".
+    On a problem with an error target, the statistics cover the successful runs, or if there are
+    none, all finished runs, marked with "*". On other problems, they cover all finished runs.
     """
     formatter = format_scientific if name == "seconds" else format_amount
     columns = ("Mean", "SD", "SEM", "Best", "Median", "Worst")
 
     def has_no_success(row: Record) -> bool:
-        return bool(row["successes"] == 0)
+        return bool(row["successes"] == 0)  # the count is None if there is no error target
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
         if not has_no_success(row):
@@ -113,13 +120,13 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
     note = f"Wall time, over {covered_runs}." if name == "seconds" else f"Over {covered_runs}."
     if any(map(has_no_success, findings.rows_by("summary", "algorithm", "problem").values())):
         note += f" *: over {all_runs}, since none solved it."
-    counting_calls = [
+    call_counters = [  # the algorithms that count each call of the objective as an iteration
         study.names.algorithm(a)
         for (a, _), runs in findings.runs.items()
         if runs.iterations_are_calls
     ]
-    if name == "iterations" and counting_calls:
-        note += f" For {join_names(counting_calls, MAX_NAMES)}, these are calls of the function."
+    if name == "iterations" and call_counters:
+        note += f" For {join_names(call_counters, MAX_NAMES)}, these are calls of the function."
     return Table(
         f"{name.capitalize()} per run",
         ["Algorithm", *columns],
@@ -129,7 +136,11 @@ def cost(name: str, study: Study, findings: Findings) -> Table:
 
 
 def ert(study: Study, findings: Findings) -> Table:
-    """Return the table of expected running times (ERT), in evaluations, to reach several errors."""
+    """Return the table of expected running times (ERT), in evaluations, to reach several errors.
+
+    The lowest finite ERT is bold if there are algorithms to compare. The number of runs that
+    reached the error is shown in brackets if only some did.
+    """
     table = findings.tables["ert"]
     records = table[table["target"].isin(_TARGETS)].to_dict("records")
     records_by_key = {(row["algorithm"], row["problem"], row["target"]): row for row in records}
@@ -142,10 +153,12 @@ def ert(study: Study, findings: Findings) -> Table:
         all_rows = [records_by_key.get((a.label, problem.label, target)) for a in study.algorithms]
         best_ert = min(other["ert"] for other in all_rows if other)
         run_count = findings.runs[algorithm, problem.label].final_loss.size
-        hits = f"({row['hits']})" if 0 < row["hits"] < run_count else ""
+        hits_text = f"({row['hits']})" if 0 < row["hits"] < run_count else ""
         bold = sum(map(bool, all_rows)) > 1 and row["hits"] > 0 and row["ert"] == best_ert
         return replace(
-            number_cell(row["ert"], format_amount, bold=bold), below=hits, value_below=row["hits"]
+            number_cell(row["ert"], format_amount, bold=bold),
+            below=hits_text,
+            value_below=row["hits"],
         )
 
     sections = [
@@ -159,15 +172,15 @@ def ert(study: Study, findings: Findings) -> Table:
         for p in study.problems
         if p.optimum_known and targets
     ]
-    needed = "a known optimum"
+    requirements = "a known optimum"
     if study.imported_algorithms:
-        needed += ", and results that say when each error was reached"
+        requirements += ", and results that say when each error was reached"
     return Table(
         "Expected running time to reach each error",
         ["Algorithm", *(f"{target:g}" for target in targets)],
         sections,
         note="In evaluations. Bold: the least. In brackets: how many runs reached it, if not all.",
-        why_empty=f"Running times need {needed}.",
+        why_empty=f"Running times need {requirements}.",
         second_line_name="runs",
     )
 
@@ -177,12 +190,12 @@ def best_points(study: Study, findings: Findings) -> Table:
 
     def make_cells(problem: StudyProblem, row: Record) -> list[Cell]:
         point = [format_number(x, digits=6) for x in row["best_x"][:_MAX_COORDINATES]]
-        if problem.settings.constrained and point:  # rounding could make it infeasible
+        if problem.settings.constrained and point:  # plain rounding could violate a constraint
             runs = findings.runs[row["algorithm"], problem.label]
             point = printed_point(problem.settings, runs)[:_MAX_COORDINATES]
         if len(row["best_x"]) > _MAX_COORDINATES:
             point.append("…")
-        exact = tuple(row["best_x"]) if len(row["best_x"]) <= _MAX_COORDINATES_IN_SHEET else ()
+        sheet_x = tuple(row["best_x"]) if len(row["best_x"]) <= _MAX_COORDINATES_IN_SHEET else ()
         return [
             number_cell(row["seed"], str),
             replace(
@@ -190,7 +203,7 @@ def best_points(study: Study, findings: Findings) -> Table:
                 below="" if row["feasible"] else "infeasible",
             ),
             number_cell(row["seconds"], format_scientific),
-            Cell(", ".join(point).replace("-", "−") or MISSING, values=exact),
+            Cell(", ".join(point).replace("-", "−") or MISSING, values=sheet_x),
         ]
 
     return Table(
@@ -201,7 +214,7 @@ def best_points(study: Study, findings: Findings) -> Table:
 
 
 def _run_count_cell(row: Record, column: str) -> Cell:
-    """Return a cell that shows a count of runs out of all runs, such as "25/30"."""
+    """Return a cell with `row[column]` out of all runs, such as "25/30", or a dash for None."""
     if row[column] is None:
         return Cell(MISSING, numeric=True)
     return number_cell(row[column], lambda runs: f"{runs}/{row['runs']}")
@@ -232,7 +245,7 @@ def _sections_by_problem(
     ]
     if not study.imported_algorithms:
         return sections
-    # Imported results may have no values, costs or seconds at all, so drop empty sections.
+    # Imported results may have no values or costs at all, so drop the sections without figures.
     return [
         section
         for section in sections

@@ -1,4 +1,8 @@
-"""Build the tables that have a row for each problem and a column for each algorithm or pair."""
+"""Build the tables that have a row for each problem and a column for each algorithm or pair.
+
+A pair is two algorithms that are tested against each other. If the study has a reference algorithm,
+it is the first of every pair.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -25,15 +29,21 @@ from swarmstudy.study.problem import suite_title
 
 
 def why_no_tests(study: Study) -> str:
-    """Return the sentence to print instead of a table of tests that has no rows."""
+    """Return the sentence to print instead of a table of tests that has no rows.
+
+    The "summaries" that it may mention are imported statistics, such as means, without the runs.
+    """
     if len(study.algorithms) == 1:
         return "There is only one algorithm, so nothing is compared."
     return "The summaries tell too little for a test on any problem."
 
 
 def success(study: Study, findings: Findings) -> Table:
-    """Return the table of each algorithm's success rate on each problem."""
-    grid = findings.tables["success"]
+    """Return the table of each algorithm's success rate on each problem.
+
+    The highest rate in a row, ignoring NaN, is bold unless it is 0.
+    """
+    success_rates = findings.tables["success"]
     rows = {
         label: [
             Cell(study.names.problem(label)),
@@ -42,11 +52,11 @@ def success(study: Study, findings: Findings) -> Table:
                 for rate in rates
             ),
         ]
-        for label, *rates in grid.to_numpy().tolist()
+        for label, *rates in success_rates.to_numpy().tolist()
     }
     return Table(
         "Share of runs that reached the error target",
-        ["Problem", *map(study.names.algorithm, grid.columns[1:])],
+        ["Problem", *map(study.names.algorithm, success_rates.columns[1:])],
         sections_by_group(study, rows),
         note="Bold: the highest.",
         repeated_column=reference_column(study),
@@ -73,13 +83,14 @@ def winners(study: Study, findings: Findings) -> Table:
 
 
 def p_values(study: Study, findings: Findings) -> Table:
-    """Return the table of the adjusted p-value of each pair on each problem."""
+    """Return the table of each pair's p-value on each problem, after any correction."""
     tests = findings.rows_by("comparisons", "algorithm", "other", "problem")
     pairs, reference, names = compared_pairs(study), study.comparison.reference, study.names
 
     def cell(algorithm: str, other: str, problem: str) -> Cell:
         if not (test := tests.get((algorithm, other, problem))):
             return Cell(MISSING, numeric=True)
+        # The winner is "" if the difference is not significant.
         mark = {algorithm: BETTER, "": ALIKE, other: WORSE}[test["winner"]]
         return replace(
             number_cell(test["p_adjusted"], format_p_value, bold=bool(test["winner"])), mark=mark
@@ -87,9 +98,9 @@ def p_values(study: Study, findings: Findings) -> Table:
 
     first = "the first" if reference is None else names.algorithm(reference)
     header = [names.algorithm(pair[1]) if reference else pair_name(study, *pair) for pair in pairs]
-    kind = "P-values" if study.comparison.correction == "none" else "Adjusted p-values"
+    title = "P-values" if study.comparison.correction == "none" else "Adjusted p-values"
     return Table(
-        f"{kind} of {'each pair' if reference is None else f'{first} against each rival'}",
+        f"{title} of {'each pair' if reference is None else f'{first} against each rival'}",
         ["Problem", *header],
         _sections_by_pair(study, cell),
         note=f"{describe_test(study)}. Bold: significant. Marks: {first} is significantly better "
@@ -120,7 +131,7 @@ def pair_name(study: Study, algorithm: str, other: str) -> str:
 
 
 def reference_column(study: Study) -> int | None:
-    """Return the column of the algorithm that the others are tested against, or None if none is.
+    """Return the column index of the reference algorithm, or None if the study has no reference.
 
     This assumes a table with a column of problems followed by one column for each algorithm.
     """
@@ -130,10 +141,11 @@ def reference_column(study: Study) -> int | None:
 
 
 def sections_by_group(study: Study, rows: Mapping[str, Row]) -> list[RowGroup]:
-    """Arrange the rows, keyed by problem label, in a section for each group, such as "unimodal".
+    """Return the rows, given by problem label, in a section for each group, such as "unimodal".
 
-    The problems are sorted by group, unless some belong to a benchmark suite, which has its own
-    order. If headings would not help, all rows go in one section without a heading.
+    The problems of each group are brought together, unless some belong to a benchmark suite, which
+    has its own order. If headings would not help, all rows go in one section without a heading, in
+    the order given.
     """
     problems = [problem for problem in study.problems if problem.label in rows]
     if not any(map(suite_title, problems)):

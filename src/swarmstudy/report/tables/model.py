@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from swarmstudy.report.numbers import MISSING, format_number
 from swarmstudy.report.symbols import TextWithSymbols
 
-# Significance marks: how the reference algorithm compares with another. The usual plus and minus
-# signs would run into the exponent before them or the number after them.
+# Significance marks: whether the reference algorithm (against which the others are tested) is
+# better or worse than another. The usual plus and minus signs could be misread as part of the
+# exponent before them or the number after them.
 BETTER, ALIKE, WORSE = "●", "≈", "○"
 
 
@@ -22,8 +23,9 @@ class Cell:
     bold: bool = False
     mark: str = ""  # a significance mark, shown after the text
     below: str = ""  # a second line in smaller type, such as a standard deviation
-    aside: str = ""  # a third line: the gap to a number that prints the same, or a count of runs
-    # The numbers that `text` and `below` show, at full precision. An interval has two.
+    # A third line: a count of runs, or the difference from a better result that prints the same.
+    aside: str = ""
+    # At full precision, the numbers that `text` shows (two for an interval), and that in `below`.
     values: tuple[float, ...] = field(default=(), compare=False)
     value_below: float = field(default=math.nan, compare=False)
 
@@ -82,7 +84,7 @@ class Table:
         """Split the column indices into the fewest groups of similar size that each satisfy `fits`.
 
         Each group begins with the key columns and the repeated column. If no split fits, each group
-        has just one other column.
+        has just one column besides those.
         """
         columns = range(len(self.header))
         repeated = [
@@ -109,7 +111,7 @@ class Table:
         return replace(self, header=[self.header[index] for index in columns], sections=sections)
 
     def select_section(self, heading: str) -> "Table":
-        """Return a table of only the rows under this heading, without the heading."""
+        """Return a table of only the sections that have this heading, with the heading removed."""
         return replace(
             self,
             sections=[

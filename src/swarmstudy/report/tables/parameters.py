@@ -31,15 +31,20 @@ _DIGITS = 6  # significant digits; tables/tuning.csv has tuned values in full
 
 
 def parameters(study: Study, findings: Findings) -> Table:
-    """Return the table of settings, with a note on the symbols N, N₀ and T where they are used."""
+    """Return the table of settings.
+
+    Its note explains the symbols N, N₀ and T where they are used, and names the algorithms whose
+    defaults are not all listed.
+    """
     versions = versions_used(findings)
+    # By algorithm, the texts of the columns "Implementation" and "Settings".
     texts_by_label = {
         a.label: ["imported" if a.has_runs else "imported summary", "as in the source"]
         for a in study.imported_algorithms
     }
     with_unknown_defaults = []
     assigned_symbols = set[Symbol]()  # the symbols that we chose, whose meanings the note can state
-    # By symbol, the algorithms whose own code uses it as a parameter's name, with any meaning.
+    # For each symbol, the algorithms with a parameter of that very name, whose meaning is unknown.
     users_of_symbol = defaultdict(list)
     for algorithm in study.algorithms_to_run:
         kind = study.kind_on(algorithm, study.problems[0])
@@ -53,7 +58,7 @@ def parameters(study: Study, findings: Findings) -> Table:
         texts = [
             [*_setting_texts(values, names, declared, kind.units())] for values in values_by_problem
         ]
-        text = _summarise_settings(study, texts)
+        settings_text = _summarise_settings(study, texts)
         if not kind.has_known_defaults:
             with_unknown_defaults.append(study.names.algorithm(algorithm.label))
         for name, symbol in names.items():
@@ -62,7 +67,7 @@ def parameters(study: Study, findings: Findings) -> Table:
             elif isinstance(symbol, Symbol):
                 assigned_symbols.add(symbol)
         fallback = "none" if kind.has_known_defaults else "its defaults"
-        texts_by_label[algorithm.label] = [kind.implementation(versions), text or fallback]
+        texts_by_label[algorithm.label] = [kind.implementation(versions), settings_text or fallback]
     rows = [
         [Cell(study.names.algorithm(a.label)), *map(Cell, texts_by_label[a.label])]
         for a in study.algorithms
@@ -70,12 +75,12 @@ def parameters(study: Study, findings: Findings) -> Table:
     notes: list[str] = []
     for symbol, meaning in _MEANINGS.items():
         if symbol in assigned_symbols:
-            exception = (
+            caveat = (
                 f"; for {join_names(users_of_symbol[symbol])}, as in its code"
                 if users_of_symbol[symbol]
                 else ""
             )
-            notes.append(TextWithSymbols(symbol, f": {meaning}{exception}."))
+            notes.append(TextWithSymbols(symbol, f": {meaning}{caveat}."))
     if with_unknown_defaults:
         notes.append(
             f"Any other setting of {join_names(with_unknown_defaults, MAX_NAMES)} is at its "
@@ -98,13 +103,13 @@ def _parameters_as_run(
 ) -> dict[str, Any]:
     """Return the parameter values that an algorithm ran with on a problem, by name.
 
-    They include the defaults, and any iteration count that the option `fit_budget` derived from the
-    budget. Arguments that only pass the problem to the code are left out.
+    They include the defaults. A parameter set to `fit_budget` has the iteration count derived from
+    the budget. Arguments that only pass the problem to the code are left out.
     """
     pair = algorithm.label, problem.label
     given, runs = study.settings[pair].algorithm.parameters, findings.runs[pair]
     used = {**defaults, **{name: runs.parameters.get(name, value) for name, value in given.items()}}
-    # A value of None is not shown, so write "none" where a reader would assume the default.
+    # The table omits None, which would suggest the default. So write "none" if the default differs.
     used |= {
         name: "none"
         for name, value in given.items()
@@ -112,8 +117,8 @@ def _parameters_as_run(
     }
     if not runs.is_called_by_name:
         return used
-    # This algorithm is a user's function with arguments for parts of the problem, such as its
-    # bounds. Put in their placeholders, by which those arguments are recognised and dropped.
+    # This algorithm is a user's function, and some arguments receive parts of the problem. In
+    # `runs.parameters` they hold placeholders such as "problem.seed", which mark them for removal.
     problem_arguments = {
         name: value for name, value in runs.parameters.items() if any(placeholders_in(value))
     }
@@ -121,7 +126,7 @@ def _parameters_as_run(
 
 
 def _without_problem_arguments(values: Values) -> dict[str, Any]:
-    """Return the values, except placeholders for parts of the problem, such as its bounds.
+    """Return the values, except those with a placeholder such as "problem.seed".
 
     The fields of a nested mapping (a MATLAB struct) become separate parameters.
     """
@@ -133,10 +138,10 @@ def _without_problem_arguments(values: Values) -> dict[str, Any]:
 def _display_names(
     parameters: list[str], declared: Mapping[str, Parameter]
 ) -> dict[str, Symbol | str]:
-    """Return each parameter's symbol if it has an unambiguous one, or else its name in words.
+    """Map each parameter to its symbol if no other shares it, or else to its name in words.
 
-    `declared` has the declarations of a built-in algorithm's parameters. The symbol of any other
-    parameter is guessed from its name.
+    `declared` has the declarations of a built-in algorithm's parameters, which give their symbols.
+    The symbol of any other parameter is guessed from its name.
     """
 
     def symbol_for(name: str) -> Symbol | None:
@@ -144,7 +149,7 @@ def _display_names(
             return Symbol.parse(declared[name].symbol) if declared[name].symbol else None
         if spelt_out := Symbol.from_variable_name(name):
             return spelt_out
-        # SciPy's `popsize` is not the population size, but that size per dimension.
+        # SciPy's `popsize` is not the population size, but the size per dimension.
         if is_population_name(name) and name != "popsize":
             return _POPULATION
         return _ITERATIONS if is_iterations_name(name) else None
@@ -162,7 +167,11 @@ def _setting_texts(
     declared: Mapping[str, Parameter],
     units: Mapping[str, str],
 ) -> Iterator[str]:
-    """Yield a text such as "F = 0.5" or "topology: ring" for each parameter that has an effect."""
+    """Yield a text such as "F = 0.5" or "topology: ring" for each parameter worth stating.
+
+    A parameter is skipped if its declaration's `stated_if` returns false, or if it is None and its
+    declaration has no text for that (`if_none`).
+    """
     all_values = SimpleNamespace(**values)
     for name, value in values.items():
         if parameter := declared.get(name):
@@ -207,7 +216,10 @@ def _summarise_settings(study: Study, texts_by_problem: list[list[str]]) -> str:
 
 
 def _name_problems(study: Study, problems: list[StudyProblem]) -> str:
-    """Return "in 10-D" if these are all the problems of their sizes, or else "on F1 and F2"."""
+    """Return a phrase for these problems, such as "on F1 and F2".
+
+    If they are all of the study's problems in certain dimensions, return one such as "in 10-D".
+    """
     sizes = {problem.settings.dimensions for problem in problems}
     if len(problems) == sum(p.settings.dimensions in sizes for p in study.problems):
         return f"in {join_names(f'{size}-D' for size in sorted(sizes))}"

@@ -11,7 +11,7 @@ from swarmstudy.study.model import Study
 
 
 def replication(study: Study, findings: Findings) -> Table:
-    """Return the table, with a section for the values that differ and then one for the rest."""
+    """Return the table, with a section for the values that disagree, then one for the rest."""
     records = findings.tables["replication"].to_dict("records")
     sections = [
         RowGroup(rows, heading)
@@ -36,7 +36,12 @@ def replication(study: Study, findings: Findings) -> Table:
 
 
 def _comparison_row(study: Study, record: Mapping[Any, Any]) -> Row:
-    """Return the row for one published value, which is a number or a winning algorithm's label."""
+    """Return the row that sets our value beside one published value.
+
+    The value is a number for one algorithm, or the label of the winner of `algorithm` against
+    `other`. The verdict is "agrees", "differs", or the reason that the published value is
+    impossible.
+    """
 
     def value_cell(value: float | str) -> Cell:
         if isinstance(value, str):

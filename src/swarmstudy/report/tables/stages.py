@@ -1,7 +1,8 @@
 """Build the tables of how mean ranks and verdicts change from one stage to the next.
 
 A stage is a point at which the algorithms are compared: one of several budgets, or a share of a
-budget. A size is a number of dimensions, and a size of None means all problems.
+budget. A verdict says whether an algorithm is better or worse than the study's reference algorithm,
+or that this is unclear. A size is a number of dimensions, and a size of None means all problems.
 """
 
 import math
@@ -67,8 +68,8 @@ def _ranks_by_stage_table(caption: str, results: StageResults, note: str) -> Tab
     """
     study, _ = list(results.values())[-1]
     reference = study.comparison.reference
-    # Stages can have different algorithms, since a tuned one is dropped where it equals the
-    # untuned one. The rows cover all stages, in the order of the last stage's ranking.
+    # Stages can have different algorithms, since a tuned algorithm is dropped where it equals its
+    # untuned version. The rows cover all stages, in the order of the last stage's ranking.
     ranks = [dict(findings.tables["ranks"].to_numpy().tolist()) for _, findings in results.values()]
     rows = {
         label: [Cell(study.names.algorithm(label))]
@@ -77,6 +78,7 @@ def _ranks_by_stage_table(caption: str, results: StageResults, note: str) -> Tab
     }
     header = ["Algorithm"]
     for (heading, (stage_study, findings)), stage_ranks in zip(results.items(), ranks, strict=True):
+        # The best mean rank is shown in bold, unless all the algorithms share it.
         best_labels = leaders(findings) if len(leaders(findings)) < len(stage_ranks) else []
         header.append(heading)
         for label, row in rows.items():
@@ -97,5 +99,6 @@ def _ranks_by_stage_table(caption: str, results: StageResults, note: str) -> Tab
         note += (
             f" A verdict is that of the row's algorithm against {study.names.algorithm(reference)}."
         )
+    # With a single algorithm the table has no rows, and `why_empty` explains this.
     sections = [RowGroup(list(rows.values()) if len(rows) > 1 else [])]
     return Table(caption, header, sections, note=note, why_empty=why_no_tests(study))

@@ -1,4 +1,7 @@
-"""Describe the cost, result and gain of parameter tuning, for the tables and the methods text."""
+"""Describe the cost, result and gain of parameter tuning, for the tables and the methods text.
+
+A tuning is the search for one algorithm's best setting, which is a value for each tuned parameter.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,13 +21,13 @@ def chosen_values(study: Study, findings: Findings) -> Table:
     records = findings.rows_by("tuning", "algorithm", "parameter")
     rows = [
         [
-            Cell(study.names.algorithm(tuned.original)),
+            Cell(study.names.algorithm(setup.original)),
             Cell(name),
             Cell(range_text(allowed)),
-            *(_value_cell(str(records[tuned.original, name][key])) for key in ("default", "tuned")),
+            *(_value_cell(str(records[setup.original, name][key])) for key in ("default", "tuned")),
         ]
-        for tuned in study.tunings.values()
-        for name, allowed in tuned.tuning.ranges.items()
+        for setup in study.tunings.values()
+        for name, allowed in setup.tuning.ranges.items()
     ]
     header = ["Algorithm", "Parameter", "Range", "Untuned", "Tuned"]
     note = f"The tuning used {describe_tuning_problems(study)}."
@@ -32,7 +35,7 @@ def chosen_values(study: Study, findings: Findings) -> Table:
 
 
 def _value_cell(text: str) -> Cell:
-    """Return the cell for a parameter's value, which is shown in full and need not be a number."""
+    """Return the cell for a parameter's value, which is shown unrounded and need not be numeric."""
     try:
         return Cell(text, values=(float(text),))
     except ValueError:
@@ -89,15 +92,15 @@ def describe_tuning_problems(study: Study) -> str:
 
 
 def tuning_sentences(study: Study) -> Iterator[str]:
-    """Yield the methods paragraph's sentences on how algorithms were tuned, and the results."""
+    """Yield sentences for the methods text on how algorithms were tuned, and what was chosen."""
     if not study.tunings:
         return
-    all_tuned, name = list(study.tunings.values()), study.names.algorithm
-    tuning, each_suffix = all_tuned[0].tuning, " each" if len(all_tuned) > 1 else ""
-    histories = [history for history, _ in map(history_and_choice, all_tuned)]
+    setups, display_name = list(study.tunings.values()), study.names.algorithm
+    tuning, each_suffix = setups[0].tuning, " each" if len(setups) > 1 else ""
+    histories = [history for history, _ in map(history_and_choice, setups)]
     versions = sorted({version for history in histories for version in history.optuna_versions})
     yield (
-        f"We tuned {join_names(name(tuned.original) for tuned in all_tuned)} with a budget of "
+        f"We tuned {join_names(display_name(setup.original) for setup in setups)} with a budget of "
         f"{format_count(tuning.runs, 'run')}{each_suffix}: "
         f"{format_count(tuning.settings_to_try, 'setting')}, with "
         f"{format_count(len(tuning.seeds), 'run')} of a setting on each problem. The tuning used "
@@ -108,12 +111,12 @@ def tuning_sentences(study: Study) -> Iterator[str]:
         "value. Runs that reached the error target tied, and their evaluations decided only "
         "between equal scores."
     )
-    for tuned in all_tuned:
-        history, chosen_index = history_and_choice(tuned)
-        ranges = tuned.tuning.ranges.items()
+    for setup in setups:
+        history, chosen_index = history_and_choice(setup)
+        ranges = setup.tuning.ranges.items()
         if chosen_index > 0:  # setting 0 is the untuned one
             values = (
-                f"{parameter} = {parameter_value(tuned, chosen_index, parameter)} (from "
+                f"{parameter} = {parameter_value(setup, chosen_index, parameter)} (from "
                 f"{range_text(allowed)})"
                 for parameter, allowed in ranges
             )
@@ -125,5 +128,5 @@ def tuning_sentences(study: Study) -> Iterator[str]:
             result = f"it varied {searched}, and kept the untuned setting"
         failed = len(history.failures)
         failures = f"; {format_count(failed, 'setting')} failed and scored worst" if failed else ""
-        yield f"For {name(tuned.original)} {result}{failures}."
+        yield f"For {display_name(setup.original)} {result}{failures}."
     yield from duplicate_tuning_notes(study)

@@ -21,21 +21,24 @@ _MAX_SHARES_SHOWN = 16  # the most shares that a message lists; CEC 2022 records
 
 
 def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[int]] | None:
-    """Return the key of `stop` that lists budgets, and the sorted budgets. None means no list.
+    """Return the key of `stop` that lists budgets, and the sorted budgets, or None if no key does.
 
-    An invalid list is replaced by one arbitrary budget, so that the rest can still be checked.
+    `top` is the top level of the study file. An invalid list is reported and replaced by one
+    arbitrary budget, so that the rest of the file can still be checked.
     """
     stop: dict[str, Any] = top.stop or {}
-    keys = schema.ListedBudgetsSection.model_fields
-    lists = {key: value for key, value in stop.items() if key in keys and isinstance(value, list)}
+    budget_keys = schema.ListedBudgetsSection.model_fields
+    lists = {
+        key: value for key, value in stop.items() if key in budget_keys and isinstance(value, list)
+    }
     if not lists:
         return None
-    key, *others = lists
+    key, *other_keys = lists
     budgets = (
         getattr(parse_section(schema.ListedBudgetsSection, lists, ("stop",), faults), key) or []
     )
-    if others:
-        faults.add(("stop", others[0]), f"found a list under {key} too; allowed: one list")
+    if other_keys:
+        faults.add(("stop", other_keys[0]), f"found a list under {key} too; allowed: one list")
     if isinstance(top, schema.ImportsOnlySection):
         faults.add(
             ("stop", key),
@@ -50,7 +53,8 @@ def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[
 def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
     """Return a list of one warning if a problem's stop rules are the same at two budgets, or [].
 
-    `studies` has one study for each listed budget.
+    That happens when another stop rule overrides the listed budgets. `studies` has one study for
+    each listed budget.
     """
     labels = [
         problems[0].label
@@ -68,7 +72,8 @@ def fixed_budget_notices(studies: Sequence[Study]) -> list[str]:
 def check_shares(study: Study, faults: Faults) -> None:
     """Report an error unless every algorithm has exact results at each share in `comparison.at`.
 
-    Do nothing if `faults` already has errors.
+    Also report any problem that is to be run with an iteration limit, since a share must be of
+    evaluations. Do nothing if `faults` already has errors.
     """
     where = ("comparison", "at")
     if not study.comparison.at or faults:
@@ -79,21 +84,21 @@ def check_shares(study: Study, faults: Faults) -> None:
         faults.add(
             where, f"needs a budget of evaluations alone, but {names} may stop on iterations"
         )
-    for contestant in study.algorithms:
-        if isinstance(contestant, ImportedRuns):
-            _check_imported(contestant, study, faults)
+    for algorithm in study.algorithms:
+        if isinstance(algorithm, ImportedRuns):
+            _check_imported(algorithm, study, faults)
 
 
 def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> None:
     """Report each share of the budget at which imported runs have no exact result."""
     for problem in study.problems:
         sample = contestant.samples[problem.label]
-        budget, counts = sample.full_budget, sample.exact_counts(problem.settings.constrained)
+        budget, exact_counts = sample.full_budget, sample.exact_counts(problem.settings.constrained)
         for share in study.comparison.at:
-            if share == 1 or (budget and evaluations_at_share(budget, share) in counts):
+            if share == 1 or (budget and evaluations_at_share(budget, share) in exact_counts):
                 continue
             available = join_names(
-                (_shortest_share(evaluations, budget) for evaluations in counts if budget),
+                (_shortest_share(evaluations, budget) for evaluations in exact_counts if budget),
                 _MAX_SHARES_SHOWN,
             )
             when = (
@@ -110,7 +115,8 @@ def _check_imported(contestant: ImportedRuns, study: Study, faults: Faults) -> N
 
 
 def _shortest_share(evaluations: int, budget: int) -> str:
-    """Return, as text, the share of `budget` with the fewest digits that gives `evaluations`."""
+    """Return, as text, the shortest decimal fraction of `budget` that gives `evaluations`."""
+    # Round up, because `evaluations_at_share` rounds down.
     shares = (
         float(Context(digits, ROUND_CEILING).divide(evaluations, budget)) for digits in range(1, 17)
     )

@@ -21,7 +21,8 @@ from swarmstudy.text.wording import comma_list
 def read_comparison(data: Any, algorithms: list[str], faults: Faults) -> ComparisonOptions:
     """Validate the `comparison` section, and return its options.
 
-    `reference` must be one of the labels in `algorithms`. Without one, all pairs are compared.
+    The section's `reference`, which all other algorithms are tested against, must be a label in
+    `algorithms`. If it is omitted, null or "none", all pairs are compared.
     """
     section = parse_section(schema.ComparisonSection, data, ("comparison",), faults)
     reference = None
@@ -45,7 +46,8 @@ def read_published_section(
 ) -> PublishedFiles | None:
     """Validate the `published` section, and return its files and source, or None if it is absent.
 
-    The files are read here to check that they are valid, and that some row is about this study.
+    File names are relative to `directory`. The files are read here to check that they are valid,
+    and that some row matches this study's `algorithms` and `problems`.
     """
     if data is None:
         return None
@@ -55,7 +57,8 @@ def read_published_section(
     labels_are_complete = not (
         faults.any_within(("algorithms",)) or faults.any_within(("problems",))
     )
-    absent = [path for path in files if not os.path.isfile(path)]  # noqa: PTH113 (never raises)
+    # Unlike `Path.is_file`, `os.path.isfile` never raises an error.
+    absent = [path for path in files if not os.path.isfile(path)]  # noqa: PTH113
     for path in absent:
         guess = closest_name(path.name, (sibling.name for sibling in path.parent.glob("*.csv")))
         faults.add_at_line(
@@ -70,6 +73,7 @@ def read_published_section(
         used = match_to_study(
             published_values, algorithms, [p.problem for p in problems], reference=None
         )
+        # Report that no row matches only if no other error could be the cause.
         if labels_are_complete and files and not (absent or used.summaries or used.pairs):
             faults.add(
                 ("published",),

@@ -21,13 +21,13 @@ def read_data(
 ) -> tuple[DataFile, ...]:
     """Return a `DataFile` for each file in `names`, or within a folder in `names`.
 
-    Paths are relative to `directory`. One that is missing or unreadable is reported to `faults`,
-    under the key path `where`.
+    Paths are relative to `directory`. A path that is missing, unreadable or an empty folder is
+    reported to `faults`, under the key path `where`.
     """
     files: list[DataFile] = []
-    for index, typed in enumerate(names or ()):
-        name = os.path.normpath(typed.replace("\\", "/"))
-        path = directory / os.path.expanduser(name)  # noqa: PTH111 (Path's may raise)
+    for index, raw_name in enumerate(names or ()):
+        name = os.path.normpath(raw_name.replace("\\", "/"))
+        path = directory / os.path.expanduser(name)  # noqa: PTH111 (Path.expanduser may raise)
         try:
             paths = _files_at(path)
             files += [_data_file(file, path, name) for file in paths]
@@ -42,17 +42,21 @@ def read_data(
 
 
 def _data_file(file: Path, listed: Path, listed_as: str) -> DataFile:
-    """Return the record of a file found at or under `listed`, a path typed as `listed_as`."""
-    within = file.relative_to(listed)
-    through_link = any((listed / folder).is_symlink() for folder in within.parents[:-1])
-    name = Path(os.path.normpath(listed_as / within)).as_posix()
+    """Return the `DataFile` for a file that is, or lies under, the path `listed`.
+
+    `listed_as` is that path as the study file gives it, and starts the name of the `DataFile`.
+    """
+    relative = file.relative_to(listed)
+    through_link = any((listed / folder).is_symlink() for folder in relative.parents[:-1])
+    name = Path(os.path.normpath(listed_as / relative)).as_posix()
     return DataFile(name, str(file), text_file_checksum(file), through_link)
 
 
 def _files_at(path: Path, ancestors: tuple[Path, ...] = ()) -> list[Path]:
     """Return the file at `path`, or all files under that folder except hidden and ignored ones.
 
-    Links are followed, unless they lead back up to one of `ancestors`, the folders being visited.
+    Unreadable folders are skipped. Links are followed, unless they lead to or above one of
+    `ancestors`, the resolved folders that the recursion is inside.
     """
     if not path.is_dir():
         return [path] if path.is_file() else []

@@ -1,8 +1,9 @@
 """Work out the display names of algorithms and problems, for tables and figures.
 
-A label is the identifier used in the study file, and its `names` section maps labels to display
-names. Default names are made for the functions of a suite and the points of a parameter grid, which
-are expanded from one entry of the file. A problem's size is its number of dimensions.
+An *entry* is one item of the study file's `algorithms` or `problems`. It may expand into several
+algorithms (the points of a parameter grid) or problems (a suite's functions, or several sizes),
+each identified by its own *label*. The `names` section gives display names to entries or labels,
+and the rest get default names. A problem's *size* is its number of dimensions.
 """
 
 import re
@@ -18,6 +19,7 @@ from swarmstudy.text.faults import Faults
 from swarmstudy.text.labels import check_label, find_label
 from swarmstudy.text.wording import format_input
 
+# The default names of those engineering problems that need a hyphen.
 _HYPHENATED = {"three_bar_truss": "Three-bar truss", "i_beam": "I-beam"}
 # The sign that is shown before a boolean parameter's name.
 _BOOLEAN_SIGNS = {"true": "+", "false": "−"}
@@ -32,19 +34,22 @@ def read_names(
 ) -> DisplayNames:
     """Return the display name of every algorithm and problem.
 
-    `section` is the `names` section, and errors in it are added to `faults`.
+    `section` is the `names` section, and errors in it are added to `faults`. `tunings` is keyed by
+    the labels of the tuned copies of algorithms, which are named after their originals.
     """
-    keys = [text for a in algorithms for text in (a.entry, a.label)]
-    keys += [text for p in problems for text in (p.entry, _label_without_size(p), p.problem.label)]
-    user_names = _read_user_names(section, [*dict.fromkeys(filter(None, keys))], faults)
+    nameable = [text for a in algorithms for text in (a.entry, a.label)]
+    nameable += [
+        text for p in problems for text in (p.entry, _label_without_size(p), p.problem.label)
+    ]
+    user_names = _read_user_names(section, [*dict.fromkeys(filter(None, nameable))], faults)
 
     algorithm_names = {
         a.label: user_names.get(a.label) or _algorithm_name(a, user_names) for a in algorithms
     }
-    # A mark such as "(imported)" is added only if it sets some algorithms apart from others.
+    # A suffix such as "(imported)" is added only if it sets some algorithms apart from others.
     if len({algorithm.name_suffix for algorithm in algorithms}) > 1:
-        marked = [a for a in algorithms if a.name_suffix and a.label not in user_names]
-        algorithm_names |= {a.label: f"{a.label} ({a.name_suffix})" for a in marked}
+        suffixed = [a for a in algorithms if a.name_suffix and a.label not in user_names]
+        algorithm_names |= {a.label: f"{a.label} ({a.name_suffix})" for a in suffixed}
     for label, tuned in tunings.items():
         algorithm_names[label] = (
             user_names.get(label) or algorithm_names[tuned.original] + TUNED_SUFFIX
@@ -57,31 +62,37 @@ def read_names(
 
     suite_members = [p for p in problems if _label_without_size(p) != p.entry]
     suites = {suite_title(p.problem) for p in suite_members} - {None}
-    short_names = {p.problem.label: _problem_name(p, user_names, len(suites) > 1) for p in problems}
+    unsized_names = {
+        p.problem.label: _problem_name(p, user_names, len(suites) > 1) for p in problems
+    }
     sizes = {p.problem.label: p.problem.settings.dimensions for p in problems}
-    _resolve_clashes(short_names, sizes, user_names, faults)
-    name_counts = Counter(short_names.values())
+    _resolve_clashes(unsized_names, sizes, user_names, faults)
+    name_counts = Counter(unsized_names.values())
     # Add the size to names that would otherwise repeat. If one function of a suite gets its size
     # added, so do all the suite's functions of that size.
     families = {p.problem.label: suite_title(p.problem) or p.problem.label for p in problems}
     groups = {label: (families[label], size) for label, size in sizes.items()}
-    needs_size = {groups[label] for label, name in short_names.items() if name_counts[name] > 1}
+    needs_size = {groups[label] for label, name in unsized_names.items() if name_counts[name] > 1}
     problem_names = {
         label: f"{name} ({sizes[label]}-D)" if groups[label] in needs_size else name
-        for label, name in short_names.items()
+        for label, name in unsized_names.items()
     }
-    return DisplayNames(algorithm_names, problem_names, short_names)
+    return DisplayNames(algorithm_names, problem_names, unsized_names)
 
 
 def _read_user_names(
     section: Mapping[str, str], labels: list[str], faults: Faults
 ) -> dict[str, str]:
-    """Return the valid items of the `names` section, keyed by the label that each key matches."""
+    """Return the valid items of the `names` section, keyed by the label that each key matches.
+
+    Invalid items are reported to `faults`.
+    """
     user_names: dict[str, str] = {}
     for key, name in section.items():
         where = ("names", key)
         label = find_label(key, labels)
         if label is None:
+            # An entry with an error is missing from `labels`, so the key may be right after all.
             if not (faults.any_within(("algorithms",)) or faults.any_within(("problems",))):
                 faults.add_unknown_name(where, "label", key, labels)
         elif label in user_names:
@@ -110,10 +121,11 @@ def _algorithm_name(algorithm: Contestant, user_names: Mapping[str, str]) -> str
 def _problem_name(
     expanded: ExpandedProblem, user_names: Mapping[str, str], several_suites: bool
 ) -> str:
-    """Return a problem's name without its size: the user's, or else a default such as "F1".
+    """Return a problem's name without its size: the user's, or else a default.
 
-    A default starts with the suite's name if the user named the suite, or if the study has several
-    suites. Engineering problems, such as "Spring", never get that prefix.
+    The default is the label without the size or, for a suite's function, a name such as "F1". The
+    suite's name is put in front if the user named the suite, or if the study has several suites.
+    Engineering problems, such as "Spring", never get that prefix.
     """
     stem = _label_without_size(expanded)
     if name := user_names.get(expanded.problem.label) or user_names.get(stem):
@@ -142,9 +154,10 @@ def _resolve_clashes(
     user_names: Mapping[str, str],
     faults: Faults,
 ) -> None:
-    """Change `names` so that no two labels with the same value in `scopes` share a name.
+    """Replace each name in `names` that several labels share by those labels themselves.
 
-    Labels that clash are shown as themselves. If the user gave the name, an error is reported too.
+    Labels may share a name if their values in `scopes` (such as their sizes) differ. If the user
+    gave a clashing name, an error is also added to `faults`.
     """
     labels_by_name: dict[tuple[Hashable, str], list[str]] = {}
     for label, name in names.items():

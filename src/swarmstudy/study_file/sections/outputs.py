@@ -1,6 +1,7 @@
 """Read a study file's `figures` and `export` keys, and work out what trials must record for them.
 
-Errors are added to `faults`, each under its path of keys.
+Errors are added to `faults`, each under its path of keys. An entry is one item under `problems` or
+`algorithms`, and may expand to several problems or algorithms, each with its own label.
 """
 
 import math
@@ -50,8 +51,9 @@ def read_exports(
 ) -> Exports:
     """Return the exports for these format names, with the problems that each format can hold.
 
-    Problems and imported algorithms that must be left out get a warning. It is an error if that
-    leaves nothing to export.
+    Problems that a format cannot hold, and algorithms whose results were imported, are left out
+    with a warning in `notices`. It is an error if that leaves a format nothing to export. If the
+    `problems` or `stop` section has errors, only the report's formats are returned.
     """
     exports = Exports(documents=tuple(name for name in DOCUMENTS if name in formats))
     run_formats = [name for name in formats if name not in DOCUMENTS]
@@ -95,7 +97,8 @@ def read_figures(
 ) -> FigureOptions:
     """Validate the `figures` section, and return its options with all labels resolved.
 
-    `problem_names` are the labels of the problems, and of the entries that they were expanded from.
+    `data` is the section as read from the file. `problem_names` are the labels of the problems and
+    of their entries.
     """
     section = parse_section(schema.FiguresSection, data, ("figures",), faults)
     # `boxes_at` lists, for each panel of box plots, the iterations that it shows.
@@ -104,7 +107,7 @@ def read_figures(
     if iteration_limits and latest > max(iteration_limits) and not faults.any_within(("problems",)):
         allowed = f"iterations up to {max(iteration_limits)}, where the trials stop"
         faults.refuse(("figures", "boxes_at"), latest, allowed)
-    left_out = []
+    left_out = []  # the labels of the problems that the figure of mean errors omits
     for index, typed in enumerate(section.mean_error_without or ()):
         name = find_label(typed, problem_names)
         if name is None:
@@ -131,7 +134,7 @@ def _selected_algorithms(
 ) -> tuple[str, ...]:
     """Return the labels of the algorithms that `figures.algorithms` selects.
 
-    The label of an entry with a parameter grid selects all of the grid's points.
+    The label of an entry with a parameter grid selects every algorithm made from that grid.
     """
     labels = [*dict.fromkeys(text for a in algorithms for text in (a.entry, a.label) if text)]
     matches = [find_label(typed, labels) for typed in chosen]
@@ -146,19 +149,20 @@ def required_recording(
 ) -> Recording:
     """Return what a problem's trials must record for these figures, exports and `shares`.
 
-    `shares` are the fractions of the budget at which algorithms are compared. Only they apply to a
-    copy of a problem whose optimum was moved off centre, to test for a bias towards the centre.
+    `shares` are the fractions of the budget at which algorithms are compared. The figures and
+    exports are ignored if the problem is a copy with its optimum moved, which serves to test for a
+    bias towards the centre.
     """
     budget = problem.stop.evaluations
     interim_counts = tuple(evaluations_at_share(budget, share) for share in shares if budget)
     if problem.moved_from:
         return Recording(interim_counts=interim_counts)
-    sampled = figures.samples and problem.settings.dimensions == 2
+    keeps_points = figures.samples and problem.settings.dimensions == 2
     return Recording(
         history=bool(figures.boxes_at) or figures.generations or figures.coordinates,
         iterations=tuple(sorted({iteration for panel in figures.boxes_at for iteration in panel})),
         coordinates=figures.coordinates,
-        samples_seed=min(problem.seeds, default=None) if sampled else None,
+        samples_seed=min(problem.seeds, default=None) if keeps_points else None,
         checkpoints=exports.checkpoints(problem),
         diversity=figures.diversity,
         interim_counts=interim_counts,

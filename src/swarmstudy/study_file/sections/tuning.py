@@ -1,8 +1,9 @@
 """Read a study file's `tuning` section: which algorithms get a tuned copy, and in what ranges.
 
-A variant is one algorithm to run: an entry under `algorithms`, or one point of its parameter grid.
-A `ParameterChecker` validates parameter values for one algorithm. Errors are added to `faults`,
-each under its path of keys (`where`).
+A tuning is a search within those ranges for the best parameter values. A variant is one algorithm
+to run: an entry under `algorithms`, or one point of the entry's parameter grid. A
+`ParameterChecker` validates parameter values for one algorithm. Errors are added to `faults`, each
+under its path of keys (`where`). `typed` is a name or value as the user wrote it.
 """
 
 import itertools
@@ -40,7 +41,7 @@ from swarmstudy.trial.settings import (
 )
 from swarmstudy.tuning.model import ParameterRange, Tuning, TuningProblem, tuning_key
 
-# A cell: an algorithm's settings on one problem, and the parameters that its entry gives there.
+# A cell: a variant's trial settings on one problem, and the parameters that the file sets for it.
 TuningCell = tuple[TrialSettings, Mapping[str, GivenValue]]
 # A function that returns the cell of a variant and a problem.
 CellBuilder = Callable[[Variant, ExpandedProblem], TuningCell]
@@ -54,7 +55,7 @@ class TuningReader:
         self._section = (
             None if data is None else parse_section(TuningSection, data, ("tuning",), faults)
         )
-        # Each tuned algorithm's key under `ranges`, by its label.
+        # By the label of each variant to be tuned: the key under `tuning.ranges` that selects it.
         self._range_keys: dict[str, str] = {}
         if self._section and not find_spec("optuna"):
             message = "needs the optional extra 'tune'; install it with: pip install optuna"
@@ -64,11 +65,13 @@ class TuningReader:
         """Return the variants, with a tuned copy inserted after each one that has ranges.
 
         `entries` are the labels of all entries under `algorithms`, including imported results.
+        Report each key under `tuning.ranges` that is unknown, names imported results, or selects a
+        variant again.
         """
         labels = [*dict.fromkeys([*entries, *(variant.label for variant in variants)])]
         for typed in (self._section and self._section.ranges) or ():
             where, label = ("tuning", "ranges", typed), find_label(typed, labels)
-            # `v.where[-1]` is the label of the variant's entry, which selects all points of a grid.
+            # `v.where[-1]` is the label of the variant's entry. That label selects a whole grid.
             selected = [v for v in variants if label in (v.label, v.where[-1])]
             if label is None:
                 self._faults.add_unknown_name(where, "algorithm", typed, labels)
@@ -88,10 +91,10 @@ class TuningReader:
     def read_problems(
         self, study_problems: list[ExpandedProblem], reader: ProblemReader
     ) -> list[ExpandedProblem]:
-        """Return the problems to tune on.
+        """Return the problems to tune on: by default, all of the study's problems.
 
-        `tuning.problems` may select some of the study's problems or define others. By default, all
-        of the study's problems are used.
+        `tuning.problems` may be a list that selects some of those, or a mapping that defines
+        others.
         """
         given, defined = self._section and self._section.problems, []
         where: KeyPath = ("tuning", "problems")
@@ -120,14 +123,14 @@ class TuningReader:
         run_on: list[ExpandedProblem],
         settings_for: CellBuilder,
     ) -> dict[str, TuningSetup]:
-        """Return how each tuned variant is to be tuned, by label. It is incomplete after an error.
+        """Return how each tuned copy is to be tuned, by its label. Errors may leave some out.
 
         `tuned_on` are the problems to tune on, and `run_on` those that the study then runs.
         """
-        allowance, tunings = (self._section and self._section.runs) or 0, {}
-        if 0 < allowance < (minimum := 2 * len(tuned_on)):
+        max_runs, tunings = (self._section and self._section.runs) or 0, {}
+        if 0 < max_runs < (minimum := 2 * len(tuned_on)):
             allowed = f"at least {minimum:,}, to try two settings on each problem"
-            self._faults.refuse(("tuning", "runs"), allowance, allowed)
+            self._faults.refuse(("tuning", "runs"), max_runs, allowed)
         for tuned in variants:
             if (variant := tuned.tuned_from) is None or self._faults.any_within(variant.where):
                 continue
@@ -142,7 +145,7 @@ class TuningReader:
             tuning = Tuning(
                 ranges,
                 tuple(sorted(map(_tuning_problem, tuning_cells), key=_sort_key)),
-                allowance,
+                max_runs,
                 {name: values[0] for name, values in untuned.items() if len(values) == 1},
             )
             tunings[tuned.label] = TuningSetup(
@@ -156,7 +159,10 @@ class TuningReader:
         return tunings
 
     def _read_ranges(self, variant: Variant, cells: list[TuningCell]) -> dict[str, ParameterRange]:
-        """Return a variant's valid ranges by parameter, checked on each problem in `cells`."""
+        """Return a variant's ranges by parameter name, reporting and omitting any invalid one.
+
+        Also report combinations of values that are invalid on any problem in `cells`.
+        """
         assert self._section and self._section.ranges
         where, ranges = ("tuning", "ranges", self._range_keys[variant.label]), {}
         for key, typed in self._section.ranges[where[-1]].items():
@@ -183,7 +189,10 @@ class TuningReader:
 
 
 def _distinct_values(names: Collection[str], cells: list[TuningCell]) -> dict[str, list[Any]]:
-    """Return each named parameter's distinct untuned values, over the settings in `cells`."""
+    """Return, for each parameter in `names`, its distinct values in `cells` before tuning.
+
+    The list is empty for a parameter whose value is unknown.
+    """
     distinct = {repr(settings.algorithm): settings.algorithm for settings, _ in cells}
     untuned = [untuned_values(algorithm, names) for algorithm in distinct.values()]
     return {
@@ -200,7 +209,7 @@ def _tuning_problem(cell: TuningCell) -> TuningProblem:
 
 
 def _sort_key(problem: TuningProblem) -> str:
-    """Return a sort key. It has no absolute paths, so that moving a project keeps the order."""
+    """Return a sort key without absolute paths, so that moving a project keeps the order."""
     settings = problem.settings
     without_paths = replace(settings.problem, function="", constraints=None, equalities=None)
     return repr([*map(name_of, settings.codes), without_paths, settings.stop, problem.given])
@@ -209,19 +218,19 @@ def _sort_key(problem: TuningProblem) -> str:
 def shared_instance_notices(
     problems: Sequence[StudyProblem], tunings: Mapping[str, TuningSetup]
 ) -> Iterator[str]:
-    """Yield a warning if the tuning uses a BBOB instance that the study also runs on."""
+    """Yield one warning if the tunings use a BBOB instance that the study also runs on."""
     if not tunings:
         return
-    tuned = next(iter(tunings.values()))  # all have the same seeds and problems
-    seen = {case for p in tuned.problems for case in _instances(p, tuned.tuning.seeds)}
+    setup = next(iter(tunings.values()))  # all tunings have the same seeds and problems
+    tuned_on = {instance for p in setup.problems for instance in _instances(p, setup.tuning.seeds)}
     for problem in problems:
-        if not seen.isdisjoint(_instances(problem, problem.seeds)):
+        if not tuned_on.isdisjoint(_instances(problem, problem.seeds)):
             yield f"The tuning sees an instance of {problem.label} that the study is run on."
             return
 
 
 def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, int, int]]:
-    """Return the (function, dimensions, instance) of each seed, if it is a BBOB problem."""
+    """Return each seed's (function, dimensions, instance), or an empty set if not BBOB."""
     settings, name = problem.settings, name_of(problem.settings.function)
     if not name.startswith("bbob."):
         return set()
@@ -229,7 +238,7 @@ def _instances(problem: StudyProblem, seeds: Sequence[int]) -> set[tuple[str, in
 
 
 FORMS = "[low, high], {log: [low, high]} or {choices: [a, b, c]}"
-MAX_CORNERS = 256  # with more combinations than this, a random sample of them is checked
+MAX_CORNERS = 256  # the most combinations of the ranges' ends and choices that are checked
 
 
 def read_range(
@@ -263,7 +272,7 @@ def read_range(
             where, items, f"{allowed}. For these alone: {{choices: {format_input(items)}}}"
         )
         return None
-    # A number in quotes is text to a user's algorithm, but a range's end must be a number.
+    # Convert a quoted number at a range's end, but not a choice: an algorithm may want the text.
     items = items if are_choices else [parse_number(item) for item in items]
     checked = [checker.check_value(name, item, where) for item in items]
     values = [given.value for given in checked if given]
@@ -273,7 +282,7 @@ def read_range(
         return _interval(values, form == "log", untuned, checker.is_real(name), where, faults)
     allowed_choices = ParameterRange(choices=tuple(values))
     for index, value in enumerate(values):
-        if allowed_choices.encode(value) != index:
+        if allowed_choices.encode(value) != index:  # `encode` finds the first equal choice
             faults.add(
                 where, f"found the duplicate {format_input(value)}; allowed: each value once"
             )
@@ -289,10 +298,11 @@ def _interval(
     where: KeyPath,
     faults: Faults,
 ) -> ParameterRange | None:
-    """Return the range between two ends, or None if they are invalid or ambiguous.
+    """Return the range between two ends, or report an error and return None.
 
     It is a range of integers if both ends are integers, unless the parameter is known to be real or
-    one of its untuned values is a float. `is_real` is None if the parameter's type is unknown.
+    one of its untuned values is a float. `is_real` is None if the parameter's type is unknown. An
+    integer range such as [0, 1] is then refused, since it may mean two choices or a real interval.
     """
     low, high = ends
     is_integer = not is_real and type(low) is type(high) is int and float not in map(type, untuned)
@@ -318,10 +328,11 @@ def _interval(
 
 
 def untuned_values(algorithm: AlgorithmSettings, names: Iterable[str]) -> dict[str, Any]:
-    """Return the algorithm's parameter values without tuning, including defaults, by name.
+    """Return all the algorithm's known parameter values before tuning, including defaults.
 
-    Some of `names` may be variables in the user's code, and not arguments. The default of such a
-    variable is the number that the code assigns to it.
+    The result is by name, and also has nested values under names such as `options.size`. Any of
+    `names` that is a variable in the user's code, and not an argument, defaults to the number that
+    the code assigns to it.
     """
     kind = kind_of(algorithm.type)
     defaults = {n: v for n, v in kind.defaults().items() if isinstance(v, int | float | str | None)}
@@ -339,9 +350,10 @@ def check_corners(
     dimensions: int,
     where: KeyPath,
 ) -> None:
-    """Report any invalid combination of the ranges' ends and choices with the fixed values `given`.
+    """Report each corner of the ranges that is invalid together with the fixed values `given`.
 
-    Values that are allowed alone may not go together, such as more parents than the population has.
+    A corner has one end or choice from every range. Values that are allowed alone may not go
+    together, such as more parents than the population has.
     """
     # Give the fixed values the ranges' key path, so that every error is reported there.
     fixed = {name: replace(value, where=where) for name, value in given.items()}
@@ -351,7 +363,10 @@ def check_corners(
 
 
 def _corners(ranges: Mapping[str, ParameterRange]) -> Iterator[dict[str, Any]]:
-    """Yield each combination of the ranges' ends or choices, or a fixed sample if too many."""
+    """Return an iterator over the combinations of the ranges' ends and choices.
+
+    If there are more than `MAX_CORNERS`, it gives a random sample, which is the same on every call.
+    """
     options = [allowed.choices or (allowed.low, allowed.high) for allowed in ranges.values()]
     corners: Iterator[Any] = itertools.product(*options)
     if math.prod(map(len, options)) > MAX_CORNERS:

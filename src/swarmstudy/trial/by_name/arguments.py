@@ -1,8 +1,9 @@
 """Decide what each argument of the user's algorithm gets, and build those values for a trial.
 
-An argument gets the value in the algorithm's entry in the study file, or else what its name usually
-means: `lb` gets the lower bounds, for example. Until a trial starts, such a value is a placeholder,
-a string like "problem.lower". An entry may also write placeholders itself.
+The *entry* is the algorithm's block in the study file. An argument gets the value that the entry
+gives it, or else what its name usually means: `lb` gets the lower bounds, for example. Until a
+trial starts, a value that depends on the trial is a *placeholder*, a string like "problem.lower".
+The entry may also contain placeholders.
 """
 
 import math
@@ -28,7 +29,7 @@ from swarmstudy.trial.settings import (
     flattened,
 )
 
-# The placeholders.
+# The placeholders. FUNCTION stands for the objective function, and START for a starting point.
 FUNCTION, SEED, START = "problem", "problem.seed", "problem.start"
 LOWER, UPPER, BOUND_PAIRS = "problem.lower", "problem.upper", "problem.bounds"
 DIMENSIONS, BUDGET = "problem.dimensions", "problem.budget"
@@ -36,6 +37,7 @@ DIMENSIONS, BUDGET = "problem.dimensions", "problem.budget"
 MATRIX_FUNCTIONS: dict[str, PointsIn] = {"problem.rows": "rows", "problem.columns": "columns"}
 BOUNDS = (LOWER, UPPER, BOUND_PAIRS)
 
+# Fragments of argument names, such as the "x" of `xmin` for _SPACE.
 _FUNCTION = "(f|fn|fun|func|function|fcn)"
 _BOUND = "(b|bounds?|limits?)"
 _SPACE = "(x|d|vr|var|pop|pos)"
@@ -60,7 +62,7 @@ PLACEHOLDERS = (*_USUAL_NAMES, START)
 # Names of a starting point. Such an argument is filled only if it has no default.
 _START_NAMES = re.compile(r"x0|x(start|init)|(start|initial)(x|point|guess)")
 
-# What authors call the number of times that their main loop runs.
+# Names for the length of the main loop, in iterations or in evaluations.
 _COUNT_NAMES = re.compile(
     r"T|(?i:t_?max|max_?t|((max|maximum|n|num|no|total)_?)?"
     r"(iter(ation)?s?|ite|its?|epochs?|gen(eration)?s?|cycles?|steps|rounds|n?fes|evals|evaluations)"
@@ -70,8 +72,8 @@ _POPULATION_NAMES = re.compile(
     r"n?pop(ulation)?(size)?|np|searchagents(no)?|swarmsize|particles?no"
 )
 DeclaredArguments = Mapping[str, bool]  # the arguments in order, and whether each is required
-# For each form of bounds, two converters: one for the vector of lower or upper bounds, and one for
-# `problem.bounds`, a matrix with a [lower, upper] row for each coordinate.
+# For each form in which code may take its bounds, two converters: one for the vector of lower or
+# upper bounds, and one for `problem.bounds`, a matrix with a [lower, upper] row per coordinate.
 _BOUND_CONVERTERS: dict[BoundsAs, tuple[Callable[[Vector], Any], Callable[[Matrix], Any]]] = {
     "array": (np.copy, np.copy),
     "list": (np.ndarray.tolist, lambda pairs: list(map(tuple, pairs.tolist()))),
@@ -133,7 +135,10 @@ def _strings_in(value: Any) -> Iterator[str]:
 
 
 def placeholders_in(value: Any) -> Iterator[str]:
-    """Yield the strings in a value that look like placeholders, even misspelt ones."""
+    """Yield the strings in a value that are "problem" or start with "problem.", ignoring case.
+
+    These are the placeholders, including unknown ones such as "problem.lowr".
+    """
     return (text for text in _strings_in(value) if text.lower().partition(".")[0] == FUNCTION)
 
 
@@ -146,25 +151,26 @@ def fill_arguments(
 ) -> dict[str, Any]:
     """Return the entry's parameters, plus a placeholder for each argument recognised by its name.
 
-    `given` holds the entry's parameters, and `allowed` the placeholders that it may use. Raise
-    ArgumentError if a placeholder is unknown or ambiguous, a required argument gets nothing, or
-    nothing gets the objective function. For those messages, `code` describes the function and its
-    location, and `propose(parameters, unfilled)` returns a suggested entry.
+    `given` holds the entry's parameters, and `allowed` the placeholders that the entry may use.
+    Raise ArgumentError if a placeholder is unknown or suits several arguments, `fit_budget` is
+    misused, a required argument gets nothing, or nothing gets the objective function. For those
+    messages, `code` gives the name and location of the user's code, and `propose(parameters,
+    unfilled)` returns the text of a suggested entry.
     """
     if unknown := [
         placeholder for placeholder in placeholders_in(given) if placeholder not in allowed
     ]:
         raise ArgumentError(unknown_name_message("value", unknown[0], allowed))
     for name, value in flattened(given).items():
-        # Refuse a misspelt or nested `fit_budget`. That keyword stands for the iteration count
-        # that spends the budget, but here it would reach the code as text.
+        # `fit_budget` stands for the number of iterations that spends the budget. Refuse it if
+        # it is misspelt or inside a list, since it would then reach the code as text.
         for text in _strings_in(value):
             if value != FIT_BUDGET and match_name(text, [FIT_BUDGET]):
                 raise ArgumentError(
                     f"found '{text}' in `{name}`; allowed: {FIT_BUDGET}, as the whole value of a "
                     "key or of a field"
                 )
-    # If the entry says `lb: problem.lower`, do not also guess that placeholder for a `low`.
+    # If the entry says `lb: problem.lower`, do not also give the lower bounds to an argument `low`.
     not_to_guess = {
         placeholder for name in given if given[name] == (placeholder := placeholder_for_name(name))
     }
@@ -179,7 +185,7 @@ def fill_arguments(
             for name in declared
             if name not in given and placeholder_for_name(name) == placeholder
         ]
-        names = [name for name in names if declared[name]] or names
+        names = [name for name in names if declared[name]] or names  # prefer required arguments
         if len(names) > 1:
             raise ArgumentError(
                 f"{_quoted_list(names)} of {code} could each be `{placeholder}`. "
@@ -231,9 +237,9 @@ def why_problem_unsuitable(settings: TrialSettings, parameters: Values) -> str |
         return None
     if not all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have finite bounds"
-    # `start` is a narrower range within the bounds, in which the search must begin.
-    has_start = (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper)
-    if has_start and START not in placeholders_in(parameters):
+    # A problem's `start` is a narrower range within the bounds, in which the search must begin.
+    has_start_range = (problem.lower, problem.upper) != (problem.start_lower, problem.start_upper)
+    if has_start_range and START not in placeholders_in(parameters):
         return "must have no `start`, since such code starts anywhere within the bounds"
     return None
 
@@ -245,8 +251,9 @@ def _quoted_list(names: list[str]) -> str:
 def forms_to_try(parameters: Values, usual: tuple[BoundsAs, ...]) -> tuple[BoundsAs, ...]:
     """Return the forms of the bounds (array, list, number...) to test, to find one that works.
 
-    `usual` lists the forms that are common in the code's language. If the code takes neither bounds
-    nor a starting point, one form is enough.
+    `usual` lists the forms that are common in the code's language. Code that takes `problem.bounds`
+    is also tried with that matrix transposed ("two rows"). If the code takes neither bounds nor a
+    starting point, one form is enough.
     """
     if BOUND_PAIRS in placeholders_in(parameters):
         return (*usual, "two rows")
@@ -258,11 +265,12 @@ def substitute_placeholders(
 ) -> dict[str, Any]:
     """Return a copy of the parameters, with each placeholder replaced by its value in this trial.
 
-    The bounds are given as `form` says, and `function` is passed as the objective.
+    The bounds are given as `form` says, and `function` is passed as the objective. The starting
+    point is drawn uniformly from the problem's start range.
     """
     convert_bound, convert_pairs = _BOUND_CONVERTERS[form.bounds]
     pairs = np.column_stack([problem.lower, problem.upper])
-    # Draw the start from a separate stream, since the algorithm's generator uses the plain seed.
+    # The algorithm's generator uses the plain seed, so draw from a separate stream, numbered 3.
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(3,)))
     start = generator.uniform(problem.start_lower, problem.start_upper)
     replacements = dict.fromkeys([FUNCTION, *MATRIX_FUNCTIONS], function) | {

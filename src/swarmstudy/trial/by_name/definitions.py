@@ -1,8 +1,8 @@
-"""Choose where in the user's code a key of its entry takes effect, if it is not an argument.
+"""Choose where in the user's code to apply a parameter that is not one of its arguments.
 
-The entry is the algorithm's block in the study file. For each language, a parser lists the code's
-definitions: the places where a name first gets a value. A later assignment, as to a loop counter,
-is not a definition. This module chooses the definitions that each key overrides.
+The *entry* is the algorithm's block in the study file, and a *key* is a parameter's name there. For
+each language, a parser lists the code's *definitions*: the places where a name first gets a value,
+and a few other mentions (see `Role`). This module chooses the definitions that each key overrides.
 """
 
 import re
@@ -24,40 +24,40 @@ from swarmstudy.trial.settings import Values, flattened
 Role = Literal[
     "variable",
     "loop",  # the variable of a `for` loop
-    "global",  # a declaration in MATLAB, which gives no value
+    "global",  # a `global` declaration in MATLAB, which gives no value
     "field",  # a field that the code reads from a struct among its arguments
     "function",  # a function that the user's code defines
     "external",  # a module, or a function that MATLAB code calls and that is in none of its files
-    "later",  # an assignment of a constant that is not the first, and so is left alone
-    "free",  # a name that the code imports, or expects to be there
+    "later",  # a constant assigned to a name that already has a value; never overridden
+    "free",  # a name that the code imports from a module, or uses without defining
 ]
-_FUNCTIONS = ("function", "external")
+_FUNCTIONS = ("function", "external")  # the roles that only the objective function can replace
 # For each `if`, `switch` or `try` around a statement: the block's id, and the number of the arm
-# that holds the statement.
+# (such as the `else` or a `case`) that holds the statement.
 Branch = tuple[tuple[int, int], ...]
 
 
 class Scope(IntEnum):
-    """Where a name is defined. Of several definitions, the one with the lowest scope is chosen."""
+    """Where a name is defined. Of several definitions, those with the lowest value are chosen."""
 
     MAIN = 0  # a script, or the top level of the Python file that the entry names
-    ENTRY = 1  # the function that the entry names, or the attributes of the class
+    ENTRY = 1  # the function that the entry names, or the attributes of the class that it names
     HELPER_FILE = 2  # the top level of another module or script, or another class's attributes
-    HELPER_FUNCTION = 3
+    HELPER_FUNCTION = 3  # any other function
     OUTSIDE = 4  # imported, or not defined in the user's files
 
 
 @dataclass(frozen=True)
 class Definition:
-    """A place in the user's code where a name gets its value."""
+    """A place in the user's code where a name gets its value, or has another `Role`."""
 
     name: str  # a field has a dot, as in `options.size`
     role: Role
     scope: Scope
     file: str  # relative to the study file
     line: int
-    value: str = ""  # the source text of the value, or empty if it has none of its own
-    owner: str = ""  # the function or class that it is in
+    value: str = ""  # the source text of the value, or empty if none is given for this name
+    owner: str = ""  # the enclosing function or class, if any
     position: int = 0  # locates the statement in its file; each language has its own numbering
 
     @property
@@ -80,11 +80,10 @@ class Definition:
         return bool(self.value) and words <= {"true", "false", "none", "inf", "pi", "range"}
 
     def as_reassignment(self) -> list["Definition"]:
-        """Return `[self]` with the role "later", if it assigns a constant to a variable, or else
-        [].
+        """Return [a copy with the role "later"] if this sets a variable to a constant, or else [].
 
-        A parser calls this for an assignment that is not the name's first. Such a constant could
-        undo an override.
+        A parser calls this for an assignment that is not the name's first, because a constant
+        assigned there could undo an override.
         """
         return [replace(self, role="later")] if self.role == "variable" and self.is_constant else []
 
@@ -125,7 +124,7 @@ class CodeNames:
         return any(f"{d.name}.".startswith(f"{key}.") for d in self.definitions)
 
     def suggested_keys(self) -> list[str]:
-        """Return the top-level constants and globals, which a message suggests as keys."""
+        """Return the names of the constants and globals in `Scope.MAIN`, to suggest as keys."""
         top_level = (d for d in self.definitions if d.scope == Scope.MAIN)
         return list(dict.fromkeys(d.name for d in top_level if d.is_constant or d.role == "global"))
 
@@ -137,7 +136,8 @@ class CodeNames:
     def overrides(self, values: Values, arguments: Sequence[str]) -> list[Override]:
         """Return an override for each definition that the keys of `values` set.
 
-        `arguments` are the names of the code's arguments, which serve to detect misspelt keys.
+        The names of the code's `arguments` serve to detect misspelt keys. Raise ArgumentError if a
+        key is unknown or ambiguous.
         """
         return [
             Override(key, definition)
@@ -153,17 +153,18 @@ class CodeNames:
     def _definitions_for(
         self, key: str, takes_function: bool, arguments: Sequence[str]
     ) -> list[Definition]:
-        """Return the definitions that a key sets, or raise ArgumentError if that is unclear.
+        """Return the definitions that a key sets.
 
-        `takes_function` is whether the key's value is the objective function.
+        `takes_function` is whether the key's value is the objective function. Raise ArgumentError
+        if the key is unknown or ambiguous.
         """
         name, matches = key, self._best_definitions(key, takes_function)
-        # A field such as `options.size` that is used but never defined is set where `options` is.
+        # If a field `options.size` is used but never defined, set it at `options`'s definition.
         while not matches and "." in name and f".{key.rpartition('.')[2]}" in self.uses:
             name = name.rpartition(".")[0]
             matches = self._best_definitions(name, takes_function=False)
-        # A key `n` that matches only a local variable is more likely a misspelling of an argument
-        # or top-level setting `N`.
+        # A key `n` that matches nothing in `Scope.MAIN` is taken to be misspelt if there is an
+        # argument or suggested key `N`.
         is_misspelt = all(each.scope > Scope.MAIN for each in matches) and any(
             normalised_name(each) == normalised_name(key)
             for each in (*arguments, *self.suggested_keys())
@@ -188,14 +189,14 @@ class CodeNames:
         declarations = [d for d in named if d.role == "global"]
         roles = ("variable", "loop", "free", *(_FUNCTIONS if takes_function else ()))
         candidates = [d for d in named if d.role in roles]
-        if declaring_scopes := {(d.file, d.owner) for d in declarations}:
-            # A helper function's assignment counts only if it sets the global to a constant. Any
-            # other one updates the global during the run, or sets a local of the same name.
+        if declaring_owners := {(d.file, d.owner) for d in declarations}:
+            # A helper function's assignment counts only if that function declares the global and
+            # assigns a constant. Otherwise it is an update during the run, or sets a local.
             candidates = [
                 d
                 for d in candidates
                 if d.scope < Scope.HELPER_FUNCTION
-                or ((d.file, d.owner) in declaring_scopes and d.is_constant)
+                or ((d.file, d.owner) in declaring_owners and d.is_constant)
             ]
         lowest_scope = min((d.scope for d in candidates), default=None)
         chosen = [d for d in candidates if d.scope == lowest_scope]
@@ -218,15 +219,15 @@ class CodeNames:
 
 
 class FirstMentions:
-    """Tracks, within one scope, which mentions of a name can be the first to be executed."""
+    """Tracks, within one function or script, which mentions of a name can be executed first."""
 
     def __init__(self) -> None:
         self._branches: dict[str, list[Branch]] = {}
 
     def add(self, name: str, branch: Branch) -> bool:
-        """Record a mention, and return whether it can be the first to be executed.
+        """Return whether this mention of the name can be executed first, and if so record it.
 
-        It can if every earlier mention is in a different arm of a block that encloses both.
+        It can if every recorded mention is in a different arm of a block that encloses both.
         """
         arms, earlier = dict(branch), self._branches.setdefault(name, [])
         is_first = all(

@@ -1,10 +1,14 @@
 """Find how the user's algorithm must be called, by short dummy runs before its trials.
 
-A calling convention is an `AlgorithmSettings` with its arguments filled in and a `Form`: whether
-the bounds are arrays, lists or numbers, and whether points are rows or columns. Each candidate is
-tried on a dummy objective whose size (number of dimensions) differs from every parameter's value.
-In 30 dimensions, a population of 30 would let a wrong form pass, and would not show whether points
-are rows or columns. The "entry" is the algorithm's block in the study file.
+The code takes either the plain call `f(problem, rng)`, or arguments such as `lb` and `dim` that are
+filled in by name. A calling convention is an `AlgorithmSettings` with those arguments and a `Form`:
+whether the bounds are arrays, lists or numbers, and whether points are rows or columns.
+
+Each candidate is tried on a dummy objective whose size (number of dimensions) differs from every
+parameter's value. In 30 dimensions, a population of 30 would let a wrong form pass, and would not
+show whether points are rows or columns.
+
+The "entry" is the algorithm's block in the study file. It can override variables in the code.
 """
 
 import math
@@ -45,11 +49,11 @@ from swarmstudy.trial.settings import (
 
 EVALUATIONS = 1500  # the limit for each attempt
 SHORT_COUNT, LONG_COUNT = 20, 2000  # iteration counts for short and long runs
-FIRST_POINTS = 20  # how many points are examined
-NEARLY_ALL = 0.9  # if this fraction of them is clipped or on the diagonal, the bounds were misread
+FIRST_POINTS = 20  # how many of a run's first points are checked for their spread
+NEARLY_ALL = 0.9  # if this fraction of them is on a bound or the diagonal, the bounds were misread
 UNUSUAL_SIZES = (13, 17, 19, 23, 29, 31, 37)  # numbers of dimensions
 SHIFT = 10.0  # the offset from one coordinate's range to the next, if the bounds are to differ
-SAME_POINTS = 200  # two conventions are equivalent if this many of their first points agree
+SAME_POINTS = 200  # two conventions are equivalent if this many of their first values agree
 
 
 @dataclass(frozen=True)
@@ -81,10 +85,10 @@ def _run_attempt(settings: TrialSettings, count: int) -> CallAttempt:
     """Make one dummy run, and return the outcome.
 
     `count` replaces any parameter value `fit_budget`, which stands for the iteration count that
-    spends the budget. If the code turns out to pass a matrix of points, record in the form whether
-    they are rows or columns, and retry.
+    spends the budget. If the code turns out to pass a matrix of points, retry with a form that says
+    whether they are rows or columns.
     """
-    convention, name = settings.algorithm, parameter_to_fit(settings)
+    convention, count_parameter = settings.algorithm, parameter_to_fit(settings)
     first_points: list[Vector] = []
 
     def watch(points: Matrix, _: Vector) -> None:
@@ -94,11 +98,11 @@ def _run_attempt(settings: TrialSettings, count: int) -> CallAttempt:
         with_provisional_count(settings, count), evaluations=EVALUATIONS, watch=watch
     )
     if error := run.error:
-        points = error.points if isinstance(error, PointsInMatrixError) else None
-        if points and convention.form and not convention.form.points:
-            oriented = replace(convention, form=replace(convention.form, points=points))
+        layout = error.points if isinstance(error, PointsInMatrixError) else None
+        if layout and convention.form and not convention.form.points:
+            oriented = replace(convention, form=replace(convention.form, points=layout))
             return _run_attempt(replace(settings, algorithm=oriented), count)
-        with_value = f" with {name}={count}," if name else ""
+        with_value = f" with {count_parameter}={count}," if count_parameter else ""
         error.add_note(
             f"This was a short run{with_value} on a bowl-shaped function in "
             f"{settings.problem.dimensions} dimensions, to find how the code is to be called."
@@ -111,7 +115,8 @@ def _run_attempt(settings: TrialSettings, count: int) -> CallAttempt:
 def _are_spread_in_box(points: Matrix, problem: ProblemSettings) -> bool:
     """Return whether the points are spread within the bounds, as they should be.
 
-    Code that misreads its bounds gives points that had to be clipped, or that lie on the diagonal.
+    Code that misreads its bounds gives points that had to be clipped, or that lie on the diagonal
+    from the lower corner of the starting range to its upper corner.
     """
     on_a_bound = ((points <= problem.lower) | (points >= problem.upper)).any(axis=1)
     widths = np.subtract(problem.start_upper, problem.start_lower)
@@ -136,7 +141,10 @@ def _candidate_conventions(settings: TrialSettings) -> list[AlgorithmSettings]:
 
 
 def _find_convention(settings: TrialSettings) -> AlgorithmSettings:
-    """Return the calling convention for this problem, or raise an error with advice added."""
+    """Return the calling convention for this problem, or raise an error with advice added.
+
+    Also raise an error if the code is a class that would only be constructed, and never search.
+    """
     try:
         convention = _working_convention(settings)
     except (Exception, SystemExit) as error:
@@ -147,9 +155,10 @@ def _find_convention(settings: TrialSettings) -> AlgorithmSettings:
 
 
 def _working_convention(settings: TrialSettings) -> AlgorithmSettings:
-    """Return the plain call `f(problem, rng)` if it runs, or else one that fills by name.
+    """Return the plain call `f(problem, rng)` if it runs, or else a convention that fills by name.
 
-    The plain call has no `Form`. Even if it fails, it is returned when there is no other candidate.
+    The plain call is the candidate without a `Form`. It is returned even after failing if it is the
+    only candidate, or if it evaluated some points and filling by name fails too.
     """
     conventions = _candidate_conventions(settings)
     plain_attempts = [
@@ -171,7 +180,7 @@ def _working_convention(settings: TrialSettings) -> AlgorithmSettings:
 
 
 def _add_advice(error: BaseException, settings: TrialSettings) -> None:
-    """Add notes to the error on what the entry has set in the code, and what it may have missed."""
+    """Add notes to the error on which variables the entry overrides, and how to mend the entry."""
     code, given = settings.algorithm.type, settings.algorithm.parameters
     kind, filled = kind_of(code), _candidate_conventions(settings)[-1].parameters
     if overrides := kind.overrides(given):
@@ -194,9 +203,9 @@ def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
         return convention
     # No convention was sound. The attempts are not cached, so repeat them to get their outcomes.
     tried = list(_try_conventions(at_unusual_size))
-    # While all attempts fail, try other sizes. First try a multiple of the real size, as the code
-    # may need an even one, say. Then try the real size, which a starting point in the entry needs.
-    # That comes last, since a matrix of the wrong shape might pass there.
+    # While all attempts fail, and none with a PointsInMatrixError, try other sizes.
+    # A multiple of the real size suits code that needs an even size, say. The real size suits a
+    # starting point in the entry, but comes last, since a matrix of the wrong shape might pass.
     multiples = [k * settings.problem.dimensions for k in (2, 3, 5)]
     for other in (_with_dummy_bounds(settings, multiples, _is_cube(settings)), settings):
         if all(
@@ -208,8 +217,8 @@ def _convention_by_name(settings: TrialSettings) -> AlgorithmSettings:
     if best.error:
         raise best.error
     # In code with a hard-coded size, a column of bounds can pass by accident, because broadcasting
-    # turns one point into a matrix. So report the first error, if the code is "adapted": a script,
-    # a class, or code whose variables the entry overrides.
+    # turns one point into a matrix. So report the first attempt's error instead, if the code is
+    # "adapted": a script, a class, or code whose variables the entry overrides.
     is_suspect = best.convention.form == Form("column", "columns") and not best.is_sound
     if (
         is_suspect
@@ -243,8 +252,8 @@ def _try_conventions(settings: TrialSettings, only_numbers: bool = False) -> Ite
     """Try each convention that has a `Form` in a short run, and yield the outcomes.
 
     Some code cannot take a small iteration count, so if all fail, each also gets a long run. Bounds
-    as single numbers are tried only if all coordinates have the same bounds; `only_numbers` skips
-    the other forms.
+    as single numbers are tried only if all coordinates have the same bounds, and come first if the
+    code was written for them. With `only_numbers`, no other form is tried.
     """
     conventions = [
         convention
@@ -279,9 +288,9 @@ def _scaled_convention(
     """Return a convention for code that needs one number for each bound, or None for other code.
 
     Such code is given the bounds 0 and 1, and its points are scaled to the real bounds. Raise the
-    code's error if it fails that way. `with_vectors` is the convention that worked with vectors of
-    bounds, if any. Code that was written for numbers may run with vectors too, but compute
-    something else.
+    code's error if it then fails. `with_vectors` is the convention that worked with vectors of
+    bounds, if any. Code that was written for numbers may run with vectors but compute something
+    else, so it is scaled too, unless both conventions give the same results.
     """
     if with_vectors and not _is_written_for_numbers(settings):
         return None
@@ -305,7 +314,7 @@ def _scaled_convention(
 
 
 def _are_equivalent(settings: TrialSettings, *conventions: AlgorithmSettings) -> bool:
-    """Return whether two conventions make the algorithm evaluate the same first points."""
+    """Return whether two conventions give the same first objective values, without an error."""
     runs = (
         with_provisional_count(replace(settings, algorithm=convention))
         for convention in conventions
@@ -317,7 +326,7 @@ def _are_equivalent(settings: TrialSettings, *conventions: AlgorithmSettings) ->
 
 
 def _best_attempt(tried: Sequence[CallAttempt]) -> CallAttempt:
-    """Return the best attempt: a sound one, else one with no error, else the one that ran longest.
+    """Return a sound attempt, else one with no error, else the one with the most evaluations.
 
     Ties go to the earliest.
     """
@@ -339,8 +348,8 @@ def _with_dummy_bounds(
 
     If `is_cube` is false, each coordinate gets different bounds.
     """
-    taken = list(flattened(settings.algorithm.parameters).values())
-    size = next((size for size in sizes if size not in taken), sizes[0])
+    parameter_values = list(flattened(settings.algorithm.parameters).values())
+    size = next((size for size in sizes if size not in parameter_values), sizes[0])
     centres = [0 if is_cube else j * SHIFT for j in range(size)]
     lower, upper = (tuple(c + end for c in centres) for end in (-STANDARD_BOUND, STANDARD_BOUND))
     return with_bounds(settings, lower, upper)

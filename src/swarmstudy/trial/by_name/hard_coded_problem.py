@@ -1,9 +1,10 @@
-"""Detect user code that still uses its built-in test problem, because its entry misses a name.
+"""Detect user code that still uses its own test problem, because the study does not replace it.
 
-The entry is the algorithm's block in the study file, which must replace the code's objective,
-bounds and number of runs. Most checks run the code on a dummy objective. "Adapted" code is a
-script, a class, or code whose variables the entry overrides. The box is the problem's bounds. A
-parameter set to `fit_budget` is an iteration count, which `with_provisional_count` fills in.
+The "entry" is the algorithm's block in the study file. It must replace the code's objective, bounds
+and number of runs. Most checks run the code on a dummy objective. "Adapted" code is a script, a
+class whose method we call, or code whose variables the entry overrides. A "box" is a pair of lower
+and upper bounds. A parameter set to `fit_budget` is an iteration count, for which
+`with_provisional_count` substitutes a number.
 """
 
 from dataclasses import replace
@@ -36,11 +37,12 @@ from swarmstudy.trial.own.fit_budget import parameter_to_fit, with_count, with_p
 from swarmstudy.trial.settings import AlgorithmSettings, Plugin, TrialSettings, Values, flattened
 
 FIRST_POINTS, SEEDS = 10, 20  # how many points of each run are examined, and how many runs
-# n numbers fill [0, 1] if they come within GAP / n of both ends. Uniform random numbers fail that
-# test with a chance of about 1e-6.
+# n numbers fill [0, 1] if they come within min(GAP / n, 0.25) of both ends. Uniform random numbers
+# leave a gap of GAP / n with a chance of about 1e-6.
 GAP = 14
-MAX_CLIPPED_FRACTION = 0.05  # the share of coordinates that may have been clipped
-# The iteration count and the evaluation limit of the runs that show whether the code searches.
+MAX_CLIPPED_FRACTION = 0.05  # the largest share of coordinates allowed on or outside the bounds
+# For the runs that show whether the code searches: a small iteration count, and the limit on
+# evaluations, which also serves as a large iteration count.
 SMALL_COUNT, EVALUATIONS = 10, 1000
 LONGEST_SEARCH = 20_000  # in evaluations; the repetition of a longer search is not detected
 
@@ -48,7 +50,7 @@ LONGEST_SEARCH = 20_000  # in evaluations; the repetition of a longer search is 
 def check_objective(settings: TrialSettings) -> None:
     """Raise ArgumentError if the entry replaces only a wrapper of the code's own objective.
 
-    For example, it sets `f` in `f = lambda x: cost(x)`, but the code also calls `cost` directly.
+    For example, the entry replaces `f = lambda x: cost(x)`, but the code also calls `cost` itself.
     """
     kind, parameters = kind_of(settings.algorithm.type), settings.algorithm.parameters
     if not (overrides := kind.overrides(parameters)):
@@ -68,12 +70,12 @@ def check_objective(settings: TrialSettings) -> None:
 
 
 def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
-    """Check that the code uses the problem's objective and bounds, and return its settings.
+    """Check that the code uses the problem's objective and bounds, and return `settings.algorithm`.
 
-    If its first points neither move with the bounds nor fill them, `form.misses_box` is set in the
-    result. For adapted code, raise ArgumentError instead if the entry does not pass the ignored
-    bounds, and also if the main loop does not call the objective or the whole search is repeated.
-    Other code is never refused, so that studies written for release 0.3.0 still run.
+    If the code's first points neither move with the bounds nor fill them, `form.misses_box` is set
+    in the result. For adapted code, raise ArgumentError instead if the entry does not pass the
+    ignored bounds, and also if the main loop does not call the objective or the whole search is
+    repeated. Other code is never refused, so that studies written for release 0.3.0 still run.
     """
     algorithm = settings.algorithm
     assert algorithm.form
@@ -99,8 +101,9 @@ def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
 def check_constructor_searches(settings: TrialSettings) -> None:
     """Raise ArgumentError if a class is only constructed, and the search seems to be in a method.
 
-    The sign is a constructor that ends early and ignores the objective's values, as one that only
-    draws a population does. Code with no other method that could be run is not checked.
+    The sign is a constructor that ends by itself within EVALUATIONS, and whose points are not seen
+    to depend on the objective's values, as when it only draws a population. Code with no other
+    method that could be run is not checked.
     """
     kind = kind_of(settings.algorithm.type)
     is_script = isinstance(kind.code, Plugin) and plugins.is_script(kind.code)
@@ -108,7 +111,10 @@ def check_constructor_searches(settings: TrialSettings) -> None:
         return
 
     def points_for(sign: int) -> list[list[float]] | None:
-        """Return the points tried on a bowl (sign 1) or hill (-1), or None if the run is long."""
+        """Return the points tried on a bowl (sign 1) or a hill (sign -1).
+
+        Return None if the run evaluated some points, and then failed or had to be stopped.
+        """
         seen: list[list[float]] = []
         run = run_on_dummy(
             with_provisional_count(settings),
@@ -125,7 +131,7 @@ def check_constructor_searches(settings: TrialSettings) -> None:
 
 
 def _check_that_loop_evaluates(settings: TrialSettings) -> None:
-    """Raise ArgumentError if the `fit_budget` parameter has no effect on the evaluations made."""
+    """Raise ArgumentError if the `fit_budget` parameter does not change the evaluation count."""
     if (name := parameter_to_fit(settings)) is None:
         return
     runs = (with_count(settings, name, count) for count in (SMALL_COUNT, EVALUATIONS))
@@ -141,10 +147,12 @@ def _check_that_loop_evaluates(settings: TrialSettings) -> None:
 def _check_single_search(settings: TrialSettings) -> None:
     """Raise ArgumentError if the code repeats its whole search.
 
-    It does if it has a variable such as `runs`, and setting that to 1 only shortens the run.
+    The sign is a variable such as `runs` that, when set to 1, makes the code evaluate the same
+    points but stop earlier.
     """
     algorithm = settings.algorithm
-    if BUDGET in placeholders_in(algorithm.parameters):  # then its first run spends the budget
+    # Code that is given the budget spends all of it on the first search, so no repeat can start.
+    if BUDGET in placeholders_in(algorithm.parameters):
         return
     settings = with_provisional_count(settings, SMALL_COUNT)
     for variable in repeat_variables(kind_of(algorithm.type).code_names(), algorithm.parameters):
@@ -171,24 +179,26 @@ def _is_bound_passed(bound: str, parameters: Values) -> bool:
 
 
 def _ignored_bounds(settings: TrialSettings) -> list[str]:
-    """Return which of LOWER and UPPER can be moved outwards without changing the first points."""
+    """Return which of LOWER and UPPER can be moved outwards without changing the first points.
+
+    If the seed does not reproduce the points, return the bounds that the entry does not pass.
+    """
     algorithm = settings.algorithm
-    # In the form "scaled", we map the code's points from the unit cube to the bounds, so they would
-    # always follow the bounds. Test the code without that.
+    # With "scaled" bounds, the code works in the unit cube and we map its points to the problem's
+    # box, so they would always move with the box. Instead, pass the bounds as two plain numbers.
     if algorithm.form and algorithm.form.bounds == "scaled":
         unscaled = replace(algorithm, form=replace(algorithm.form, bounds="number"))
         settings = with_standard_bounds(replace(settings, algorithm=unscaled))
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
 
     def first_points(low: Vector, high: Vector) -> Matrix:
-        """Return the first points of a run with these bounds, clipped to the real ones."""
+        """Return the first points of a run with these bounds, clipped to `lower` and `upper`."""
         moved = with_bounds(settings, tuple(low.tolist()), tuple(high.tolist()))
         return _first_points(moved, seed=0, lower=lower, upper=upper).clip(lower, upper)
 
     baseline = first_points(lower, upper)
     if not baseline.size:
         return []
-    # If the seed does not reproduce the points, go by which bounds the entry fails to pass.
     if not np.array_equal(baseline, first_points(lower, upper)):
         return [
             bound for bound in (LOWER, UPPER) if not _is_bound_passed(bound, algorithm.parameters)
@@ -202,12 +212,15 @@ def _ignored_bounds(settings: TrialSettings) -> list[str]:
 
 
 def _describe_poor_coverage(settings: TrialSettings) -> str | None:
-    """Describe where the code's first points lie, or return None if they fill the problem's box."""
+    """Return a phrase on how the code's first points fail to fill the problem's start range.
+
+    Return None if they do fill it, or if there are no points or no coordinate can vary.
+    """
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
     points = np.vstack([_first_points(settings, seed, lower, upper) for seed in range(SEEDS)])
-    if not (free := upper > lower).any() or not points.size:
+    if not (can_vary := upper > lower).any() or not points.size:
         return None
-    points, lower, upper = points[:, free], lower[free], upper[free]
+    points, lower, upper = points[:, can_vary], lower[can_vary], upper[can_vary]
     fractions = (points - lower) / (upper - lower)
     if (clipped := np.mean((fractions <= 0) | (fractions >= 1))) > MAX_CLIPPED_FRACTION:
         return f"{clipped:.0%} of their coordinates are not within the problem's bounds"
@@ -236,5 +249,5 @@ def _first_points(settings: TrialSettings, seed: int, lower: Vector, upper: Vect
         values: Vector = 1 + (points.clip(lower, upper) - lower).mean(axis=1)
         return values
 
-    run_on_dummy(settings, seed, FIRST_POINTS, objective=objective)  # an error only ends it early
+    run_on_dummy(settings, seed, FIRST_POINTS, objective=objective)  # the code's errors are ignored
     return np.reshape(seen, (-1, len(lower)))

@@ -112,7 +112,7 @@ def _guess_values(code_names: CodeNames, filled: Values) -> _Guesses:
     def guess(
         value: str, first: Iterable[Definition] = (), last: Iterable[Definition] = ()
     ) -> None:
-        """Assign the placeholder `value` to the likeliest unused variable, unless it is in use.
+        """Give the placeholder `value` to the likeliest variable, unless another has it already.
 
         The candidates are `first`, then variables with a fitting name, then `last`.
         """

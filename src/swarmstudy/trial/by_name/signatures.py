@@ -1,7 +1,9 @@
 """Work out from its signature how the user's Python algorithm is to be called.
 
-It is called either as `f(problem, rng, ...)`, or with each argument filled according to its name,
-as in `f(fobj, lb, ub)`. `given` holds the parameters in the algorithm's entry in the study file.
+The algorithm is called either as `f(problem, rng, ...)`, or with each argument filled according to
+its name, as in `f(fobj, lb, ub)`. `given` holds the parameters that the study file sets for the
+algorithm. A *placeholder* is a string, such as "problem.lower", that stands for a value supplied
+when a trial starts.
 """
 
 import inspect
@@ -18,7 +20,7 @@ from swarmstudy.trial.by_name.arguments import (
 )
 from swarmstudy.trial.settings import Values
 
-GENERATOR = "rng"  # an argument of this name always gets the trial's random generator
+GENERATOR = "rng"  # the name of the argument that gets the trial's random generator
 
 
 def signature_of(function: Callable[..., Any]) -> inspect.Signature | None:
@@ -41,14 +43,14 @@ def takes_kwargs(signature: inspect.Signature) -> bool:
 
 
 def first_two_names(signature: inspect.Signature) -> list[str]:
-    """Return the names of the arguments that would get `problem` and `rng`."""
+    """Return the names of up to two positional parameters that would get `problem` and `rng`."""
     return [p.name for p in named_parameters(signature) if p.kind != p.KEYWORD_ONLY][:2]
 
 
 def settable_parameters(signature: inspect.Signature) -> list[inspect.Parameter]:
-    """Return the parameters that the entry may set.
+    """Return the named parameters that the study file may set.
 
-    That excludes an `rng` among the first two, and the `problem` of `f(problem, rng, ...)`.
+    These exclude an `rng` among the first two, and the `problem` of `f(problem, rng, ...)`.
     """
     reserved = first_two_names(signature)
     if not _is_standard_signature(signature):
@@ -57,7 +59,10 @@ def settable_parameters(signature: inspect.Signature) -> list[inspect.Parameter]
 
 
 def split_keys(signature: inspect.Signature | None, given: Values) -> tuple[dict[str, Any], Values]:
-    """Split `given` into the values that the function accepts as arguments, and the rest."""
+    """Split `given` into the values that the function accepts as arguments, and the rest.
+
+    A function with `**kwargs` or an unknown signature is taken to accept them all.
+    """
     if signature is None or takes_kwargs(signature):
         return dict(given), {}
     argument_names = {p.name for p in named_parameters(signature)}
@@ -66,7 +71,7 @@ def split_keys(signature: inspect.Signature | None, given: Values) -> tuple[dict
 
 
 def declared_arguments(signature: inspect.Signature) -> DeclaredArguments:
-    """Return whether each named argument other than `rng` is required, by name."""
+    """Return a map from each named parameter, other than `rng`, to whether it is required."""
     return {
         p.name: p.default is p.empty for p in named_parameters(signature) if p.name != GENERATOR
     }
@@ -89,10 +94,12 @@ def _is_standard_signature(signature: inspect.Signature) -> bool:
 def should_fill_by_name(signature: inspect.Signature, given: Values) -> bool:
     """Return whether the arguments should be filled by name, instead of as `f(problem, rng)`.
 
-    Signs of that are a missing second argument, argument names such as `lb` or `x0`, and an entry
-    that sets one of the first two arguments or has a placeholder such as `problem.lower`.
+    The result is False if the second argument is clearly the random generator. Otherwise it is True
+    if no second argument can take `rng`, if an argument has a name such as `lb` or `x0`, or if
+    `given` holds a placeholder or sets one of the first two arguments.
     """
-    # FUNCTION is "problem". `placeholder_for_name` gives what a name usually means, or None.
+    # `placeholder_for_name` gives the placeholder that a name usually means, or None. FUNCTION is
+    # the placeholder "problem", for the objective function, and SEED is "problem.seed".
     first, second, *_ = *first_two_names(signature), "", ""
     second_is_rng = second == GENERATOR or (
         first == FUNCTION and placeholder_for_name(second) == SEED
@@ -111,7 +118,11 @@ def should_fill_by_name(signature: inspect.Signature, given: Values) -> bool:
 def arguments_for(
     signature: inspect.Signature, values: Mapping[str, Any], rng: Any
 ) -> tuple[list[Any], dict[str, Any]]:
-    """Return the positional and the keyword arguments for a call with these values."""
+    """Return the positional and the keyword arguments for a call with `values` and `rng`.
+
+    Only positional-only parameters are passed by position. `rng` is passed only if the function has
+    a parameter of that name and `values` does not set it.
+    """
     keywords = ({GENERATOR: rng} if GENERATOR in signature.parameters else {}) | dict(values)
     positional_only = [p for p in named_parameters(signature) if p.kind == p.POSITIONAL_ONLY]
     return [keywords.pop(p.name, p.default) for p in positional_only], keywords

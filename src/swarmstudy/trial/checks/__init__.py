@@ -18,17 +18,17 @@ class Checks:
     """The faults that the checks found in a study's algorithms and functions."""
 
     noise: dict[str, Noise] = field(default_factory=dict)  # by problem label
-    # Iteration counts that are far more than the budget allows.
+    # Parameters that ask for clearly more iterations than the budget allows.
     cut_off: dict[LabelPair, CutOff] = field(default_factory=dict)
     ignores_seed: list[LabelPair] = field(default_factory=list)  # two seeds give the same search
-    # The number of points that two seeds share at the start, where that is suspiciously many.
+    # How many initial points are the same in runs with two seeds, where that is suspiciously many.
     same_start: dict[LabelPair, int] = field(default_factory=dict)
     unrepeatable: list[LabelPair] = field(default_factory=list)  # one seed gives different searches
-    # The objective function seeds a global generator from which the algorithm draws.
+    # The objective function seeds a global random generator from which the algorithm draws.
     reseeded: list[LabelPair] = field(default_factory=list)
 
     def extend(self, other: Self) -> None:
-        """Add the findings about algorithms from `other`. Its `noise` is not copied."""
+        """Add all the findings of `other` to these, except for its `noise`."""
         self.cut_off.update(other.cut_off)
         self.ignores_seed.extend(other.ignores_seed)
         self.same_start.update(other.same_start)

@@ -19,22 +19,23 @@ from swarmstudy.trial.settings import (
     TrialSettings,
 )
 
-EVALUATIONS = 300  # enough for the first generations, at the usual population sizes
-# Arbitrary values for an iteration count given as FIT_BUDGET (to suit the budget), and the budget.
+EVALUATIONS = 300  # the dummy run's length: a few generations, at the usual population sizes
+# Arbitrary values. DUMMY_COUNT replaces a parameter value of FIT_BUDGET ("as many iterations as the
+# budget allows"). DUMMY_BUDGET is the evaluation budget that the algorithm is told it has.
 DUMMY_COUNT, DUMMY_BUDGET = 100, 10_000
 
 
 def parameter_complaint(rival: Rival, parameters: dict[str, Any], dimensions: int) -> str | None:
-    """Run the algorithm briefly on a dummy objective, and return its complaint, or None.
+    """Run the library's algorithm briefly on a dummy objective, and return its complaint, or None.
 
-    The complaint is the first line of any exception, or else a printed line that looks like an
-    error.
+    The complaint is the type and first line of any exception (or of its cause, if it has one), or
+    else the first printed line that matches the library's `warning_pattern`.
     """
     values = {key: DUMMY_COUNT if v == FIT_BUDGET else v for key, v in parameters.items()}
-    box = (-1.0,) * dimensions, (2.0,) * dimensions
+    bounds = (-1.0,) * dimensions, (2.0,) * dimensions
     settings = TrialSettings(
         AlgorithmSettings(replace(rival, restarts=False), values),
-        ProblemSettings("sphere", dimensions, *box, *box),  # the bounds, and the start range
+        ProblemSettings("sphere", dimensions, *bounds, *bounds),  # the bounds, and the start range
         Stop(DUMMY_BUDGET),
     )
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):

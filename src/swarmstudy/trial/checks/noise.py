@@ -1,4 +1,7 @@
-"""Check whether a user's function and constraints are noisy, at a trial's best point."""
+"""Check whether a user's function and constraints are noisy, at a trial's best point.
+
+The global generators are the shared random number generators of `random`, NumPy and Numba.
+"""
 
 import math
 from collections.abc import Iterator
@@ -42,15 +45,15 @@ class Difference(NamedTuple):
 class Noise(NamedTuple):
     """The outcome of the check for noise on one problem."""
 
-    differences: list[Difference]  # between the stored values and the new ones
+    differences: list[Difference]  # `first` is the stored value, and `second` a new one
     repeatable: bool  # whether two calls agree when the global generators are seeded alike
     reseeds: list[str]  # the names of the global generators that the function seeds itself
 
 
 def values_at(point: BestPoint) -> PointValues:
     """Evaluate the problem at the point again, and return its value and constraint values."""
-    # Give a vectorised function several copies of the point. Avoid a square matrix, in which rows
-    # and columns could be confused.
+    # A vectorised function expects several points, so give it copies. Avoid a square matrix, in
+    # which rows and columns could be confused.
     rows = 1
     if point.problem.vectorized:
         rows = 3 if point.problem.dimensions == 2 else 2
@@ -63,7 +66,7 @@ def values_at(point: BestPoint) -> PointValues:
 def differences(first: PointValues, second: PointValues) -> Iterator[Difference]:
     """Yield the values that differ by more than a change in summation order could explain.
 
-    Two values that are both not finite count as equal.
+    Any two non-finite values count as equal. If one list is longer, its extra values are ignored.
     """
     for index, pair in enumerate(zip(first, second, strict=False)):
         if any(map(math.isfinite, pair)) and not math.isclose(*pair, rel_tol=1e-7, abs_tol=1e-10):
@@ -83,8 +86,8 @@ def noise_at(point: BestPoint) -> Noise:
 
     for code in point.problem.codes:
         if isinstance(code, Plugin):
-            loading.load(code)  # before seeding: Numba is seeded only once the code has imported it
-    # Avoid the trial's seed, whose first draw may be the very noise in the stored value.
+            loading.load(code)  # first, since `seeded_globals` seeds Numba only if it is imported
+    # Avoid the trial's seed, which could reproduce the noise in the stored value and so hide it.
     seed = point.seed + 1
     with seeded_globals(seed):
         draws_without_call = next_draws()

@@ -1,7 +1,7 @@
-"""Check whether the budget stops an algorithm long before the end of its schedule.
+"""Check whether the budget stops an algorithm before the end of its schedule.
 
 Many algorithms change a setting, such as an inertia weight, over a planned number of iterations. If
-the budget allows far fewer, they never reach their final phase.
+the budget allows clearly fewer, they never reach their final phase.
 """
 
 from typing import NamedTuple
@@ -27,7 +27,7 @@ def is_cut_off(given: int, fitting: float) -> bool:
 
 
 def cut_off_schedule(settings: TrialSettings) -> CutOff | None:
-    """Return the first iteration count that far exceeds the budget and affects the search.
+    """Return the first iteration count that clearly exceeds the budget and affects the search.
 
     Return None if there is none. The algorithm is run on a dummy objective to find out.
     """

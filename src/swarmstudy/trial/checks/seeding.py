@@ -1,6 +1,6 @@
 """Check whether an algorithm's search is determined by its seed, whatever generator it uses.
 
-The algorithm is run on a dummy objective, and runs are compared by the values that they evaluate.
+The algorithm is run on a dummy objective, and runs are compared by their objective values.
 """
 
 from swarmstudy.native.language import Vector
@@ -13,7 +13,7 @@ EVALUATIONS, SECONDS = 10_000, 1.0
 
 
 def first_values_by_seed(settings: TrialSettings, seeds: list[int]) -> list[Vector]:
-    """Run the algorithm with each seed, and return the first values that each run evaluated.
+    """Run the algorithm with each seed, and return each run's first objective values.
 
     The runs share one process, as trials do, so any state left by one run affects the next.
     """
@@ -23,7 +23,7 @@ def first_values_by_seed(settings: TrialSettings, seeds: list[int]) -> list[Vect
 def draws_from(settings: TrialSettings, generators: list[str]) -> bool:
     """Return whether the algorithm draws from any of these global random generators.
 
-    It does if its search changes when they are seeded again after every evaluation.
+    It does if its search changes when those generators are reseeded after each objective call.
     """
     seed = 0
 

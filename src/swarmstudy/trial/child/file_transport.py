@@ -1,7 +1,8 @@
 """Talk to a child process, Octave or MATLAB, through ordinary files if named pipes fail.
 
-Each side appends to its own stream, and polls the other's. A stream is a series of numbered files
-of a fixed size, which are removed once read. matlab/bridge/swarmstudy_stream.m is the other side.
+Each side appends to its own stream, and polls the other's. A stream is a series of numbered files,
+each filled to FILE_BYTES before the next is begun, and removed once read. The child's side is in
+matlab/bridge/swarmstudy_stream.m.
 """
 
 import io
@@ -23,12 +24,12 @@ class _FileStream:
         self._name, self._mode = name, mode
         self._file: io.FileIO | None = None
         self._position = 0  # bytes read or written so far
-        self._finished: list[Path] = []
+        self._finished: list[Path] = []  # files read or written in full, but not yet deleted
 
     def transfer(self, content: Any) -> int:
-        """Read into or write from `content`, up to the end of the current file.
+        """Read into `content`, or in mode "w" write from it, up to the end of the current file.
 
-        Return the number of bytes transferred.
+        Return the number of bytes transferred, which is 0 if the file cannot be found.
         """
         number, offset = divmod(self._position, FILE_BYTES)
         if self._file is None:
@@ -56,24 +57,31 @@ class _FileStream:
     def remove_finished(self) -> None:
         """Delete the files that have been read or written in full."""
         while self._finished:
-            with suppress(OSError):  # otherwise it is deleted later, with its folder
+            with suppress(OSError):  # a file that remains is deleted later, with its folder
                 self._finished.pop().unlink()
 
     def close(self) -> None:
+        """Close the current file, if one is open."""
         if self._file:
             self._file.close()
         self._file = None
 
 
 class FileTransport:
-    """A two-way connection through files, with the same methods as `portable.Pipes`."""
+    """A two-way connection through files, with the same methods as `portable.Pipes`.
+
+    The child writes the stream `requests`, and reads the stream `answers`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.requests, self.answers = str(folder / "requests"), str(folder / "answers")
         self._reader, self._writer = _FileStream(self.requests, "r"), _FileStream(self.answers, "w")
 
     def read_into(self, buffer: Any) -> int:
-        """Wait briefly for data, read it into the buffer, and return the number of bytes read."""
+        """Wait briefly for data, read it into the buffer, and return the number of bytes read.
+
+        If data arrives, also delete the files that both sides have finished with.
+        """
         if not self.wait_to_read(READ_WAIT_SECONDS):
             return 0
         # The child writes only after reading all that we wrote, so the files that we have filled

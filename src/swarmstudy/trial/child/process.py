@@ -1,6 +1,6 @@
-"""Start a child program, capture its standard error, and ensure that it never outlives us.
+"""Start a child program, capture its standard error, and never let it outlive this process.
 
-The processes that it starts are ended too, unless they leave its process group.
+The processes that the program starts are ended too, unless they leave its process group.
 """
 
 import os
@@ -27,8 +27,8 @@ LAST_LINES = 10  # how many lines of the program's standard error an error messa
 class ChildProcess:
     """A child program, with a temporary `folder` that can be filled before `start` is called.
 
-    `close()` kills the program and removes the folder. It is also called on garbage collection and
-    at exit.
+    `close()` kills the program, prints its remaining standard error and removes the folder. It is
+    also called on garbage collection and at exit.
     """
 
     def __init__(self, name: str) -> None:
@@ -42,7 +42,10 @@ class ChildProcess:
         )
 
     def start(self, command: Sequence[str], directory: Path, variables: Mapping[str, str]) -> None:
-        """Start the command in `directory`, with these additional environment variables."""
+        """Start the command in `directory`, with these additional environment variables.
+
+        Its standard error goes to a log file in `folder`. Raise ChildError if it cannot be started.
+        """
         sys.stdout.flush()
         try:
             with portable.open_log(self._error_log) as errors:
@@ -85,7 +88,7 @@ class ChildProcess:
         return portable.cpu_seconds_of(self.with_descendants())
 
     def error(self, what: str) -> ChildError:
-        """Return an error with the program's name, `what`, and the end of its standard error."""
+        """Return an error that says "<name> <what>", and quotes the end of the standard error."""
         log_lines = last_lines(self._error_log, LAST_LINES)
         return ChildError("\n".join([f"{self.name} {what}", *(f"  {line}" for line in log_lines)]))
 
@@ -101,15 +104,15 @@ class ChildProcess:
 def _clean_up(owner: int, tree: ProcessTree, started: list[Any], error_log: Path) -> None:
     """Kill the program and its descendants, print its standard error, and remove its folder.
 
-    `owner` is the id of the process that started it. `started` holds the program and the thread
-    that waits for it, or is empty if it was never started.
+    `owner` is the id of the process that made the `ChildProcess`. `started` holds the program and
+    the thread that waits for it, or is empty if the program was never started.
     """
     if os.getpid() != owner:  # a forked copy of this process is exiting
         return
     tree.kill()
     if started:
         program, waiter = started
-        program.kill()  # in case it has left the group
+        program.kill()  # in case it has left the process group
         waiter.join()
     tree.close()
     _forward_log(error_log)

@@ -21,18 +21,20 @@ numpy_calls.register_overloads()
 def compile_algorithm(
     algorithm: Any, problem: ProblemHandle, positional: Sequence[Any], keywords: Mapping[str, Any]
 ) -> Callable[[], object]:
-    """Compile the algorithm for these arguments, and return a function that calls it.
+    """Check and compile the algorithm for these arguments, and return a function that calls it.
 
-    Compiling happens here so that it is not timed as part of the search. `problem` is the object
-    that evaluates points, and is among the arguments.
+    Compiling happens here so that it is not timed as part of the search. `problem` is the
+    objective, and is among the arguments. The memory addresses that compiled code needs are
+    attached to it. Raise CannotCompileError if a check or the compilation fails.
     """
     problem_type.attach_addresses(problem)
     converted = {name: _to_numba_value(name, value) for name, value in keywords.items()}
     call = inspect.signature(algorithm.py_func).bind(*positional, **converted)
+    # Pass the name of the argument that receives `problem`, if there is one.
     _check_algorithm(algorithm, *(name for name, v in call.arguments.items() if v is problem))
     call.apply_defaults()
     types = tuple(map(numba.typeof, call.arguments.values()))
-    compiled = numba_cache.compiled(algorithm, types, check=True)
+    compiled = numba_cache.compiled(algorithm, types, check=True)  # with checks of array indices
 
     def search() -> None:
         try:
@@ -47,10 +49,11 @@ def compile_algorithm(
 
 
 def _to_numba_value(name: str, value: Any) -> Any:
-    """Convert a parameter from the study file to a value that Numba can take.
+    """Convert the value of the study file's parameter `name` to one that Numba can take.
 
-    Lists become tuples, and dicts typed dicts. Numba needs their items to have one type, so a mix
-    of ints and floats becomes all floats. Raise CannotCompileError for a dict of mixed types.
+    Lists become tuples, and dicts become Numba's typed dicts. Numba needs the items to have one
+    type, so a mix of ints and floats becomes all floats. Raise CannotCompileError for a dict that
+    is empty or still has mixed types.
     """
     if not isinstance(value, list | dict):
         return value
@@ -71,22 +74,25 @@ def _to_numba_value(name: str, value: Any) -> Any:
 
 @cache
 def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
-    """Raise CannotCompileError if the algorithm has `nogil`, or calls the objective unsafely.
+    """Raise CannotCompileError if the algorithm sets `nogil`, or calls the objective unsafely.
 
-    The jitted functions that it uses are checked for such calls too. `problem_name` is the name of
-    the argument that holds the objective.
+    `_check_objective_calls` is applied to the algorithm and to every jitted function that it uses.
+    `problem_name` is the name of the argument that holds the objective.
     """
     function = algorithm.py_func
     if algorithm.targetoptions.get("nogil"):
         place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
         raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
-    for helper in filter(numba_cache.is_jitted, reachable_objects(algorithm)):
+    for jitted in filter(numba_cache.is_jitted, reachable_objects(algorithm)):
         with suppress(OSError, SyntaxError):  # skip a function without readable source
-            _check_objective_calls(helper.py_func, problem_name)
+            _check_objective_calls(jitted.py_func, problem_name)
 
 
 def _check_objective_calls(function: Any, problem_name: str) -> None:
-    """Raise CannotCompileError if the objective is used in a `try` block or a `prange` loop."""
+    """Raise CannotCompileError if the objective is used in a `try` block or a `prange` loop.
+
+    A use is a call of the objective, or a call that has it as a positional argument.
+    """
     lines, first_line = inspect.getsourcelines(function)
     for block in ast.walk(ast.parse(textwrap.dedent("".join(lines)))):
         if isinstance(block, ast.Try):

@@ -1,6 +1,6 @@
 """Hash everything that Numba builds into a user's compiled function, as the key for caching it.
 
-That includes its bytecode, the helpers that it calls and the global constants that it reads.
+The hash covers the function's bytecode, the helpers it calls and the global constants it reads.
 """
 
 import hashlib
@@ -23,12 +23,13 @@ from swarmstudy.trial.own.used_names import is_user_module, nested_code, referen
 
 # Anything from these libraries compiles to the same code for as long as their versions are fixed.
 _LIBRARIES = ("builtins", "math", "cmath", "operator", "random", "heapq", "numpy", "numba")
-# Matches a file that extends Numba. What it registers cannot be found by following names.
+# Matches source code that extends Numba. Such code registers implementations that cannot be found
+# from the names that a function uses.
 _EXTENDS_NUMBA = re.compile(rb"numba.*\b(extending|structref)\b", re.DOTALL)
 
 
 class _UnknownValueError(SwarmstudyError):
-    """A value whose effect on the compiled code cannot be determined."""
+    """Raised for a value whose effect on the compiled code cannot be determined."""
 
 
 def compilation_key(jitted: Any, imported: Sequence[Path]) -> str | None:
@@ -46,7 +47,7 @@ def compilation_key(jitted: Any, imported: Sequence[Path]) -> str | None:
         return None
     # Hash the source files too, for what the objects lack, such as a signature given to `njit`.
     files = (sources[path].hex() for path in describer.files if path in sources)
-    # Our own Numba support is compiled in too. The built-in benchmark functions are skipped.
+    # Our own Numba support is compiled in too, so hash it, except for the benchmark functions.
     our_fingerprint = fingerprint(
         ["swarmstudy.trial.jit.algorithm"], lambda name: ".functions" in name
     )
@@ -87,7 +88,7 @@ class _ValueDescriber:
         raise _UnknownValueError
 
     def _describe_class(self, cls: Any) -> Any:
-        """Describe an enum, a named tuple class or a jitclass."""
+        """Describe an enum, named tuple or jitclass. Other classes raise `_UnknownValueError`."""
         if isinstance(cls, EnumType):
             members: dict[str, Enum] = dict(cls.__members__)
             values = {name: self.describe(member.value) for name, member in members.items()}
@@ -104,8 +105,11 @@ class _ValueDescriber:
         return {name: self.describe(part) for name, part in (jitclass.struct | methods).items()}
 
     def _describe_function(self, function: FunctionType) -> Any:
-        """Describe a function by its bytecode and by every value that it refers to."""
-        if function in self._numbers:  # described already, as in a recursive call
+        """Describe a function by its bytecode and the values it refers to, and add to `files`.
+
+        A function that was met before, as in a recursive call, is described by its serial number.
+        """
+        if function in self._numbers:
             return self._numbers[function]
         self._numbers[function] = len(self._numbers)
         self.files[Path(function.__code__.co_filename).resolve()] = None
@@ -127,9 +131,10 @@ def _describe_module(module: ModuleType) -> str:
 
 
 def _describe_numba_type(numba_type: Any) -> str:
-    """Return a Numba type's name, which describes it fully unless it involves a user's class.
+    """Return a Numba type's `repr`, which normally describes the type fully.
 
-    Raise `_UnknownValueError` in that case.
+    Raise `_UnknownValueError` if the type involves a user's class or function, whose contents the
+    `repr` omits.
     """
     if re.search(r"jitclass|Deferred|Enum|Dispatcher", text := repr(numba_type)):
         raise _UnknownValueError
@@ -139,6 +144,7 @@ def _describe_numba_type(numba_type: Any) -> str:
 def _name_in_library(value: Any) -> str | None:
     """Return the value's dotted name if it belongs to one of `_LIBRARIES`, or else None."""
     name = getattr(value, "__name__", "")
+    # Some callables, such as ufuncs, have no usable `__module__`, so try the likely modules too.
     for module in (getattr(value, "__module__", None) or "", "numpy", "numpy.random", "random"):
         is_library = module.partition(".")[0] in _LIBRARIES
         if is_library and getattr(sys.modules.get(module), name, None) is value:

@@ -19,17 +19,18 @@ from swarmstudy.trial.own import returned_values
 from swarmstudy.trial.runner.activity import NO_ROW
 from swarmstudy.trial.runner.objective import Buffers, Constraints, Fill, Objective
 
-# The Numba types of a point, a matrix of points, and the array that holds the current row.
+# The Numba types of a point, a matrix of points, and the array with the current point's index.
 POINT, POINTS, ROW = numba.float64[::1], numba.float64[:, ::1], numba.int64[::1]
 REAL = numba.types.Float | numba.types.Integer
 
-function: Any = None  # `_compile_loop` binds this name to the user's function in each loop below
+function: Any = None  # in the loops below, `_compile_loop` makes this name the user's function
 
 
 def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
     """Evaluate the first `n` points into `values`, and return `n`.
 
-    `row[0]` holds the index of the current point, so that it can be reported after an error.
+    `row[0]` holds the index of the current point, so that the point can be reported after an error.
+    At the end it is set to NO_ROW.
     """
     for i in range(n):
         row[0] = i
@@ -39,11 +40,11 @@ def _fill_values(points: Matrix, values: Vector, n: int, row: Integers) -> int:
 
 
 def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
-    """Write each point's constraint values into `rows`, and return the number per point.
+    """Write each point's constraint values into `rows`, and return the width of `rows`.
 
-    A single NaN or inf marks a failed evaluation, and fills its whole row. At any other point whose
-    number of values does not fit `rows`, stop and return that number instead. `row[0]` holds the
-    index of the current point, as in `_fill_values`.
+    A lone NaN or +inf marks a failed evaluation, and fills the point's whole row. If a point
+    otherwise has more or fewer values than the width, stop and return its number of values instead.
+    `row[0]` holds the index of the current point, for error messages.
     """
     width = rows.shape[1]
     for i in range(len(points)):
@@ -61,13 +62,13 @@ def _fill_constraints(points: Matrix, rows: Matrix, row: Integers) -> int:
 
 
 def _compile_loop(loop: Any, jitted: Any, *types: Any) -> Callable[..., Any]:
-    """Return a copy of `loop` that calls the user's function, compiled for these types.
+    """Return a copy of `loop` that calls `jitted`, compiled for these argument types.
 
     A closure would be simpler, but Numba cannot cache one.
     """
     loop_globals = {"__name__": __name__, "np": np, "NO_ROW": NO_ROW, "function": jitted}
     copy = FunctionType(loop.__code__, loop_globals)
-    # Numba finds machine code by this name, so it must differ for each user's function.
+    # Numba finds machine code by name, so each function of the user's needs its own name here.
     copy.__qualname__ += checksum_of_strings(jitted.py_func.__module__, jitted.py_func.__qualname__)
     return numba_cache.compiled(numba.njit(copy), types)
 
@@ -83,8 +84,9 @@ def _return_type(jitted: Any) -> Any:
 def objective(jitted: Any) -> Objective:
     """Return an Objective, which evaluates blocks of points, for a jitted function of a point.
 
-    Its `bind(buffers)` returns `fill(n)`, which evaluates the first `n` points in the buffers.
-    Raise an error if the jitted function does not return one real number.
+    The Objective's `bind(buffers)` returns `fill(n)`, which evaluates the first `n` of
+    `buffers.points` into `buffers.values` and returns `n`. Raise an error if the jitted function's
+    return type is not that of one real number.
     """
     return_type = _return_type(jitted)
     if not isinstance(return_type, REAL | numba.types.Boolean | numba.types.Optional):
@@ -108,7 +110,7 @@ def objective(jitted: Any) -> Objective:
 
 
 def _add_error_notes(error: Exception, jitted: Any, x: Vector) -> None:
-    """Add notes to an error from the user's function: its name, the point, and any advice."""
+    """Add notes to an error from `jitted`, with the function's name, the point and any advice."""
     code = jitted.py_func.__code__  # compiled code leaves no frames in a traceback
     error.add_note(f"It was raised in {code.co_name} ({code.co_filename}), or in what that calls.")
     note_point(error, x)
@@ -130,13 +132,17 @@ def _constraint_loop(jitted: Any) -> Callable[..., int]:
 
 
 def constraints(jitted: Any) -> Constraints:
-    """Return a function from a matrix of points to a matrix of their constraint values."""
+    """Return a function from a matrix of points to a matrix of their constraint values.
+
+    That function raises an error if `jitted` returns different numbers of values for two points.
+    """
     loop, row, width = _constraint_loop(jitted), np.zeros(1, np.int64), 0
 
     def constraint_rows(points: Matrix) -> Matrix:
         nonlocal width
         # `width`, the number of constraints, starts at 0, and the loop is rerun whenever it grows.
-        # The first point sets it. A width of 1 may grow again, as that point may have failed.
+        # The first point sets the width. A width of 1 may grow again, as the one value may have
+        # been the NaN or inf of a failed evaluation.
         while True:
             rows = np.empty((len(points), width))
             try:

@@ -1,9 +1,9 @@
 """Cache a user's compiled `numba.njit` code across jobs, and compile it again after any edit.
 
-Numba's own cache notices neither an edited helper nor a changed constant, though it builds both
-into the code. So each version of the code, with everything that goes into it, gets its own cache
-folder. Code that refers to a value which `compiled_inputs` cannot hash is compiled in every job.
-A job is a process that runs trials, and a run is one execution of the whole study.
+A job is a process that executes some of a study's trials, and a run is one execution of the whole
+study. Numba's own cache misses changes to the helper functions and constants that are compiled into
+a function. So the cache folder is named by a hash of everything that goes into the function. Code
+that refers to a value which the module `compiled_inputs` cannot hash is compiled in every job.
 """
 
 import os
@@ -30,7 +30,7 @@ _forced_run: str | None = None  # the name of this run of the study, if it must 
 def enable_cache(imported: Sequence[Path]) -> None:
     """Turn the cache on. `imported` is the growing list of the user's files that this job imports.
 
-    Do not call this in a user's own Python process, which could hold two versions of a function.
+    Call this only in a job. A user's own Python process could hold two versions of a function.
     """
     global _imported_files
     _imported_files = imported
@@ -47,10 +47,10 @@ def force_recompilation(this_run: str) -> None:
 
 @contextmanager
 def numba_cache_for_run(run_folder: Path) -> Iterator[None]:
-    """Point Numba's own cache at this run's folder, in this process and its children.
+    """Point Numba's own cache at this run's folder during the block, also in child processes.
 
-    Code with `cache=True` may be compiled on import or when called from plain Python, where we
-    cannot check it for edits. So its cache must not outlive one run of the study.
+    Code with `cache=True` may be compiled on import or when called from plain Python, where this
+    module cannot check it for edits. So its cache must not outlive one run of the study.
     """
     previous = os.environ.get("NUMBA_CACHE_DIR", "")
     os.environ["NUMBA_CACHE_DIR"] = str(run_folder.absolute() / "numba")
@@ -68,9 +68,9 @@ def is_jitted(function: Any) -> bool:
 def compiled(jitted: Any, types: tuple[Any, ...], check: bool = False) -> Callable[..., Any]:
     """Compile the jitted function for these argument types if needed, and return it.
 
-    With `check`, array bounds are checked in each of the user's functions that does not set
-    `boundscheck` itself. `checks_indices()` forces that on in all. Raise CannotCompileError if
-    Numba fails.
+    `check` turns on checks of array indices in each of the user's functions involved that does not
+    set `boundscheck` itself. If `checks_indices()` is true, they are turned on in all of those
+    functions, whatever they set. Raise CannotCompileError if Numba fails.
     """
     from numba.core import errors
 
@@ -103,7 +103,8 @@ def _is_users_jitted(value: Any) -> bool:
 def _use_cache_folder(jitted: Any, referenced: list[Any]) -> Iterator[None]:
     """Lock the function's cache folder, and make Numba use it for the duration of the block.
 
-    `referenced` is everything that the function refers to. Do nothing if it cannot be cached.
+    `referenced` is everything that the function refers to. Do nothing if the cache is off or the
+    function cannot be cached.
     """
     import numba
 
@@ -134,9 +135,10 @@ def _empty_if_forced(folder: Path) -> None:
 
 def _compile_error_message(error: Exception, referenced: list[Any]) -> str:
     """Return a line that locates a Numba error in the user's code, then Numba's full message."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).strip()
+    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).strip()  # without terminal colour codes
     places = re.findall(r'File "([^"]+)", line (\d+)', text)
     places += re.findall(r" at (\S.*\.py) \((\d+)\)", text)
+    # If the message names none of the user's files, fall back on where a function is defined.
     functions = [value.py_func.__code__ for value in referenced if _is_users_jitted(value)]
     places += [(code.co_filename, str(code.co_firstlineno)) for code in functions]
     users_places = ((file, line) for file, line in places if is_user_file(file))

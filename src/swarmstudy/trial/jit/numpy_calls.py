@@ -1,9 +1,10 @@
 """Add Numba support for a few NumPy calls that most optimisers make, and that Numba lacks.
 
 They are a Generator's `uniform` and `normal` with array arguments, its `choice`, and `np.mean` with
-an axis. Each draws the same random numbers as NumPy, so an algorithm gives the same trial with and
-without `numba.njit`. An overload is called with Numba types, and returns the implementation for
-them, or None if it does not apply.
+an axis. The Generator's methods draw the same random numbers as in NumPy, so that `numba.njit` does
+not change an algorithm's results. `_uniform`, `_normal`, `_choice` and `_mean` are Numba overloads:
+each is called with the arguments' Numba types, and returns the implementation for them, or None if
+it does not apply. The parameter `inst` is the Generator.
 """
 
 from typing import Any
@@ -15,8 +16,8 @@ from numba.np.random import generator_methods
 
 from swarmstudy.native.hooks import require
 
-# To sample without replacement, NumPy uses Floyd's method. But for more than 1/50 of a population
-# of over 10,000, it shuffles the end of the population instead.
+# To sample without replacement from n items (the population), NumPy uses Floyd's method. But if n
+# is over 10,000 and the sample is larger than n / 50, it takes the end of a partial shuffle.
 LARGE_POPULATION, LARGE_SAMPLE_DIVISOR = 10_000, 50
 
 
@@ -60,7 +61,11 @@ def _normal(inst: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> An
 
 
 def _draw_indices(rng: Any, n: int, size: int, replace: bool, p: Any) -> Any:
-    """Draw `size` indices below `n` exactly as `Generator.choice` does, with probabilities `p`."""
+    """Return `size` random indices below `n`, drawn exactly as by `Generator.choice`.
+
+    `p` has their probabilities, or is None for equal ones. Unlike NumPy, accept `p` only with
+    replacement.
+    """
     if p is not None:
         if not replace or len(p) != n or not abs(p.sum() - 1) < 1e-8 or p.min() < 0:
             raise ValueError("a compiled choice takes p only with replacement, and summing to 1")
@@ -77,7 +82,7 @@ def _draw_indices(rng: Any, n: int, size: int, replace: bool, p: Any) -> Any:
         for k in range(size):
             drawn = rng.integers(0, n - size + k + 1)
             chosen[k] = n - size + k if drawn in chosen[:k] else drawn
-    for i in range(len(chosen) - 1, shuffle_from - 1, -1):
+    for i in range(len(chosen) - 1, shuffle_from - 1, -1):  # a Fisher-Yates shuffle, from the end
         j = rng.integers(0, i + 1)
         chosen[i], chosen[j] = chosen[j], chosen[i]
     return chosen[len(chosen) - size :]
@@ -102,7 +107,7 @@ def _mean(a: Any, axis: Any) -> Any:
 
 
 def register_overloads() -> None:
-    """Register all of these overloads with Numba."""
+    """Register this module's overloads with Numba."""
     uniform, normal = "NumPyRandomGeneratorType_uniform", "NumPyRandomGeneratorType_normal"
     require("numba", generator_methods, uniform, normal)
     register_jitable(_draw_indices)

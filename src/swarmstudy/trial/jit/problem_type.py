@@ -40,7 +40,7 @@ class TrialAddresses:
     They differ in each trial, so they cannot be compiled in.
     """
 
-    state: int  # the trial's `Problem` structure
+    state: int  # the `Problem` structure of the trial (one run of the algorithm)
     rows: int  # the compiled function in `search.entry_points` that evaluates points
     generation: int  # the compiled function there that begins an iteration
     lower: Vector  # copies of the bounds, which the algorithm may modify
@@ -52,10 +52,11 @@ class TrialAddresses:
 def attach_addresses(problem: ProblemHandle) -> None:
     """Build the `TrialAddresses` for this trial, and attach it to `problem` for `_unbox`."""
     library, bounds = load_evaluator_library(), [getattr(problem, name) for name in BOUNDS]
-    entries = library.address("rows"), library.address("generation")
+    entry_points = library.address("rows"), library.address("generation")
     addresses = ctypes_structure(TrialAddresses)(
-        problem._host.address, *entries, *map(span, bounds)
+        problem._host.address, *entry_points, *map(span, bounds)
     )
+    # `_addresses` keeps the structure, and the arrays that it points to, alive.
     vars(problem).update(
         _addresses=(addresses, bounds), _addresses_pointer=ctypes.addressof(addresses)
     )
@@ -75,11 +76,11 @@ typeof_impl.register(ProblemHandle)(lambda problem, _: ProblemType(problem.budge
 
 def _unbox(_: Any, problem: Any, c: Any) -> Any:
     """Emit code that converts the object `problem` to the address of its `TrialAddresses`."""
-    number = c.pyapi.object_getattr_string(problem, "_addresses_pointer")
+    python_int = c.pyapi.object_getattr_string(problem, "_addresses_pointer")
     address = cgutils.alloca_once_value(c.builder, cgutils.voidptr_t(None))
-    with cgutils.if_likely(c.builder, cgutils.is_not_null(c.builder, number)):
-        c.builder.store(c.pyapi.long_as_voidptr(number), address)
-        c.pyapi.decref(number)
+    with cgutils.if_likely(c.builder, cgutils.is_not_null(c.builder, python_int)):
+        c.builder.store(c.pyapi.long_as_voidptr(python_int), address)
+        c.pyapi.decref(python_int)
     return NativeValue(c.builder.load(address), is_error=c.pyapi.c_api_error())
 
 
@@ -130,10 +131,11 @@ def _state(problem: Any) -> Any:
 
 
 def _evaluate(problem: Any, points: int, values: int, count: int, begins: int, ends: int) -> None:
-    """Evaluate `count` points at the address `points`, and write to the address `values`.
+    """Evaluate `count` points at the address `points`, writing results to the address `values`.
 
-    A large matrix may be evaluated in parts: `begins` is 1 for the first, and `ends` for the last.
-    Raise an exception if the trial has ended.
+    A large matrix may be evaluated in parts: `begins` is 1 for the first part and `ends` is 1 for
+    the last; otherwise they are 0. Raise TrialOver if the trial has ended, or propagate any
+    exception from the user's function or Ctrl-C.
     """
     addresses = addresses_of(problem)
     if call_entry(addresses.rows, (addresses.state, points, values, count, begins, ends)):
@@ -149,7 +151,8 @@ def _value_of_point(problem: Any, x: Any) -> Any:
     buffer = array_at(state.point, d + 1, np.float64)  # the point, followed by its value
     for j in range(d):
         buffer[j] = x[j]
-    _evaluate(problem, state.point, state.point + 8 * d, 1, 1, 1)  # one point, in one part
+    # A coordinate takes 8 bytes. There is one point, so this part is both the first and the last.
+    _evaluate(problem, state.point, state.point + 8 * d, 1, 1, 1)
     return buffer[d]
 
 
@@ -179,11 +182,15 @@ def _evaluate_rows(problem: Any, points: Any, begins: int, ends: int) -> Any:
 
 def _values_of_rows(problem: Any, x: Any) -> Any:
     """Implement `problem(x)` for a matrix with a point in each row."""
-    return _evaluate_rows(problem, _copied_rows(problem, x), 1, 1)
+    return _evaluate_rows(problem, _copied_rows(problem, x), 1, 1)  # the first and last part
 
 
 def _last_values_and_violations(problem: Any, values: Any) -> Any:
-    """Return a row for each point just evaluated: its value, then each constraint's violation."""
+    """Return a row for each point just evaluated: its value, then each constraint's violation.
+
+    `values` are the results of that evaluation. With constraints, the rows are instead a view of
+    the evaluator's own array, `state.verdicts`, which the next evaluation overwrites.
+    """
     state = _state(problem)
     if not state.constrained:
         return values.reshape(len(values), 1)
@@ -200,14 +207,14 @@ def _point_with_constraints(problem: Any, x: Any) -> Any:
 def _rows_with_constraints(problem: Any, x: Any) -> Any:
     """Implement `problem.with_constraints(x)` for a matrix: return values and violations.
 
-    The evaluator keeps the violations of only one block of points, so this goes block by block.
+    The evaluator keeps the violations of at most `block_size` points, so this works in blocks.
     """
     points, size = _copied_rows(problem, x), _state(problem).block_size
     values, violations = np.empty(len(points)), np.empty((0, 0))
     for first in range(0, len(points), size):
         begins, ends = int(first == 0), int(first + size >= len(points))
-        block = _evaluate_rows(problem, points[first : first + size], begins, ends)
-        rows = _last_values_and_violations(problem, block)
+        block_values = _evaluate_rows(problem, points[first : first + size], begins, ends)
+        rows = _last_values_and_violations(problem, block_values)
         if begins or violations.shape[1] != rows.shape[1] - 1:
             # The number of constraints is known only once the constraint function has succeeded.
             # Any earlier points failed, and get infinite violations.
@@ -254,7 +261,8 @@ def _budget(problem: Any) -> Any:
     """Return the implementation of `problem.budget`, given the Numba type of `problem`."""
     if problem.has_budget:
         return lambda problem: _state(problem).max_evaluations
-    # Typed as a number or None, so that both sides of `if problem.budget is None` compile.
+    # This always returns None, since `dimensions` is never 0. The unused 0 makes the type a number
+    # or None, so that both branches of a user's `if problem.budget is None` compile.
     return lambda problem: None if _state(problem).dimensions else 0
 
 
@@ -265,9 +273,9 @@ def _lower_call(context: Any, builder: Any, signature: Any, arguments: Any) -> A
         return context.compile_internal(builder, lambda p, x: p.__call__(x), signature, arguments)
     # Pass a contiguous float vector by address, which avoids reference counting on its array.
     x = context.make_array(point_type)(context, builder, arguments[1])
-    by_address = types.float64(problem_type, types.int64, types.int64)
+    address_signature = types.float64(problem_type, types.int64, types.int64)
     address_arguments = arguments[0], builder.ptrtoint(x.data, cgutils.intp_t), x.nitems
-    return context.compile_internal(builder, _value_at, by_address, address_arguments)
+    return context.compile_internal(builder, _value_at, address_signature, address_arguments)
 
 
 _add_method("__call__", _value_of_point, _values_of_rows)

@@ -1,14 +1,16 @@
-"""Give each component of our own code the identity under which it enters a trial's key (hash).
+"""Give each component of our own code an identity: the string that represents it in a trial's key.
+
+The key is the hash that identifies the stored result of a trial (one run of an algorithm).
 
 A component is an algorithm, a benchmark function, the adapter for another library (a *rival*), the
 code that runs trials (the *runner*), the code that drives a child process, or the search that tunes
-parameters. Its identity is normally its *logic fingerprint*: a hash of its source that ignores
-comments, annotations and error messages.
+parameters. A component's identity is normally its *logic fingerprint*: a hash of its source that
+ignores comments, annotations and error messages.
 
-`released.json` lists source that is known to give the same results as an earlier release, and such
-source keeps the earlier identity. So an upgrade recomputes nothing, while an edit in a checkout
-still reruns the trials it affects. `make vouch` renews the list, after checking that the earlier
-results are reproduced.
+`released.json` lists the fingerprints of components that are known to give the same results as in
+an earlier release. Such a component keeps its earlier identity. So an upgrade recomputes nothing,
+while an edit in a checkout still reruns the trials it affects. `make vouch` renews the list, after
+checking that the earlier results are reproduced.
 """
 
 import json
@@ -47,13 +49,14 @@ _OTHER_COMPONENTS = (
     *("swarmstudy.algorithms", "swarmstudy.functions", "swarmstudy.rivals"),
     *("swarmstudy.trial.child", "swarmstudy.trial.kinds.matlab", "swarmstudy.trial.kinds.program"),
 )
-# The entry modules of each component that drives a child process. Such a component covers only
-# these, `trial.child` and its .m files, since the runner covers the rest.
+# The entry modules of each component that drives a child process. Its fingerprint covers only
+# these, their imports from `trial.child`, and its MATLAB files. The runner covers the rest.
 _CHILD_MODULES = {
     "command": ("swarmstudy.trial.kinds.program",),
     "matlab": ("swarmstudy.trial.kinds.matlab", "swarmstudy.trial.child.matlab.function"),
 }
-# These count in the runner "own", but not in "built_in", which runs only built-in algorithms.
+# There are two runner components: "built_in" for trials of built-in algorithms, and "own" for the
+# others. These modules count only in "own".
 _NON_BUILT_IN_MODULES = (
     "swarmstudy.trial.by_name",
     "swarmstudy.trial.kinds.from_library",
@@ -100,9 +103,10 @@ def source_fingerprint(
     if kind == "rival":
         return fingerprint_of((f"swarmstudy.rivals.{name}", "swarmstudy.rivals._driver"))
     function = functions.lookup(name)
-    if function.kernel is None:  # the kernel is the Python function that computes its values
+    if function.kernel is None:  # another library computes the values
         return fingerprint_of(function.sources)
-    # Several kernels share a module. Leave out the others, so that edits to them do not count.
+    # A kernel is the code that computes one benchmark function's values. Leave out the other
+    # kernels in its module, so that edits to them do not count.
     kernel_module = function.kernel.__module__
     function_names = [*functions.names(), *functions.SUITES["engineering"]]
     others = frozenset((kernel_module, other) for other in function_names if other != name)
@@ -112,7 +116,7 @@ def source_fingerprint(
 
 
 def _child_fingerprint(read_statements: StatementReader, name: str) -> str:
-    """Return the fingerprint of the Python and .m code that drives one kind of child process."""
+    """Return the fingerprint of the Python and MATLAB code that drives the child `name`."""
     modules = _CHILD_MODULES[name]
     included_prefixes = ("swarmstudy.trial.child", *modules)
     python_fingerprint = fingerprint(
@@ -144,7 +148,8 @@ def _modules_fingerprint(
 def vouched_components() -> dict[str, list[str]]:
     """Return the contents of `released.json`, keyed by "kind name".
 
-    Each value is [logic fingerprint, identity, fingerprint including annotations and messages].
+    Each value is [logic fingerprint, identity, code fingerprint]. The code fingerprint also covers
+    annotations and error messages.
     """
     listed: dict[str, list[str]] = json.loads(RELEASED_FILE.read_bytes())
     return listed
@@ -154,12 +159,13 @@ def vouched_components() -> dict[str, list[str]]:
 def identity(kind: str, name: str) -> str:
     """Return the string that represents the component in keys.
 
-    That is its released identity if its logic is unchanged, or else its current logic fingerprint.
+    That is the identity in `released.json` if the component's logic is as listed there, or else its
+    current logic fingerprint.
     """
     released_logic, released_identity, released_code = vouched_components().get(
         f"{kind} {name}", ("", "", "")
     )
-    # The logic fingerprint would add a second to a first run, so skip it if the code is unedited.
+    # Try the cheaper code fingerprint first: logic fingerprints add a second to a first run.
     if source_fingerprint(kind, name, code_fingerprints) == released_code:
         return released_identity
     current_logic = source_fingerprint(kind, name)

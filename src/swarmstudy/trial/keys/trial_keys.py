@@ -1,5 +1,7 @@
 """Compute a trial's key: a hash of the code that it runs, its settings and its seed.
 
+A trial is one run of an algorithm on a problem with one seed. A fingerprint is a hash of code.
+
 A stored trial is reused for as long as its key is unchanged, so keys are computed exactly as in
 release 0.1.0. A setting added since then is hashed only if it differs from its default, and
 `released.identity` gives unchanged built-in code the same string as in earlier releases.
@@ -44,7 +46,7 @@ def _function_fingerprint(code: Code) -> str:
 
 
 def code_fingerprint(settings: TrialSettings) -> str:
-    """Return a hash of all the code that a trial runs: ours, the algorithm and the functions."""
+    """Return a hash of a trial's code: swarmstudy's runner, the algorithm and the functions."""
     kind = kind_of(settings.algorithm.type)
     return checksum_of_strings(
         released.identity("runner", kind.runner),
@@ -68,15 +70,16 @@ def _fields_for_key(settings: ProblemSettings | Recording) -> dict[str, Any]:
 
 
 def is_built_in(problem: ProblemSettings) -> bool:
-    """Return whether the function and any constraints are all built in, and so not editable."""
+    """Return whether the objective and any constraint functions are all built in."""
     return all(isinstance(code, str) for code in problem.codes)
 
 
 def algorithm_data_files(settings: TrialSettings) -> tuple[DataFile, ...]:
     """Return the data files that only the algorithm, and not the problem, can have read.
 
-    A built-in problem reads none of them. A user's problem may read any, except those on the
-    command line of an algorithm that is an external program.
+    If the problem is built in, that is all of the trial's data files. A user's problem might read
+    any file, so then it is only those on the algorithm's command line, if the algorithm is an
+    external program.
     """
     if is_built_in(settings.problem):
         return settings.data
@@ -100,7 +103,9 @@ def problem_key(settings: TrialSettings) -> str:
 def _settings_text(settings: TrialSettings, algorithm_name: str, parameters: Values) -> str:
     """Return the settings as JSON for hashing, with this algorithm name and these parameters.
 
-    `samples_seed` is left to `_with_seed`, and `interim_counts` is not part of the key.
+    Two recording options are left out. `samples_seed` affects only one seed's trial, so
+    `_with_seed` hashes it. `interim_counts` (the evaluation counts at which runs are also compared)
+    is not hashed, since a stored trial may already have its results at those counts.
     """
     parts = [
         algorithm_name,
@@ -135,16 +140,21 @@ def trial_key(settings: TrialSettings, seed: int) -> str:
 
 
 def key_of_other_version(settings: TrialSettings, trial: StoredTrial, parameters: Values) -> str:
-    """Return the key for these settings and parameters, but the stored trial's code and seed.
+    """Return the key that the stored trial would have with these settings and algorithm parameters.
 
-    If that equals the stored key, the trial had these settings, whichever code it ran.
+    The algorithm name, code fingerprint and seed come from the trial. So if the result equals its
+    stored key, the trial ran with these settings and parameters, even if the code has since
+    changed.
     """
     text = _settings_text(settings, trial["type"], parameters)
     return _with_seed(checksum_of_strings(trial["fingerprint"], text), settings, trial["seed"])
 
 
 def _with_seed(settings_hash: str, settings: TrialSettings, seed: int) -> str:
-    """Return a trial's key from its settings' hash, its seed and whether it stores its points."""
+    """Return a trial's key, given the hash of its settings and its seed.
+
+    The key also covers whether this is `samples_seed`, whose trial stores the points it evaluates.
+    """
     return checksum_of_strings(
         settings_hash, str(seed), str(seed == settings.recording.samples_seed)
     )

@@ -36,7 +36,10 @@ def installed_version(distribution: str) -> str:
 
 
 def versions_for(problem: ProblemSettings) -> dict[str, str]:
-    """Return, by name, the versions of Python, our core libraries and what the problem needs."""
+    """Return, by name, the versions of Python, swarmstudy and the libraries always recorded.
+
+    If the problem needs an optional package, MATLAB or Octave, include that version too.
+    """
     distributions = list(_ALWAYS_RECORDED)
     # A built-in function's `extra` names the optional package that it comes from, if any.
     if problem.built_in and problem.built_in.extra and uses_package(problem.built_in):
@@ -53,7 +56,8 @@ def versions_for(problem: ProblemSettings) -> dict[str, str]:
 def library_versions(user_code: Sequence[Plugin]) -> dict[str, str]:
     """Return, by name, the versions of libraries that the user's code imported in this process.
 
-    A library that swarmstudy itself depends on counts only if that code imports it explicitly.
+    A library that swarmstudy itself depends on counts only if the user's code imports it directly.
+    The libraries in `_ALWAYS_RECORDED` are left out.
     """
     if not user_code:
         return {}
@@ -61,7 +65,7 @@ def library_versions(user_code: Sequence[Plugin]) -> dict[str, str]:
     imports = (statement for file in files for statement in outline(file).imports)
     # A statement with leading dots is a relative import, and so names no library.
     named_modules = {statement.module for statement in imports if not statement.dots}
-    named_modules |= {
+    named_modules |= {  # a plugin may refer to a module's name instead of a file
         source
         for source, _ in map(plugins.split_reference, user_code)
         if not plugins.is_python_file(source)
@@ -77,9 +81,9 @@ def library_versions(user_code: Sequence[Plugin]) -> dict[str, str]:
 
 
 def _third_party_names(modules: Iterable[str]) -> set[str]:
-    """Return the top-level names of those modules that are imported and may be third-party.
+    """Return the modules' top-level packages that are already imported and may be third-party.
 
-    The standard library, swarmstudy and the libraries that are always recorded are left out.
+    The standard library, swarmstudy and the libraries in `_ALWAYS_RECORDED` are left out.
     """
     names = {module.partition(".")[0] for module in modules} & sys.modules.keys()
     names -= {*sys.stdlib_module_names, *_ALWAYS_RECORDED, "swarmstudy"}
@@ -99,7 +103,7 @@ def _may_be_installed(module: object) -> bool:
 
 @cache
 def _distribution_index() -> tuple[dict[str, list[str]], list[str]]:
-    """Return the distributions that provide each module, and those that swarmstudy depends on.
+    """Return the distributions that provide each module, and swarmstudy with its dependencies.
 
     Finding these is slow, so the result is cached on disk until a package is installed or removed.
     """
@@ -124,8 +128,9 @@ def normalised(distribution: str) -> str:
 
 def with_requirements(distributions: Iterable[str]) -> set[str]:
     """Return those of the distributions that are installed, with their transitive dependencies."""
-    from packaging.requirements import InvalidRequirement, Requirement  # lazy: few jobs need it
+    from packaging.requirements import InvalidRequirement, Requirement  # lazy: seldom needed
 
+    # Both hold pairs of a distribution's name and one of its optional extras, or "" for no extra.
     visited, pending = set(), [(normalised(name), "") for name in distributions]
     while pending:
         name, extra = name_and_extra = pending.pop()

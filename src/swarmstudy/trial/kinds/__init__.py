@@ -25,5 +25,8 @@ _KINDS: dict[type, Callable[[Any], Kind]] = {
 
 
 def kind_of(code: Code) -> Kind:
-    """Return the Kind that wraps an algorithm's code. Code of an unlisted type is a callable."""
+    """Return the `Kind` that wraps an algorithm's code, such as a built-in's name or a file.
+
+    Code whose type is not in `_KINDS` is taken to be a Python callable.
+    """
     return _KINDS.get(type(code), OwnCallable)(code)

@@ -37,7 +37,7 @@ class BuiltIn(Kind):
         self.unspent_budget_advice = "Give it `restarts`." if can_restart else ""
 
     def accepted_parameters(self) -> dict[str, bool]:
-        """Return the names of its parameters, each marked as not required."""
+        """Return the names of the algorithm's parameters, each mapped to False (not required)."""
         return dict.fromkeys(self._parameter_class.settable(), False)
 
     def declared_parameters(self) -> Mapping[str, Parameter]:
@@ -47,33 +47,42 @@ class BuiltIn(Kind):
     def parameters_with(
         self, changes: Values, from_entry: Values, current: Values, dimensions: int
     ) -> Values:
-        """Return all parameter values: `changes`, then those in `from_entry`, then the defaults.
+        """Return every parameter's value: from `changes`, else `from_entry`, else its default.
 
-        `from_entry` holds the values that the study file sets. `current` is ignored, since its
-        defaults may depend on a value that has changed.
+        `from_entry` holds the values that the study file sets. `current` (all values before the
+        changes) is ignored, since the defaults in it may depend on a value that has changed.
         """
         resolved: Values = self._parameter_class.resolve({**from_entry, **changes}, dimensions)
         return resolved
 
     def fingerprint(self) -> str:
+        """Return a hash that changes whenever the algorithm's results may have changed."""
         return released.identity("algorithm", self._name)
 
     def parameters_for_key(self, parameters: Values) -> dict[str, Any]:
-        """Return those of the parameters that go into the trial's key (its hash)."""
+        """Return the parameters that go into the trial's key, the hash that identifies its result.
+
+        A parameter added in a later release is left out at its default, so older results stay
+        valid.
+        """
         return dict(self._parameter_class.identifying(dict(parameters)))
 
     def implementation(self, versions: Mapping[str, str]) -> str:
-        """Return a few words for a paper's table that say whose implementation it is."""
+        """Return a few words for a paper's table that credit the implementation to swarmstudy."""
         return f"swarmstudy ({self._name.replace('_', ' ')})"
 
     def preload(self) -> None:
-        """Cache its fingerprint and load its compiled code, before jobs are forked."""
+        """Cache the algorithm's fingerprint and load its compiled code, before jobs are forked."""
         self.fingerprint()
         _compiled_search(self._name)
         _evaluator_address()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Return a function that runs the compiled search on the trial's state in `host`."""
+        """Return a function that runs the compiled search.
+
+        `host` holds the trial's state and its random generator, so `seed` is not used. The compiled
+        evaluator's address is stored in that state.
+        """
         search, parameters = _compiled_search(self._name), settings.algorithm.parameters
         numbers = (
             p.as_number(parameters[name]) for name, p in self._parameter_class.fields().items()
@@ -101,6 +110,6 @@ def _compiled_search(name: str) -> Callable[..., int]:
     """Load the algorithm's compiled code, and return its `search` function.
 
     `search` takes three addresses: of the problem's state, the random generator and the parameters.
-    It returns non-zero if it raised an exception, which is also how a stop rule ends it.
+    It returns non-zero if it raised an exception. A stop rule also ends the search by raising one.
     """
     return library.load(algorithm_source(algorithms.load(name))).function("search", 3)

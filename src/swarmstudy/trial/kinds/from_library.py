@@ -32,19 +32,19 @@ class FromLibrary(Kind):
         self._distribution = self._adapter.LIBRARY.distribution
         self.restarts = rival.restarts
         self.bibliography_keywords = f"algorithm:{rival}", f"library:{rival.library}"
-        # The name of the iteration-count parameter, if the study sets that to a fixed number. Only
-        # then is the algorithm not restarted when it ends with budget left.
+        # Restarts are off only if the study fixes the number of iterations. In that case,
+        # `fixed_schedule` is the name of the parameter that sets this number.
         self.fixed_schedule = None if rival.restarts else self._adapter.LIBRARY.schedule_parameter
 
     def accepted_parameters(self) -> dict[str, bool]:
-        """Return the names of its parameters, each marked as not required."""
+        """Return the names of the algorithm's parameters, each marked as not required."""
         return dict.fromkeys(self.defaults(), False)
 
     def defaults(self) -> dict[str, Any]:
         return dict(self._adapter.defaults(self._rival.name))
 
     def stated_defaults(self) -> dict[str, Any]:
-        """Return the defaults to print in a paper, some of which the adapter puts into words."""
+        """Return the defaults to print in a paper, with any computed ones described in words."""
         return self.defaults() | self._adapter.LIBRARY.reported_defaults(self._rival.name)
 
     def fingerprint(self) -> str:
@@ -64,7 +64,7 @@ class FromLibrary(Kind):
         return dict(self._adapter.LIBRARY.units)
 
     def implementation(self, versions: Mapping[str, str]) -> str:
-        """Return its library, version and name, for a paper's table."""
+        """Return the library, its version and the algorithm's name, for a paper's table."""
         name = self._rival.name.replace("_", " ")
         return f"{self._distribution} {versions[self._distribution]} ({name})"
 
@@ -74,7 +74,7 @@ class FromLibrary(Kind):
         self._adapter.names()  # imports the library
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Return a function that runs the search, and reports any crash as a LibraryError."""
+        """Return a function that runs the search, turning a library crash into LibraryError."""
         problem = problem_handle.ProblemHandle(host, settings)
         name, parameters = self._rival.name, dict(settings.algorithm.parameters)
         search = _driver.prepare(self._adapter, name, problem, seed, parameters, self.restarts)
@@ -85,8 +85,8 @@ class FromLibrary(Kind):
             except MemoryError:
                 raise  # a retry of the job may get more memory
             except Exception as error:
-                # The library is at fault, since an error in the objective is not raised here but
-                # by `run_algorithm`, once the search has ended.
+                # Blame the library. If the objective failed instead, `run_algorithm` discards this
+                # error and raises the objective's.
                 explained = LibraryError(self._crash_message(error, settings.problem.constrained))
                 raise explained.with_traceback(error.__traceback__) from error
 

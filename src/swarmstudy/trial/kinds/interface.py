@@ -1,7 +1,8 @@
 """The interface shared by all kinds of algorithm: built in, from a library, or the user's.
 
 An algorithm's *entry* is its section of the study file, which sets its parameters. A parameter that
-is not an argument of the code can still set a variable inside it, which is an *override*.
+is not an argument of the code can replace the definition of a variable or function in the code;
+this is an *override*. A trial's *key* is a hash of its settings and code.
 """
 
 from collections.abc import Callable, Mapping
@@ -26,11 +27,14 @@ Search = Callable[[], None]  # runs one trial's search to its end
 class Kind:
     """An algorithm's code, with methods to describe it, fingerprint it and run it.
 
-    The base implementations suit an algorithm that evaluates points by calling `problem`, the
-    object that wraps the objective function, as a user's algorithm does.
+    Throughout this class, "it" is the algorithm. The base implementations suit an algorithm that,
+    like a user's, evaluates points by calling `problem`, the object that wraps the objective
+    function.
     """
 
-    runner = "own"  # which fingerprint of our trial-running code is in its key: this or "built_in"
+    # Which fingerprint of swarmstudy's trial-running code goes into its trials' keys: "built_in"
+    # for built-in algorithms, and "own" for all others.
+    runner = "own"
     # If False, it is compiled code that calls the evaluator directly and counts its own iterations.
     calls_problem = True
     restarts = False  # whether it is restarted if it ends with budget left
@@ -40,8 +44,8 @@ class Kind:
     bibliography_keywords: tuple[str, ...] = ()  # those of its papers in bibliography.bib
     # What to advise the user if its runs end with budget left.
     unspent_budget_advice = f"Set its count of iterations to {FIT_BUDGET}, with no other stop rule."
-    # The name of its iteration-count parameter, if the study sets that to a number instead of
-    # having it fitted to the budget with `fit_budget`.
+    # The name of its iteration-count parameter, if the study sets that to a number instead of to
+    # `fit_budget`, which would fit the count to the budget.
     fixed_schedule: str | None = None
     # The budget, in evaluations per dimension, for which its authors chose its defaults, if known.
     designed_budget: int | None = None
@@ -53,7 +57,7 @@ class Kind:
     # For reading a study.
 
     def accepted_parameters(self) -> dict[str, bool] | None:
-        """Return, by parameter name, whether it is required. Return None if any name is allowed."""
+        """Return, by name, whether each parameter is required; or None if any name is allowed."""
         raise NotImplementedError
 
     def code_names(self) -> CodeNames:
@@ -61,22 +65,26 @@ class Kind:
         return CodeNames()
 
     def overrides(self, parameters: Values) -> list[Override]:
-        """Return the places in its code where the parameters that are not arguments are set.
+        """Return the definitions in its code that are replaced by parameters other than arguments.
 
-        Raise ArgumentError if one of them matches nothing in the code.
+        Raise ArgumentError if such a parameter matches nothing in the code.
         """
         return []
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it is a Python script or class, or has overrides."""
+        """Return whether its code cannot simply be called as a function, and has to be adapted.
+
+        This is so for a Python script, a class whose method we call, and any code with overrides.
+        """
         return False
 
     def filled_arguments(self, parameters: Values) -> Values | None:
-        """Return the value for each argument, if it is certain to be called by argument name.
+        """Return the parameters plus placeholders for its other arguments, for a call by name.
 
         In such a call, an argument like `lb` is recognised by its name and gets a placeholder like
-        "problem.lower". Return None if it may be called as `f(problem, rng)`, and raise
-        ArgumentError if a required argument cannot be filled.
+        "problem.lower". Return None unless it is certain that the algorithm must be called this
+        way, and not as `f(problem, rng)`. Raise ArgumentError if a required argument cannot be
+        filled.
         """
         return None
 
@@ -109,18 +117,18 @@ class Kind:
         """
         return with_changes(current, changes)
 
-    # For a trial's key and file, and for the methods paragraph.
+    # For a trial's key and file, and for the report's description of the methods.
 
     def fingerprint(self) -> str:
         """Return a hash that changes whenever its code does."""
         raise NotImplementedError
 
     def sources(self) -> dict[str, bytes]:
-        """Return the contents of the user's source files, keyed by relative paths with no ".."."""
+        """Return the contents of the user's source files, keyed by relative paths without `..`."""
         return {}
 
     def parameters_for_key(self, parameters: Values) -> dict[str, Any]:
-        """Return those of the parameters that go into the trial's key (its hash)."""
+        """Return those of the parameters that go into the trial's key."""
         return dict(parameters)
 
     def versions(self) -> dict[str, str]:
@@ -172,14 +180,14 @@ class Kind:
         return {}
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        """Return the calling conventions to try on a dummy objective, in order of preference.
+        """Return its settings for each calling convention to try on a dummy objective, best first.
 
         The list is empty if there is no doubt about how to call it.
         """
         return []
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
-        """Return a function that runs one trial's search, on the state that `host` holds.
+        """Return a function that runs one trial's search, using the trial's memory in `host`.
 
         Any importing and compiling belongs here, since only the returned function is timed.
         """

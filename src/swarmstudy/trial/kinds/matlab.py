@@ -1,8 +1,8 @@
 """Describe the user's algorithm in a `.m` file, and run it in Octave or MATLAB.
 
 Arguments such as `fobj`, `lb` and `ub` are recognised by their names. A parameter in the study file
-that is not an argument is an *override*, which sets a variable inside the code. The code sends its
-points to Python to be evaluated. `interface.Kind` documents the public methods.
+that is not an argument is an *override*, which replaces a variable or function inside the code. The
+code sends its points to Python to be evaluated. `interface.Kind` documents the public methods.
 """
 
 from collections.abc import Mapping
@@ -38,9 +38,9 @@ from swarmstudy.trial.settings import (
     flattened,
 )
 
-# The formats in which to try passing the bounds, in order.
+# The formats to try for each bound, in order: a row vector, a scalar or a column vector.
 _BOUNDS_FORMATS: tuple[BoundsAs, ...] = ("row", "number", "column")
-# Code that uses one of these can detect that its last arguments were left out.
+# Code that calls one of these MATLAB functions can detect that its last arguments were left out.
 _ARGUMENT_CHECKS = {"nargin", "exist"}
 
 
@@ -51,11 +51,12 @@ class InMatlab(Kind):
         super().__init__(file)
         self._file, self._header = file, source.header(file.sources[0].text)
         self._inputs = self._header.inputs if self._header else ()
-        self.has_known_defaults = bool(self._inputs)  # or else its settings are hard-coded
+        # Code without arguments has hard-coded settings, whose values we do not know.
+        self.has_known_defaults = bool(self._inputs)
         self.starts_slowly = file.interpreter == "matlab"
 
     def accepted_parameters(self) -> dict[str, bool]:
-        """Return the names of the function's arguments, each marked as not required."""
+        """Return the argument names, except an unused `~`, each marked as not required."""
         return {name: False for name in self._inputs if name != "~"}
 
     def code_names(self) -> CodeNames:
@@ -63,7 +64,7 @@ class InMatlab(Kind):
         return names.code_names(self._file)
 
     def overrides(self, parameters: Values) -> list[Override]:
-        """Return the places in the code where the parameters that are not arguments are set."""
+        """Return the definitions in the code that parameters other than arguments replace."""
         non_arguments = {
             name: value for name, value in parameters.items() if name not in self._inputs
         }
@@ -76,7 +77,7 @@ class InMatlab(Kind):
     def filled_arguments(self, parameters: Values) -> Values:
         """Return the parameters plus placeholders, such as "problem.lower", for other arguments.
 
-        Raise ArgumentError, with a suggested entry for the study file, if one cannot be filled.
+        Raise ArgumentError, with suggested study-file text, if a required argument has no value.
         """
         self.overrides(parameters)  # raises if a parameter matches nothing in the code
         location = f"{self._file}, line {self._header.line}" if self._header else str(self._file)
@@ -93,8 +94,8 @@ class InMatlab(Kind):
         """Return, for each argument in order, whether it is required.
 
         Arguments are positional, so only the last ones can be left out. `varargin` is always
-        optional. If the code checks how many arguments it got, so is every argument after the last
-        that we can fill.
+        optional. If the code checks which arguments it got, then all those after the last one that
+        has a parameter or a placeholder are optional too.
         """
         inputs = list(self.accepted_parameters())
         required_count = len(inputs) - 1 if inputs[-1:] == ["varargin"] else len(inputs)
@@ -129,7 +130,10 @@ class InMatlab(Kind):
         return f"the MATLAB code {self._file}, run in {name} {versions[name]}{seeding}"
 
     def remarks(self, parameters: Values) -> list[str]:
-        """Return a note on each function that our objective replaces, if it has several outputs."""
+        """Return a note for each replaced function from which the code takes several outputs.
+
+        Such a function is replaced by the study's objective, which has only one output.
+        """
         return [
             f"The first output of {name} is the value, and any others are 0."
             for name in sorted(names.replaced_functions(self.overrides(parameters)))
@@ -160,16 +164,16 @@ class InMatlab(Kind):
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         """Start a session in the interpreter, and return a function that runs the search in it.
 
-        The session is closed by `host.cleanup`, so neither its start nor its end is timed.
+        The session is closed by `host.cleanup`, so neither starting nor closing it is timed.
         """
         problem, algorithm = problem_handle.handle_for(host, settings), settings.algorithm
         form, overrides = algorithm.form, self.overrides(algorithm.parameters)
         assert form
         if self._file.interpreter == "matlab":
             # MATLAB takes only 32-bit seeds. Larger ones are used only in parameter tuning, and
-            # are chosen so that their remainders are far from a study's usual seeds.
+            # are chosen so that, modulo 2**32, they are far from a study's usual seeds.
             seed %= 2**32
-        values = arguments.substitute_placeholders(
+        parameters = arguments.substitute_placeholders(
             algorithm.parameters, form, problem, seed, ObjectivePlaceholder()
         )
         job = {
@@ -177,8 +181,8 @@ class InMatlab(Kind):
             "seed": seed,
             "dimensions": problem.dimensions,
             "points_in_columns": form.points == "columns",
-            "arguments": self._positional_arguments(values),
-            "values": tuple(flattened(values)[override.key] for override in overrides),
+            "arguments": self._positional_arguments(parameters),
+            "values": tuple(flattened(parameters)[override.key] for override in overrides),
         }
         session = Session(self._file, job, overrides)
         host.cleanup.callback(session.close)
@@ -207,11 +211,12 @@ class InMatlab(Kind):
 
 
 def _answer_requests(session: Session, form: Form, problem: ProblemHandle) -> None:
-    """Evaluate the points that the MATLAB code sends and reply, until the code returns."""
+    """Reply to the points that the MATLAB code sends with their values, until the code returns."""
     transposed = session.receive()
     while transposed is not None:
         if transposed.shape == (1, problem.dimensions):
-            transposed = session.receive(answer_with=problem.__call__)  # a bound method is faster
+            # One point, as a column vector. The bound method is faster to call than `problem`.
+            transposed = session.receive(answer_with=problem.__call__)
         else:
             points = _as_point_rows(transposed, session, form, problem.dimensions)
             session.send(problem(points).tobytes())

@@ -1,11 +1,14 @@
 """Describe and run the user's algorithm in Python: a function (perhaps jitted), class or script.
 
-The code is called in one of two ways. A call as `f(problem, rng, ...)` is preferred if the
-signature allows it, whatever the arguments are named. Otherwise it is called *by name*: arguments
-such as `fobj`, `lb` and `ub` are recognised by their names. A parameter in the study file that is
-not an argument is an *override*, which sets a variable inside the code. Code is *adapted* if it is
-a script, a class whose method we call, or has overrides. The base class, `interface.Kind`,
-documents the public methods.
+A parameter in the study file that is not an argument of the code is an *override*, which sets a
+variable inside the code. Code is *adapted* if it has overrides, or is a script or a class whose
+method we call.
+
+Code that is not adapted is preferably called as `f(problem, rng, ...)` if its signature allows
+that, whatever the arguments are named. Other code is called *by name*: arguments such as `fobj`,
+`lb` and `ub` are recognised by their names, and get *placeholders* such as "problem.lower", which
+each trial replaces with real values. The base class, `interface.Kind`, documents the public
+methods.
 """
 
 import copy
@@ -69,7 +72,10 @@ class _OwnPython(Kind):
     """The logic shared by Python code in a file and by a callable that is passed in directly."""
 
     def _known_signature(self) -> inspect.Signature | None:
-        """Return the signature if it can be found without running the user's code, or else None."""
+        """Return the code's signature, or None if it is not known.
+
+        This never imports the user's file.
+        """
         raise NotImplementedError
 
     def _location(self) -> str:
@@ -78,7 +84,7 @@ class _OwnPython(Kind):
 
     @property
     def has_known_defaults(self) -> bool:  # type: ignore[override]
-        """Return whether its signature is known, and has parameters but no `**kwargs`."""
+        """Return whether the code's signature is known, and has parameters but no `**kwargs`."""
         signature = self._known_signature()
         return signature is not None and bool(signature.parameters) and not takes_kwargs(signature)
 
@@ -87,14 +93,14 @@ class _OwnPython(Kind):
         signature = self._known_signature()
         if signature is None or takes_kwargs(signature):
             return None
-        supplied_by_us = first_two_names(signature)
+        supplied_by_us = first_two_names(signature)  # these may get `problem` and `rng`
         return {
             p.name: p.default is p.empty and p.name not in supplied_by_us
             for p in settable_parameters(signature)
         }
 
     def overrides(self, parameters: Values) -> list[Override]:
-        """Return the places in the code where the parameters that are not arguments are set."""
+        """Return the place in the code that each override among the parameters sets."""
         signature = self._signature()
         _, non_arguments = split_keys(signature, parameters)
         argument_names = [p.name for p in settable_parameters(signature)] if signature else []
@@ -107,14 +113,15 @@ class _OwnPython(Kind):
     def _signature_to_call(self, parameters: Values) -> inspect.Signature | None:
         """Return the signature of the imported function, which may differ from the source's.
 
-        For adapted code, prefer the source's signature, since only a trial should import such code.
+        Adapted code should be imported only by a trial, so the source's signature is used for it if
+        there is one.
         """
         if self.is_adapted(parameters):
             return self._signature()
         return signature_of(self._load_callable())
 
     def _load_callable(self) -> Callable[..., Any]:
-        """Import and return the user's callable, to inspect. A class is wrapped as a function."""
+        """Import and return the user's callable for inspection. A class becomes a `ClassRun`."""
         return as_function(loading.load(self.code))
 
     def _class_run(self) -> ClassRun | None:
@@ -123,7 +130,7 @@ class _OwnPython(Kind):
         return loaded if isinstance(loaded, ClassRun) else None
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it is a class whose method we call, or has overrides."""
+        """Return whether the code is a class whose method we call, or has overrides."""
         run = self._class_run()
         if run and run.method:
             return True
@@ -135,14 +142,14 @@ class _OwnPython(Kind):
         return not self.is_adapted(parameters) and accepts_problem_and_rng(signature, parameters)
 
     def filled_arguments(self, parameters: Values) -> Values | None:
-        """Return the value for each argument if it must be called by name, or else None."""
+        """Return each argument's value if a call by name is certain, or else None."""
         signature = self._known_signature()
         if signature is None or self._may_get_problem_and_rng(signature, parameters):
             return None
         return self._fill_by_name(signature, parameters)
 
     def needs_dummy_run(self, parameters: Values) -> bool:
-        """Return whether it needs a run on a dummy objective to find out how to call it."""
+        """Return whether a run on a dummy objective is needed to find out how to call the code."""
         signature = self._known_signature()
         return (
             signature is None
@@ -151,10 +158,11 @@ class _OwnPython(Kind):
         )
 
     def _fill_by_name(self, signature: inspect.Signature, parameters: Values) -> Values | None:
-        """Return the parameters plus placeholders, such as "problem.lower", for other arguments.
+        """Return the parameters, plus placeholders for the arguments that they do not set.
 
-        Return None if nothing suggests a call by name. Raise ArgumentError, with a suggested entry
-        for the study file, if an argument cannot be filled.
+        Return None if nothing suggests a call by name. Raise ArgumentError if an override matches
+        nothing in the code, or if an argument cannot be filled. In the second case, the message
+        proposes an entry for the algorithm in the study file.
         """
 
         def propose(filled: Values, unfilled: list[str]) -> str:
@@ -163,7 +171,7 @@ class _OwnPython(Kind):
             )
             return f"{entry}\n{self.other_entry_points()}".rstrip()
 
-        self.overrides(parameters)  # raises if a parameter matches nothing in the code
+        self.overrides(parameters)  # called only to validate them
         if not should_fill_by_name(signature, parameters):
             return None
         return arguments.fill_arguments(
@@ -171,7 +179,7 @@ class _OwnPython(Kind):
         )
 
     def other_entry_points(self) -> str:
-        """Return advice on methods of the class that could run the search, or "" if none."""
+        """Return advice on which of a class's methods could run the search, or else ""."""
         if (run := self._class_run()) and (candidates := run.candidate_methods()):
             return ambiguous_method_message(run.__wrapped__, candidates)
         return ""
@@ -182,14 +190,15 @@ class _OwnPython(Kind):
         return f"{name.removesuffix(f'.{run.method}')}.{run.method}" if run and run.method else name
 
     def preload(self) -> None:
-        """Load the compiled evaluator, before jobs are forked."""
+        """Load the compiled library that evaluates points, before worker processes are forked."""
         problem_handle.load_evaluator_library()
 
     def ways_to_call(self, settings: TrialSettings) -> list[AlgorithmSettings]:
-        """Return the calling conventions to try on a dummy objective, or [] if none is in doubt.
+        """Return the algorithm's settings for each calling convention to try on a dummy objective.
 
-        The unchanged settings stand for `f(problem, rng, ...)`. They are tried alone if that is the
-        only convention, but the user may have meant another function or method of the code.
+        The unchanged settings stand for `f(problem, rng, ...)`. If that is the only possible
+        convention, the result is [], unless the user may have meant another function or method of
+        the code. The result is also [] if no convention is found.
         """
         unchanged = settings.algorithm
         if (signature := self._signature_to_call(unchanged.parameters)) is None:
@@ -206,13 +215,15 @@ class _OwnPython(Kind):
     ) -> list[AlgorithmSettings]:
         """Return the settings for a call by name, once for each format of the bounds to try.
 
-        Raise ArgumentError if code that is called in this way cannot run on the problem.
+        Return [] if nothing suggests such a call. Raise ArgumentError as `_fill_by_name` does, or
+        if code that is called by name cannot run on the problem.
         """
         parameters = self._fill_by_name(signature, settings.algorithm.parameters)
         if parameters is None:
             return []
         if reason := arguments.why_problem_unsuitable(settings, parameters):
             raise ArgumentError(f"{name_of(self.code)} cannot run here: the problem {reason}")
+        # "rows" means that a matrix passed to the objective has one point in each row.
         return [
             replace(settings.algorithm, parameters=parameters, form=Form(bounds, "rows"))
             for bounds in arguments.forms_to_try(parameters, _BOUNDS_FORMATS)
@@ -232,7 +243,7 @@ class _OwnPython(Kind):
         return self._uses_name("next_iteration", parameters)
 
     def may_read_budget(self, parameters: Values) -> bool:
-        """Return whether the code reads the budget or its progress, or is passed the budget."""
+        """Return whether the code is passed the budget, or may read it or the amount spent."""
         reads_budget = any(
             self._uses_name(n, parameters) for n in ("budget", "progress", "evaluations")
         )
@@ -247,16 +258,21 @@ class _OwnPython(Kind):
 def _bind_arguments(
     function: Callable[..., Any], algorithm: AlgorithmSettings, problem: ProblemHandle, seed: int
 ) -> Callable[[], Any]:
-    """Return the user's callable with one trial's arguments bound, compiled if it is jitted."""
+    """Return the user's callable with one trial's arguments bound, compiled if it is jitted.
+
+    The call is by name if `algorithm.form` is set, and otherwise `f(problem, rng, ...)`.
+    """
     function, rng = as_function(function), np.random.default_rng(seed)
     signature = signature_of(function)
     argument_values, _ = split_keys(signature, algorithm.parameters)
     positional, keywords = [problem, rng], copy.deepcopy(argument_values)
     if algorithm.form and signature:
+        # `problem` supplies the bounds and the budget, and is also the objective function.
         values = arguments.substitute_placeholders(keywords, algorithm.form, problem, seed, problem)
         positional, keywords = arguments_for(signature, values, rng)
     if not is_jitted(function):
         return partial(function, *positional, **keywords)
+    # "scaled" code gets the bounds 0 and 1, and its points are mapped to the real bounds.
     if algorithm.form and algorithm.form.bounds == "scaled":
         raise ArgumentError(_CANNOT_SCALE_MESSAGE)
     from swarmstudy.trial.jit.algorithm import compile_algorithm
@@ -265,9 +281,9 @@ def _bind_arguments(
 
 
 class OwnFile(_OwnPython):
-    """An algorithm in a Python file or module that the study file names.
+    """An algorithm in a Python file or module. A `Plugin` is the study file's reference to it.
 
-    Where possible its source is only parsed, and is not run until its trials are about to start.
+    Where possible the source is only parsed, and is not run until the trials are about to start.
     """
 
     def __init__(self, plugin: Plugin) -> None:
@@ -283,11 +299,11 @@ class OwnFile(_OwnPython):
         return plugins.signature_from_source(self._plugin)
 
     def _class_run(self) -> ClassRun | None:
-        """Return a class's wrapper, or None. Skip the import if the source shows it is no class."""
+        """Return a class's wrapper, or None. Code whose source shows a signature is not a class."""
         return None if self._written_signature else super()._class_run()
 
     def is_adapted(self, parameters: Values) -> bool:
-        """Return whether it is a script or a class whose method we call, or has overrides."""
+        """Return whether the code is a script or a class whose method we call, or has overrides."""
         return plugins.is_script(self._plugin) or super().is_adapted(parameters)
 
     def _location(self) -> str:
@@ -296,7 +312,7 @@ class OwnFile(_OwnPython):
         return f"{source}, line {definition.lineno}" if definition else str(self._plugin)
 
     def _load_callable(self) -> Callable[..., Any]:
-        """Return the callable to inspect. For a class, skip any example code in its file."""
+        """Import the callable for inspection. For a class, skip top-level code that calls it."""
         if plugins.names_class(self._plugin):
             return as_function(import_for_inspection(self._plugin, self.fingerprint()))
         return super()._load_callable()
@@ -316,8 +332,8 @@ class OwnFile(_OwnPython):
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         """Return a function that runs one trial's search.
 
-        A script, a class or code with overrides is imported afresh for the trial, and may be run in
-        a temporary folder.
+        Adapted code is imported afresh for the trial. The working directory may then be changed to
+        a temporary folder, until `host` cleans up.
         """
         algorithm = settings.algorithm
         if not self.is_adapted(algorithm.parameters):
@@ -332,7 +348,7 @@ class OwnFile(_OwnPython):
         host.cleanup.enter_context(in_temporary_folder(self._plugin, settings))
 
         def search() -> None:
-            """Import and run the code. The import may itself draw numbers and evaluate points."""
+            """Import and run the code. The import may use random numbers and evaluate points."""
             with freshly_imported(self._plugin, overrides, values) as function:
                 _bind_arguments(function, algorithm, problem, seed)()
 
@@ -352,7 +368,7 @@ class OwnFile(_OwnPython):
         return super().other_entry_points()
 
     def remarks(self, parameters: Values) -> list[str]:
-        """Return a sentence on the names removed in NumPy 2 that we restore for it, if any."""
+        """Return a sentence on the NumPy 1 names that we restore for the code, if it uses any."""
         removed = [f"np.{name}" for name in numpy_1.removed_names_used(self._plugin)]
         return [f"It gets NumPy 1's {join_names(removed)}."] if removed else []
 
@@ -361,7 +377,7 @@ class OwnFile(_OwnPython):
         return names.seeding_places(self._plugin) if self.is_adapted(parameters) else []
 
     def defaults(self) -> dict[str, Any]:
-        """Return the defaults that the source gives as literals, such as numbers or strings."""
+        """Return the argument defaults that the source gives as literals, such as numbers."""
         signature = self._known_signature()
         settable_arguments = settable_parameters(signature) if signature else []
         return {
@@ -388,5 +404,5 @@ class OwnCallable(_OwnPython):
         return None if inspect.Parameter.VAR_POSITIONAL in kinds else signature
 
     def fingerprint(self) -> str:
-        """Return the callable's name, which is enough because its trials are never stored."""
+        """Return the callable's name. No hash is needed, since these trials are never stored."""
         return name_of(self.code)

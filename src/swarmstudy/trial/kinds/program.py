@@ -41,7 +41,7 @@ class Program(Kind):
         """Return None, which means that any parameter name is allowed."""
 
     def fingerprint(self) -> str:
-        """Return the fingerprint of our side of the protocol.
+        """Return the fingerprint of swarmstudy's code for talking to a program.
 
         The program's own files are hashed separately, as data files of the trial.
         """
@@ -54,17 +54,17 @@ class Program(Kind):
         return {path_within(path, Path(folder)): path.read_bytes() for path in small_paths}
 
     def origin(self, versions: Mapping[str, str]) -> str:
-        """Return a phrase for a paper that names the command."""
+        """Return a phrase that names the command, for use in a paper."""
         return f"the program {self._command}"
 
     def preload(self) -> None:
-        """Load the compiled evaluator, before jobs are forked."""
+        """Load the compiled library that evaluates points, before worker processes are forked."""
         problem_handle.load_evaluator_library()
 
     def load_search(self, settings: TrialSettings, seed: int, host: Host) -> Search:
         """Return a function that runs the program once.
 
-        Raise ChildError if the program cannot be found.
+        Raise ChildError if the program cannot be found, or the parameters cannot be passed to it.
         """
         problem = problem_handle.ProblemHandle(host, settings)
         variables = _parameter_variables(self._command, settings.algorithm.parameters)
@@ -86,9 +86,10 @@ class Program(Kind):
 def _run_program(
     command: Command, program: str, variables: dict[str, str], problem: ProblemHandle, seed: int
 ) -> None:
-    """Start the program, send it the problem and the seed, and answer it until it ends.
+    """Start the program, send it the problem and the seed, and answer its requests until it ends.
 
-    Raise ChildError if it fails, or ends without evaluating a point.
+    `program` is the path of the command's executable, and `variables` are added to its environment.
+    Raise ChildError if the program fails, or ends without asking for the value of any point.
     """
     process = ChildProcess(f"`{command}`")
     with closing(process), closing(Channel(process, must_be_prompt=True)) as channel:
@@ -98,14 +99,18 @@ def _run_program(
         bounds = problem.lower, problem.upper, problem.start_lower, problem.start_upper
         channel.send(np.concatenate([header, *bounds]).tobytes())
         _answer_requests(process, channel, problem)
-        if process.status:
+        if process.status:  # a non-zero exit status
             raise process.exit_error()
         if not problem.evaluations:
             raise process.error("ended, but never asked for a value")
 
 
 def _parameter_variables(command: Command, parameters: Values) -> dict[str, str]:
-    """Return the environment variables that pass the parameters to the program."""
+    """Return the environment variables that pass the parameters to the program.
+
+    Values other than strings are written as JSON. On Windows, raise ChildError if two names differ
+    only in case.
+    """
     if IS_WINDOWS and len({name.upper() for name in parameters}) < len(parameters):
         raise ChildError(
             f"`{command}` has two parameters whose names differ only in case. Windows cannot tell "
@@ -121,12 +126,12 @@ def _answer_requests(process: ChildProcess, channel: Channel, problem: ProblemHa
     """Answer the program's requests until it ends.
 
     A request with points gets their values. An empty request marks a new iteration, and gets 1 if
-    the search may go on, or else 0.
+    the search may go on, or else 0. Raise ChildError if the points have the wrong length.
     """
     points = channel.receive()
     while points is not None:
         if points.shape == (1, problem.dimensions):
-            points = channel.answer_point(problem)
+            points = channel.answer_point(problem)  # a fast path, which returns the next request
             continue
         if not len(points):
             channel.send(NUMBER.pack(problem.next_iteration()))

@@ -44,8 +44,9 @@ def ambiguous_method_message(cls: type, candidates: list[str]) -> str:
 class ClassRun:
     """A callable that constructs a class and then calls the method that runs the search.
 
-    Its signature has the arguments of both. `method` is None or "__init__" if the constructor does
-    all the work. `is_named` is whether the study file names the method explicitly.
+    Its signature combines those of the constructor and `method`. `is_named` is whether the study
+    file names the method. `method` is "__init__" if the constructor is named as doing all the work,
+    and None if no method was named or chosen.
     """
 
     def __init__(self, cls: type, method: str | None, is_named: bool = True) -> None:
@@ -53,8 +54,9 @@ class ClassRun:
         self.method = None if method == CONSTRUCTOR else method
         self._constructor_parameters = list(inspect.signature(cls).parameters.values())
         self._method_parameters = _parameters(getattr(cls, self.method)) if self.method else []
-        # `_choose_search_method` skips methods that the constructor mentions, but may never call.
-        # So if it chose none, fall back on any with a usual name that needs no arguments.
+        # `_choose_search_method` skips the methods that the constructor mentions, although the
+        # constructor may never call them. So if no method was chosen, fall back on the first of
+        # USUAL_METHODS that needs no arguments.
         fallbacks = (
             name
             for name in USUAL_METHODS
@@ -69,10 +71,10 @@ class ClassRun:
         """Return the methods that could run the search, or [] if one was named or chosen."""
         if self._is_named or self._method_to_call:
             return []
-        others = (
+        names = (
             name for name in uncalled_methods(self.__wrapped__) if not _REPORTING_PREFIX.match(name)
         )
-        return [name for name in others if _can_fill_arguments(getattr(self.__wrapped__, name))]
+        return [name for name in names if _can_fill_arguments(getattr(self.__wrapped__, name))]
 
     def __call__(self, *positional: Any, **keywords: Any) -> None:
         """Construct the class and call the method, giving each the keywords that it declares.
@@ -87,9 +89,9 @@ class ClassRun:
         for_method = keywords_for(self._method_parameters)
         takes_kwargs = any(p.kind == p.VAR_KEYWORD for p in self._constructor_parameters)
         declared = for_constructor | for_method
-        rest = {name: value for name, value in keywords.items() if name not in declared}
-        (for_constructor if takes_kwargs else for_method).update(rest)
-        # The constructor may call the method itself, in which case it must not run again.
+        undeclared = {name: value for name, value in keywords.items() if name not in declared}
+        (for_constructor if takes_kwargs else for_method).update(undeclared)
+        # Unless the study file names the method, skip it if the constructor has already called it.
         watched = None if self._is_named else self._method_to_call
         with _record_calls(self.__wrapped__, watched) as calls:
             instance = self.__wrapped__(*positional, **for_constructor)
@@ -99,7 +101,7 @@ class ClassRun:
 
 @contextmanager
 def _record_calls(cls: type, method: str | None) -> Iterator[list[None]]:
-    """Patch a method for the block, and yield a list that gains one item for each call of it.
+    """Patch a method within the `with` block, and yield a list that gains an item for each call.
 
     If `method` is None, the list stays empty.
     """
@@ -128,7 +130,10 @@ def _parameters(method: Callable[..., Any]) -> list[Parameter]:
 
 
 def _combined_signature(of_constructor: list[Parameter], of_method: list[Parameter]) -> Signature:
-    """Return a signature with the constructor's parameters, then the method's as keyword-only."""
+    """Return a signature with the constructor's parameters, then the method's as keyword-only.
+
+    A name that both have appears once. The method's `*args` is dropped, and one `**kwargs` is kept.
+    """
     by_name = {p.name: p for p in of_constructor if p.kind != p.VAR_KEYWORD}
     for parameter in (p for p in of_method if p.kind not in _VARIADIC):
         if (
@@ -161,9 +166,9 @@ def as_function(algorithm: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _choose_search_method(cls: type) -> str | None:
-    """Choose the method that runs the search by its name, or return None if no name fits.
+    """Return the name of the method that runs the search, or None if none of USUAL_METHODS fits.
 
-    Methods that the constructor uses are skipped. Raise PluginError if the choice is ambiguous.
+    Methods that the constructor mentions are skipped. Raise PluginError if the choice is ambiguous.
     """
     methods, used_by_constructor = _methods(cls), _names_used(cls, CONSTRUCTOR)
     candidates = [
@@ -175,7 +180,7 @@ def _choose_search_method(cls: type) -> str | None:
     candidates = [name for name in candidates if not _is_alias(name, methods[name])] or candidates
     if not candidates:
         return None
-    # Another candidate is no alternative if the first uses it, as it is then only a step.
+    # A later candidate that the first one uses is only a step of the search, not an alternative.
     alternatives = [name for name in candidates[1:] if name not in _names_used(cls, candidates[0])]
     if candidates[0] not in SEARCH_METHODS:  # it may itself be a step of another method
         alternatives += [n for n in uncalled_methods(cls) if candidates[0] in _names_used(cls, n)]
@@ -204,12 +209,15 @@ def _can_fill_arguments(method: FunctionType) -> bool:
 
 
 def _is_alias(name: str, method: FunctionType) -> bool:
-    """Return whether a method is another under a second name, or takes only `*args, **kwargs`."""
+    """Return whether the method was defined under another name, or takes only `*args, **kwargs`."""
     return method.__name__ != name or tuple(p.kind for p in _parameters(method)) == _VARIADIC
 
 
 def uncalled_methods(cls: type) -> list[str]:
-    """Return the public methods that neither the constructor nor another public method uses."""
+    """Return the public methods that neither the constructor nor another public method uses.
+
+    `__call__` counts as public.
+    """
     public = [name for name in _methods(cls) if not name.startswith("_") or name == "__call__"]
     used_by_callers = [_names_used(cls, caller) - {caller} for caller in (CONSTRUCTOR, *public)]
     return [name for name in public if not any(name in used for used in used_by_callers)]

@@ -1,7 +1,7 @@
 """Run an algorithm outside any trial, on a cheap dummy objective in place of the real function.
 
-The algorithm sees the trial's box (its lower and upper bounds) and stop rules, so it acts as it
-would in the trial. These runs show how the user's code must be called and what it costs.
+The algorithm sees the trial's bounds and its stop rules (except the error target), so it acts as it
+would in the trial. These dummy runs show how the user's code must be called and what it costs.
 """
 
 import math
@@ -31,7 +31,7 @@ _seed_shift = 0
 
 
 class _DummyRunOver(BaseException):
-    """Raised by the dummy objective to end a run, without a stop rule that the code could see."""
+    """Raised by the dummy objective to end a run at a limit that the algorithm does not know of."""
 
 
 @dataclass
@@ -39,7 +39,8 @@ class DummyRun:
     """The outcome of one run on the dummy objective."""
 
     evaluations: int = 0
-    host: Host | None = None  # the evaluator's state; None if the run failed or was cut off
+    # The evaluator's final state. None if the run failed or reached a limit of `run_on_dummy`.
+    host: Host | None = None
     error: BaseException | None = None
 
     @property
@@ -59,7 +60,8 @@ def run_on_dummy(
     """Run the algorithm until it ends or fails, or has used `evaluations` or `seconds`.
 
     `watch` is called with each batch of points and their values. `objective` defaults to an
-    off-centre quadratic bowl. An error in the algorithm is returned in the result, not raised.
+    off-centre quadratic bowl. An error in the algorithm is returned in the result, not raised. The
+    seed is increased by the amount given to `shift_seeds`.
     """
     run, deadline = DummyRun(), math.inf
     lower, upper = np.array(settings.problem.start_lower), np.array(settings.problem.start_upper)
@@ -90,29 +92,33 @@ def run_on_dummy(
 def _with_objective(settings: TrialSettings, objective: Any) -> TrialSettings:
     """Return the settings with `objective` as the function, no error target and no recording.
 
-    A constrained problem gets one constraint that is always met.
+    Of the real problem, only the dimensions, bounds and start range are kept. A constrained problem
+    gets one constraint that is always met.
     """
 
     def always_met(points: Matrix) -> Matrix:
         return -np.ones((len(points), 1))
 
     real = settings.problem
-    box = real.dimensions, real.lower, real.upper, real.start_lower, real.start_upper
+    search_space = real.dimensions, real.lower, real.upper, real.start_lower, real.start_upper
     constraints = always_met if real.constrained else None
-    problem = ProblemSettings(objective, *box, vectorized=True, constraints=constraints)
+    problem = ProblemSettings(objective, *search_space, vectorized=True, constraints=constraints)
     stop = replace(settings.stop, error=None)
     return replace(settings, problem=problem, stop=stop, recording=Recording())
 
 
 def with_bounds(settings: TrialSettings, lower: Coordinates, upper: Coordinates) -> TrialSettings:
-    """Return the settings with other bounds, for use only on the dummy objective."""
+    """Return the settings with other bounds, for use only on the dummy objective.
+
+    The start range and the number of dimensions change to match the bounds.
+    """
     bounds = {"lower": lower, "upper": upper, "start_lower": lower, "start_upper": upper}
     problem = replace(settings.problem, dimensions=len(lower), **bounds)  # type: ignore[arg-type]
     return replace(settings, problem=problem)
 
 
 def with_standard_bounds(settings: TrialSettings) -> TrialSettings:
-    """Return the settings with the standard bounds, keeping the number of dimensions."""
+    """Return the settings with bounds of ±`STANDARD_BOUND`, keeping the number of dimensions."""
     lower, upper = (
         (end,) * settings.problem.dimensions for end in (-STANDARD_BOUND, STANDARD_BOUND)
     )
@@ -126,7 +132,7 @@ def dummy_key(settings: TrialSettings) -> str:
 
 
 def enable_dummy_cache(run_folder: Path) -> None:
-    """Make `cached_call` cache its results in a folder that lasts for one run of the study."""
+    """Make `cached_call` cache its results in `run_folder`, which lasts while the study runs."""
     global _cache_folder
     _cache_folder = run_folder / "answers"
 
@@ -141,10 +147,10 @@ def shift_seeds(shift: int) -> None:
 
 
 def cached_call(function: Callable[..., T], settings: TrialSettings, *arguments: Any) -> T:
-    """Return `function(settings, *arguments)`, from the cache if another job has computed it.
+    """Return `function(settings, *arguments)`, from the cache if some job has computed it already.
 
-    `function` must depend only on runs on the dummy objective. `arguments` is not part of the cache
-    key.
+    Nothing is cached until `enable_dummy_cache` is called. `function` must depend only on dummy
+    runs. `arguments` is not part of the cache key, so must be the same whenever the settings are.
     """
     if _cache_folder is None:
         return function(settings, *arguments)
@@ -164,8 +170,8 @@ def first_values(
 ) -> Vector:
     """Run the algorithm on the dummy objective, and return the first `max_values` objective values.
 
-    There are fewer if the run ends or `seconds` pass first. `after_each` is called after each
-    batch, and the algorithm's errors are raised. The values serve to tell whether two runs tried
+    There are fewer if the run ends or `seconds` pass first. `after_each` is called after each batch
+    of points. The algorithm's errors are raised. The values serve to tell whether two runs tried
     the same points.
     """
     all_values: list[float] = []

@@ -1,7 +1,7 @@
 """Import the user's code afresh for one trial, with the study file's values in place of its own.
 
-A plug-in is the Python function, class or script that the study file names. An override is a place
-in its source where a name is to get the study file's value.
+A plug-in is the Python function, class or script that the study file names. An override pairs a
+parameter's key in the study file with a definition in the source that is to get that key's value.
 """
 
 import copy
@@ -30,19 +30,20 @@ def freshly_imported(
 ) -> Iterator[Callable[..., Any]]:
     """Import the plug-in with its overrides applied, and yield its function or class.
 
-    `values` are the study file's values, by parameter name. The new modules last only for the
-    block. A script runs during the import, and a function that does nothing is yielded.
+    `values` are the study file's values, by parameter name. The new modules, and any Matplotlib
+    figures, last only for the block. A script runs during the import, and a function that does
+    nothing is yielded.
     """
-    changed = {override.definition.file for override in overrides}
-    files = {
+    overridden_files = {override.definition.file for override in overrides}
+    overrides_by_path = {
         path: tuple(override for override in overrides if override.definition.file == file)
         for file, path in names.sources_by_path(plugin).items()
-        if file in changed or is_user_file(str(path))
+        if file in overridden_files or is_user_file(str(path))
     }
     with ExitStack() as stack:
         stack.enter_context(loading.script_environment(plugin))
-        stack.enter_context(_isolated_modules(set(files)))
-        stack.enter_context(_overrides_on_import(plugin, files, flattened(values)))
+        stack.enter_context(_isolated_modules(set(overrides_by_path)))
+        stack.enter_context(_overrides_on_import(plugin, overrides_by_path, flattened(values)))
         stack.callback(_close_figures)
         yield loading.import_target(plugin)
 
@@ -69,10 +70,13 @@ def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[Non
     if not is_script and any(isinstance(code, Plugin) for code in settings.problem.codes):
         yield  # the user's objective function may need the real working directory
         return
-    home, folder = plugins.find_file(plugin).parent if is_script else Path.cwd(), temporary_folder()
+    real_folder, folder = (
+        plugins.find_file(plugin).parent if is_script else Path.cwd(),
+        temporary_folder(),
+    )
     try:
         working_copy.copy_data(settings.data, folder)
-        with chdir(working_copy.copy_folders(home, folder)):
+        with chdir(working_copy.copy_folders(real_folder, folder)):
             yield
     except FileNotFoundError as error:
         error.add_note(
@@ -88,11 +92,11 @@ def in_temporary_folder(plugin: Plugin, settings: TrialSettings) -> Iterator[Non
 def _isolated_modules(extra_files: set[Path]) -> Iterator[None]:
     """Hide the user's modules, and those of `extra_files`, from `sys.modules` for the block.
 
-    Afterwards, discard any that the block imported, and restore the originals.
+    Afterwards, discard any such modules that the block imported, and restore the originals.
     """
 
     def pop_modules() -> dict[str, ModuleType]:
-        """Remove those modules from `sys.modules`, and return them by name."""
+        """Remove the modules to be hidden from `sys.modules`, and return them by name."""
         files = {name: loading.file_of(module) for name, module in list(sys.modules.items())}
         to_remove = {
             name
@@ -117,7 +121,11 @@ def _isolated_modules(extra_files: set[Path]) -> Iterator[None]:
 def _overrides_on_import(
     plugin: Plugin, files: dict[Path, tuple[Override, ...]], values: Values
 ) -> Iterator[None]:
-    """Patch the import system for the block, so that each of `files` runs with its overrides."""
+    """Patch the import system for the block, so that each of `files` runs with its overrides.
+
+    Those files also lose their calls that seed the global generators, and the plug-in's own file
+    loses any top-level example that calls the plug-in.
+    """
     original_exec, main_file = SourceFileLoader.exec_module, plugins.find_file(plugin).resolve()
 
     def value_of(key: str, name: str = "", owner: Any = None) -> Any:
@@ -134,7 +142,8 @@ def _overrides_on_import(
         if (path := Path(loader.path).resolve()) not in files:
             return original_exec(loader, module)
         vars(module)[names.VALUE_GETTER] = value_of
-        # Set globals beforehand too, in case they are defined only under `__name__ == "__main__"`.
+        # Set the overridden global variables beforehand too, in case the code defines them only
+        # under `__name__ == "__main__"`.
         for key, definition in files[path]:
             if key == definition.name and "." not in key and not definition.owner:
                 vars(module)[key] = value_of(key)
@@ -155,7 +164,8 @@ def _set_field(owner: Any, dotted: str, value: Any) -> Any:
     if isinstance(owner, MutableMapping):
         owner[name] = _set_field(owner[name], rest, value) if rest else value
     else:
-        assign = setattr if isinstance(owner, type) else object.__setattr__  # it may be frozen
+        # `object.__setattr__` works even on a frozen dataclass, but not on a class.
+        assign = setattr if isinstance(owner, type) else object.__setattr__
         assign(owner, name, _set_field(getattr(owner, name), rest, value) if rest else value)
     return owner
 

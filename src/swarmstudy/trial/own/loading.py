@@ -2,8 +2,8 @@
 
 A plug-in is the function, class or script that a study file names. Its helpers are the other files
 of the user's that it imports. A plug-in's fingerprint (a hash of its source) covers the helpers
-that its import statements reveal. Any others are hashed and listed in each trial's result, so that
-an edit to them is noticed too.
+that its import statements reveal. Any other helpers are "unlisted". They are hashed and recorded in
+each trial's result, so that an edit to them is noticed too.
 """
 
 import importlib
@@ -35,7 +35,7 @@ from swarmstudy.trial.settings import Code, Plugin
 
 T = TypeVar("T")
 
-# The user's files that have run. The import hook appends to this list.
+# The user's files that have run. The import hook that `watch_imports` installs appends to this.
 _imported_files: Sequence[Path] = ()
 _modules_before: set[str] | None = None  # the modules that were loaded before any user code
 _loaded: dict[Plugin, Callable[..., Any]] = {}
@@ -87,7 +87,7 @@ def _call_quietly(function: Callable[..., T], arguments: Sequence[Any]) -> T:
 
 
 def load(code: Code) -> Callable[..., Any]:
-    """Return a plug-in's function or class, importing it only once. Return a callable as it is."""
+    """Return a plug-in's function or class, importing it once. Return any other `code` as it is."""
     if not isinstance(code, Plugin):
         assert callable(code)
         return code
@@ -99,7 +99,7 @@ def load(code: Code) -> Callable[..., Any]:
 
 
 def _prepare_for(plugin: Plugin) -> None:
-    """Restore the NumPy 1 names that the plug-in uses, and import Numba if it uses that."""
+    """Restore any removed NumPy 1 names that the plug-in uses, and import Numba if it uses that."""
     numpy_1.restore_removed_names(plugin)
     if plugins.imports_package(plugin, "numba"):
         # Numba's generators are seeded only if it is imported before the trial starts, and the
@@ -108,7 +108,10 @@ def _prepare_for(plugin: Plugin) -> None:
 
 
 def import_libraries(plugin: Plugin) -> None:
-    """Import the installed modules that the plug-in needs, before any trial's clock starts."""
+    """Import the installed modules that the plug-in needs, before any trial's clock starts.
+
+    Imports that fail are ignored.
+    """
     _prepare_for(plugin)
     for name in plugins.imported_modules(plugin) - sys.modules.keys() - _tried_libraries:
         _tried_libraries.add(name)
@@ -125,8 +128,8 @@ def _do_nothing() -> None:
 def import_target(plugin: Plugin) -> Callable[..., Any]:
     """Import the plug-in's module, and return the callable that the plug-in names.
 
-    A method is wrapped in a `ClassRun`, which constructs its class. A script is run here, as
-    `__main__`.
+    A method is wrapped in a `ClassRun`, which constructs the method's class. A script is run here,
+    as `__main__`, and a function that does nothing is returned.
     """
     if plugins.is_script(plugin):
         our_main = sys.modules["__main__"]
@@ -165,9 +168,10 @@ def forget_edited() -> None:
 
 @contextmanager
 def script_environment(plugin: Plugin) -> Iterator[None]:
-    """Set up imports as `python file.py` would: its folder first on `sys.path`, and no arguments.
+    """Set `sys.path` and `sys.argv` as `python file.py` would for the plug-in's file.
 
-    `sys.argv` is restored after the block, but `sys.path` is not.
+    The file's folder and the study's folder come first on `sys.path`, and stay there after the
+    block. `sys.argv` is restored.
     """
     roots = list(dict.fromkeys(map(str, plugins.import_roots(plugin))))
     sys.path[:] = roots + [entry for entry in sys.path if entry not in roots]
@@ -186,10 +190,10 @@ def script_environment(plugin: Plugin) -> Iterator[None]:
             and is_user_file(str(loaded_file))
             and name != "__main__"
         ):
-            for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] == name]:
-                del sys.modules[loaded]
+            for stale in [stale for stale in sys.modules if stale.partition(".")[0] == name]:
+                del sys.modules[stale]
     saved = sys.argv, sys.dont_write_bytecode
-    # Python trusts a .pyc whose source has the same size and timestamp, even after an edit.
+    # Write no .pyc: Python would trust it after an edit that keeps the source's size and timestamp.
     sys.argv, sys.dont_write_bytecode = [str(plugins.find_file(plugin))], True
     try:
         yield
@@ -240,9 +244,10 @@ def _module_from_file(name: str, path: Path) -> ModuleType:
 
 
 def _module_in_package(path: Path, depth: int) -> ModuleType:
-    """Import a file as part of its package, because its relative imports go `depth` levels up.
+    """Import and return a file as part of its package, so that its relative imports work.
 
-    The package gets a generated name if its folder's name is taken or contains a dot.
+    `depth` is the most leading dots in any of those imports. The package gets a generated name if
+    its folder's name is taken or contains a dot.
     """
     root = next(f for f in path.parents[depth - 1 :] if not (f.parent / "__init__.py").is_file())
     is_other_package = list(getattr(sys.modules.get(root.name), "__path__", [None])) != [str(root)]
@@ -269,10 +274,10 @@ def folders_on_path() -> list[Path]:
 
 
 def unlisted_helpers(used: Sequence[Plugin], extra_files: Iterable[Path] = ()) -> list[Helper]:
-    """Return a record of each user file that has run but is not a known source of `used`.
+    """Return a record of each user file that has run, but that no fingerprint of `used` covers.
 
-    Such a file may have been imported through a changed `sys.path`. `extra_files` adds files that
-    ran in another process.
+    `used` holds the plug-ins in use; with none, return []. An unlisted file may have been imported
+    through a changed `sys.path`. `extra_files` adds files that ran in another process.
     """
     if not used:
         return []
@@ -311,9 +316,10 @@ def helpers_unchanged(helpers: Sequence[Helper], used: Sequence[Plugin]) -> bool
 
 @cache
 def _current_fingerprint(directory: str, relative: str, absolute: str | None) -> str | None:
-    """Return a helper's current fingerprint, or None if the file is missing or cannot be parsed.
+    """Return a helper's fingerprint, or None if the file is missing or cannot be parsed.
 
-    The relative path is tried before the absolute one.
+    The path relative to `directory` is tried before the absolute one. The result is cached, so
+    later edits go unnoticed in this process.
     """
     paths = [Path(directory).resolve() / relative, *([Path(absolute)] if absolute else [])]
     try:

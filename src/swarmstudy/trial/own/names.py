@@ -30,12 +30,14 @@ from swarmstudy.trial.by_name.definitions import (
 from swarmstudy.trial.own import plugins
 from swarmstudy.trial.settings import Plugin
 
-# The name of the function that rewritten code calls to fetch a value of the entry. It takes the
-# entry's key. For a key such as `options.size`, it also takes "options" and that variable's value.
+# The name of the function that rewritten code calls with a key of the entry, to fetch its value.
+# To set `options.size` where `options` is defined, the call also passes "options" and that
+# variable's value, and gets the value back with its `size` set.
 VALUE_GETTER = "__swarmstudy_value__"
 _FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef)
 _DEFS_AND_IMPORTS = (*_FUNCTIONS, ast.ClassDef, ast.Import, ast.ImportFrom)
-_NO_POSITION = -1  # the position of a name that no statement binds
+# A definition's position is the index of its statement in the order of `walk_statements`.
+_NO_POSITION = -1  # for a name that no statement binds
 
 
 def sources_by_path(plugin: Plugin) -> dict[str, Path]:
@@ -54,10 +56,12 @@ def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
     """Compute `code_names` from the files' contents, which also serve as the cache key."""
     definitions: list[Definition] = []
     uses = defaultdict(list)
-    main, target = plugins.find_file(plugin).resolve(), plugins.top_level_name(plugin)
+    main_file, target = plugins.find_file(plugin).resolve(), plugins.top_level_name(plugin)
     for (file, path), source in zip(sources_by_path(plugin).items(), sources, strict=True):
         tree = ast.parse(source)
-        definitions += _DefinitionFinder(tree, file, target if path == main else None).definitions()
+        definitions += _DefinitionFinder(
+            tree, file, target if path == main_file else None
+        ).definitions()
         for node in ast.walk(tree):
             for word in _identifiers_used(node):
                 uses[word].append(f"{file}, line {node.lineno}")  # type: ignore[attr-defined]
@@ -67,7 +71,8 @@ def _code_names(plugin: Plugin, sources: tuple[bytes, ...]) -> CodeNames:
 def _identifiers_used(node: ast.AST) -> list[str]:
     """Return the words under which a node is listed among the uses of names.
 
-    A name `x` gives `x`. An attribute or a string `x` may be a field, and gives both `x` and `.x`.
+    A variable `x` gives "x". The `x` of `options.x`, or any string "x" (as in `options["x"]`), may
+    name a field, and gives both "x" and ".x". Other nodes give nothing.
     """
     if isinstance(node, ast.Name):
         return [node.id]
@@ -76,11 +81,12 @@ def _identifiers_used(node: ast.AST) -> list[str]:
 
 
 class _DefinitionFinder:
-    """Lists the definitions in one file.
+    """Lists the definitions in one file: the places where a name first gets a value.
 
     `target` is the function or class that the study names in the file. It is "" for a script, and
-    None for a module that is only imported. A definition's role is "variable", "loop", "function",
-    "external" (a module), or "free" (a name that is imported from a module, or is never bound).
+    None for a module that is only imported. A definition's role is "variable", "loop", "function"
+    (also for a class), "external" (a module), "free" (a name that is imported from a module, or is
+    never bound) or "later" (a reassignment of a constant, which could undo an override).
     """
 
     def __init__(self, tree: ast.Module, file: str, target: str | None) -> None:
@@ -117,8 +123,10 @@ class _DefinitionFinder:
     ) -> Iterator[Definition]:
         """Yield the definitions in one scope's statements, and in the functions and classes there.
 
-        `owner` is the dotted name of the enclosing function or class, and `arguments` are its
-        parameters, which are skipped. A later assignment of a constant gets the role "later".
+        `owner` is the dotted name of the enclosing function or class, or "" at the top level.
+        `arguments` are the owner's parameters, and assignments to those are skipped. An assignment
+        is a definition only if the scope has not yet read or bound the name. Any other assignment
+        of a constant is yielded with the role "later", as is one to a name declared `global`.
         """
         mentions, global_names, local_names = FirstMentions(), set[str](), set[str]()
         for node, branch in _statements_with_branches(body):
@@ -131,7 +139,7 @@ class _DefinitionFinder:
                     name, role, scope, self._file, node.lineno, value, owner, position
                 )
                 root = name.partition(".")[0]
-                if role in ("free", "external"):  # imported: rank it below its real definition
+                if role in ("free", "external"):  # an import, so prefer the original definition
                     yield replace(definition, scope=Scope.OUTSIDE, owner="")
                 elif root not in arguments:
                     local_names.add(name)
@@ -152,8 +160,9 @@ class _DefinitionFinder:
     def _scope_of(self, node: ast.stmt, name: str) -> Scope:
         """Return the `Scope` of the names defined inside the function or class `name`.
 
-        Scopes rank definitions of the same name. The target's own names are ENTRY, and the
-        attributes of any other class rank with the top level of an imported file.
+        The scope decides which of several definitions of a name is overridden. It is ENTRY inside
+        the target or its constructor, HELPER_FILE inside another class or constructor (as at the
+        top level of an imported file), and HELPER_FUNCTION inside any other function.
         """
         if name.removesuffix(".__init__") == self._target:
             return Scope.ENTRY
@@ -166,7 +175,7 @@ def _is_main_guard(node: ast.stmt) -> bool:
 
 
 def _unbound_names(body: list[ast.stmt]) -> set[str]:
-    """Return the globals that a module's statements read, and that its top level never binds."""
+    """Return the globals, except builtins, that a module reads but never binds at its top level."""
     top = symtable.symtable(ast.unparse(ast.Module(body, [])), "", "exec")
     tables, read = [top], set()
     for table in tables:  # the loop also visits the tables that it appends
@@ -179,9 +188,11 @@ def _unbound_names(body: list[ast.stmt]) -> set[str]:
 def _statements_with_branches(
     body: list[ast.stmt], branch: Branch = ()
 ) -> Iterator[tuple[ast.stmt, Branch]]:
-    """Yield each statement of one scope in order, with the branches that enclose it.
+    """Yield each statement of one scope in order, with the `Branch` that it is in.
 
-    A branch is an arm of an `if`, `try`, `match` or other block, given as (block id, arm number).
+    A `Branch` has a pair (block id, arm number) for each enclosing `if`, `try` or other block. A
+    block's arms are its alternatives: the two sides of an `if`, or the body and each `except` or
+    `case`. `branch` holds the pairs that enclose `body` itself.
     """
     for node in body:
         yield node, branch
@@ -196,7 +207,7 @@ def _statements_with_branches(
 
 
 def _names_read(node: ast.stmt) -> Iterator[str]:
-    """Yield the dotted names that a statement reads, without entering nested statements."""
+    """Yield the dotted names that a statement itself reads, without any prefix `self.`."""
     for part in ast.iter_child_nodes(node):
         for expression in ast.walk(part) if isinstance(part, ast.expr) else ():
             is_read = isinstance(getattr(expression, "ctx", None), ast.Load)
@@ -210,7 +221,7 @@ def _bindings(
     """Yield each name that the statement binds, with its role and the source text of its value.
 
     `self.x` counts, as `x`, only in a constructor. `args = parser.parse_args()` also binds a field
-    of `args` for each option.
+    of `args` for each option that is declared in `tree`, the whole file.
     """
     if isinstance(node, (*_FUNCTIONS, ast.ClassDef)):
         yield node.name, "function", ""
@@ -231,7 +242,7 @@ def _bindings(
 
 
 def _argparse_options(tree: ast.Module) -> Iterator[tuple[str, str]]:
-    """Yield the name and default of each long option that the file gives to argparse."""
+    """Yield the name of each long argparse option, and the source text of its default or ""."""
     for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
         if getattr(call.func, "attr", "") == "add_argument":
             default = "".join(ast.unparse(k.value) for k in call.keywords if k.arg == "default")
@@ -242,9 +253,10 @@ def _argparse_options(tree: ast.Module) -> Iterator[tuple[str, str]]:
 
 
 def _targets(node: ast.stmt) -> list[tuple[ast.expr, ast.expr | None]]:
-    """Return the (target, value) pairs of an assignment or `for` statement.
+    """Return the (target, value) pairs of an assignment or `for` statement, or else [].
 
-    The value is None for a target that is unpacked from a single expression.
+    A loop's value is its iterable. The value is None for a target that has no expression of its
+    own, as in `a, b = f()`.
     """
     if isinstance(node, ast.For):
         return [(node.target, node.iter)]
@@ -308,7 +320,7 @@ def compile_with_overrides(
     """Compile a file, with each overridden definition rewritten to fetch the entry's value.
 
     Calls that seed the global generators are removed. So is any example at the top level that
-    calls `target`, the function or class that a trial calls.
+    calls `target`, which names the function or class that a trial calls ("" if the file has none).
     """
     tree = ast.parse(source)
     nodes, overrides_by_node = list(python_files.walk_statements(tree)), defaultdict(list)
@@ -335,12 +347,12 @@ def compile_with_overrides(
 def _without_example(body: list[ast.stmt], target: str) -> list[ast.stmt]:
     """Return a file's statements, without the example that calls `target` at the top level.
 
-    From the first statement that calls it, directly or through other functions, only definitions
-    and imports are kept.
+    The example starts at the first statement outside a `__main__` block that calls `target`,
+    directly or through other functions. From there on, only `def`, `class` and imports are kept.
     """
     callers, functions = {target}, [node for node in body if isinstance(node, _FUNCTIONS)]
-    while new := {node.name for node in functions if _calls_any(node, callers)} - callers:
-        callers |= new
+    while new_callers := {node.name for node in functions if _calls_any(node, callers)} - callers:
+        callers |= new_callers
     for index, node in enumerate(body):
         may_be_example = not (isinstance(node, _DEFS_AND_IMPORTS) or _is_main_guard(node))
         if may_be_example and _calls_any(node, callers):
@@ -359,7 +371,8 @@ def _calls_any(node: ast.stmt, functions: set[str]) -> bool:
 def _apply_overrides(node: ast.stmt, overrides: list[Override]) -> list[ast.stmt]:
     """Return the statements that replace `node`, so that its names get the entry's values.
 
-    A `for` loop is made to run once, with the entry's value as its variable.
+    A `for` loop is made to run once, with the entry's value as its variable. `node` may be changed
+    in place.
     """
     targets = {(_dotted_name(each) or "").removeprefix("self."): each for each, _ in _targets(node)}
     added: list[ast.Assign] = []

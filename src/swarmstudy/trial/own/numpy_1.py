@@ -30,7 +30,7 @@ _STAR_IMPORTED: dict[str, Any] = {
     "row_stack": np.vstack,
     "sometrue": np.any,
 }
-# All removed names, including those that were only attributes, such as `np.float`.
+# The replacements of all removed names, including those that `import *` omitted, such as `float`.
 _REPLACEMENTS = {
     "math": math,
     **{t.__name__: t for t in (bool, complex, float, int, object)},
@@ -52,21 +52,26 @@ def _removed_names_in(source: bytes) -> set[str]:
         return set()
     nodes = list(ast.walk(ast.parse(source)))
     aliases = [node for node in nodes if isinstance(node, ast.alias)]
+    # The names under which the file imports NumPy, such as "np".
     modules = {alias.asname or alias.name for alias in aliases if alias.name == "numpy"}
     attributes = (node for node in nodes if isinstance(node, ast.Attribute))
     used = {node.attr for node in attributes if getattr(node.value, "id", None) in modules}
     imports = (node for node in nodes if isinstance(node, ast.ImportFrom))
     used |= {alias.name for node in imports if node.module == "numpy" for alias in node.names}
-    if "*" in used:  # count the bare names that the file does not bind itself
+    if "*" in used:  # after `from numpy import *`, include bare names that the file never binds
         names = [node for node in nodes if isinstance(node, ast.Name)]
         bound = {node.id for node in names if not isinstance(node.ctx, ast.Load)}
+        # Functions, classes, imports and arguments bind names too.
         bound |= {getattr(node, "name", getattr(node, "arg", "")) for node in nodes}
         used |= ({node.id for node in names} - bound) & _STAR_IMPORTED.keys()
     return used & _MISSING
 
 
 def restore_removed_names(plugin: Plugin) -> None:
-    """Add to the `numpy` module the removed names that the plug-in uses."""
+    """Add to the `numpy` module the removed names that the plug-in uses.
+
+    Those that `from numpy import *` once provided are also added to `numpy.__all__`.
+    """
     for name in removed_names_used(plugin):
         setattr(np, name, _REPLACEMENTS[name])
         if name in _STAR_IMPORTED and name not in np.__all__:

@@ -102,8 +102,9 @@ def _may_define(tree: ast.Module, name: str) -> bool:
 def find_and_check(plugin: Plugin) -> Path:
     """Return the plug-in's file, after checking all that can be checked without running it.
 
-    Raise PluginError for a syntax error, a name that the file does not define, or a "script" that
-    ends with a definition.
+    Raise PluginError for a missing file, a syntax error, or a name that the file does not define.
+    Also raise it for a script that ends with a `def` or `class`, since the user probably forgot
+    `:name`.
     """
     path, (_, name) = find_file(plugin), split_reference(plugin)
     source_files(plugin)  # raises on a syntax error, in its local imports too
@@ -121,7 +122,7 @@ def find_and_check(plugin: Plugin) -> Path:
 
 
 def top_level_statements(plugin: Plugin) -> list[ast.stmt]:
-    """Return the outermost statements of the plug-in's file."""
+    """Return the outermost statements of the plug-in's file, or [] if it has no Python source."""
     tree = _syntax_tree(find_file(plugin))
     return tree.body if tree else []
 
@@ -131,9 +132,9 @@ def package_depth(plugin: Plugin) -> int:
 
     Imports within a top-level `try` are optional, and do not count.
     """
-    needed = (node for node in top_level_statements(plugin) if not isinstance(node, ast.Try))
+    outside_try = (node for node in top_level_statements(plugin) if not isinstance(node, ast.Try))
     return max(
-        (getattr(n, "level", 0) for node in needed for n in walk_statements(node)), default=0
+        (getattr(n, "level", 0) for node in outside_try for n in walk_statements(node)), default=0
     )
 
 
@@ -147,7 +148,7 @@ def names_class(plugin: Plugin) -> bool:
 
 
 def callable_names(plugin: Plugin) -> list[str]:
-    """Return the names of the functions and classes in the plug-in's file."""
+    """Return the names of the top-level functions and classes in the plug-in's file."""
     return [n.name for n in top_level_statements(plugin) if isinstance(n, _CALLABLES)]
 
 
@@ -210,7 +211,7 @@ def _default_value(expression: ast.expr | None) -> Any:
 
 
 def import_roots(plugin: Plugin) -> list[Path]:
-    """Return the folders to search for helpers: that of a `file.py` plug-in, then the study's."""
+    """Return the folders to search for helpers: a .py plug-in's own folder, then the study's."""
     source, _ = split_reference(plugin)
     own_folder = [find_file(plugin).parent] if is_python_file(source) else []
     return [*own_folder, Path(plugin.directory)]
@@ -224,7 +225,10 @@ def _files_of_name(roots: Sequence[Path], dotted: str) -> list[Path]:
 
 
 def _files_run_by(roots: Sequence[Path], statement: Import) -> list[Path]:
-    """Return the files under `roots` that an import statement runs, including submodules."""
+    """Return the files under `roots` that an import statement runs.
+
+    In `from a import b`, the name `b` is tried as a submodule too.
+    """
     prefix = f"{statement.module}." if statement.module else ""
     names = [statement.module, *(prefix + name for name in statement.names)]
     return [path for name in names for path in _files_of_name(roots, name)]
@@ -240,8 +244,8 @@ def follow_imports(plugin: Plugin, more_roots: Sequence[Path] = ()) -> list[Path
     if not is_python_file(source) and path.suffix == ".py":
         module = path.parent if path.name == "__init__.py" else path
         package_root = module.parents[source.count(".")]
-        # Look for helpers in the module's own package too, unless it is in site-packages or the
-        # like, where its version number stands for its code.
+        # Look for helpers in the module's own package too, unless that is installed in a folder
+        # such as site-packages. An installed package is identified by its version, not its code.
         if package_root.name not in python_files.INSTALL_FOLDERS:
             roots.append(package_root)
             start += _files_of_name([package_root], source)
@@ -265,9 +269,9 @@ def python_sources(plugin: Plugin) -> list[Path]:
 
 @cache
 def source_fingerprint(plugin: Plugin) -> str:
-    """Return a hash of the code of the plug-in and its helpers, ignoring comments.
+    """Return a hash of the code of the plug-in and its helpers.
 
-    A compiled module contributes only its file name.
+    Comments, docstrings and layout are ignored. A compiled module contributes only its file name.
     """
     texts = (
         code_text(python_files.read(path), plugin.spelling)
@@ -279,13 +283,19 @@ def source_fingerprint(plugin: Plugin) -> str:
 
 
 def source_contents(plugin: Plugin) -> dict[str, bytes]:
-    """Return the bytes of each of the plug-in's Python sources, by path within the study folder."""
+    """Return the bytes of each of the `python_sources`, by path relative to the study folder.
+
+    For a file outside that folder, the key is the last two parts of its path.
+    """
     folder = Path(plugin.directory)
     return {path_within(path, folder): python_files.read(path) for path in python_sources(plugin)}
 
 
 def forget_edited() -> set[Path]:
-    """Clear the cached source of every plug-in edited since it was read, and return their files."""
+    """Return all `source_files` of the plug-ins that were edited since they were read.
+
+    If there are any, drop their cached contents, and every cached file list and fingerprint.
+    """
     edited = {
         path
         for files in _source_files_cache.values()
@@ -338,10 +348,10 @@ def check_no_clash(plugins: Sequence[Plugin], more_roots: Sequence[Path] = ()) -
             files = [
                 path for paths in own_files for path in paths or _files_of_name(more_roots, name)
             ]
-            variants = {python_files.read(path.resolve()): path for path in files}
-            if len(variants) > 1:
+            by_content = {python_files.read(path.resolve()): path for path in files}
+            if len(by_content) > 1:
                 raise PluginError(
                     f"{first.reference} and {second.reference} each import a module called "
-                    f"`{name}`, and it could be {' or '.join(map(str, variants.values()))}. A "
+                    f"`{name}`, and it could be {' or '.join(map(str, by_content.values()))}. A "
                     "trial can have only one of that name: rename the other"
                 )

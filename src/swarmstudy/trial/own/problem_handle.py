@@ -1,8 +1,8 @@
 """The `problem` object through which the user's algorithm evaluates points.
 
-It passes them to the same compiled evaluator that built-in algorithms use, which counts them and
-applies the stop rules. When the trial (one run) is over, a call raises TrialOver to end the
-algorithm. A `Host` holds the evaluator's state for one trial.
+The object passes the points to the compiled evaluator, as built-in algorithms do. The evaluator
+counts them and applies the stop rules. When the trial (one run) is over, a call raises TrialOver to
+end the algorithm. A `Host` holds the evaluator's state for one trial.
 """
 
 import ctypes
@@ -76,15 +76,16 @@ class ProblemHandle:
         self.start_lower = np.array(problem.start_lower, float)
         self.start_upper = np.array(problem.start_upper, float)
 
-        self._host, self._evaluate_rows = host, _entry_point("rows", 6)
-        # The fast path for one point: a buffer for its coordinates, followed by its value.
+        self._host, self._evaluate_rows = host, _entry_point("rows", 6)  # 6 arguments
+        # The fast path for one point. Compiled code checks that the array has `float_dtype`, copies
+        # it into this buffer, and writes the point's value after the coordinates.
         self._point = np.zeros(self.dimensions + 1)
         self._last_value: Any = memoryview(self._point[-1:])  # type: ignore[arg-type]
         host.state.point, host.state.float_dtype = self._point.ctypes.data, id(self._point.dtype)
         self._evaluate_point = as_builtin(load_evaluator_library().address("point"), host.address)
 
         self._lock = threading.Lock()  # the evaluator serves one thread at a time
-        self._accepts_calls = True  # False once the trial ends or fails, and in a forked process
+        self._accepts_calls = True  # False once `_closed`, after a failure, and in a fork
         self._closed = False  # whether `run_algorithm` has finished with this object
         self._process, self._thread = os.getpid(), threading.get_ident()
         self._calls_after_end = 0
@@ -102,9 +103,9 @@ class ProblemHandle:
         return progress(self._host.state)
 
     def next_iteration(self) -> bool:
-        """Begin a new generation, and return whether the stop rules allow it.
+        """Begin a new iteration of the algorithm, and return whether the stop rules allow it.
 
-        After False, no more points are evaluated.
+        Once this has returned False, no more points are evaluated.
         """
         with self._lock:
             if not self._accepts_calls:
@@ -112,13 +113,17 @@ class ProblemHandle:
             return not _entry_point("generation", 1)(self._host.address)
 
     def __call__(self, x: ArrayLike, *more: Any) -> Any:
-        """Return the value of a point, or of each row of a matrix."""
+        """Return the value of the point `x`, or of each row if `x` is a matrix.
+
+        If there are `more` arguments, `_point_among` finds the point. Raise TrialOver if the trial
+        is over.
+        """
         if more:
             x = _point_among(x, *more)
         with self._lock:
             if self._accepts_calls and type(x) is ndarray:
                 try:
-                    if not self._evaluate_point(x):  # non-zero means: take the general path
+                    if not self._evaluate_point(x):  # non-zero: wrong array format, or trial over
                         return self._last_value[0]
                 except BaseException as error:
                     self._fail(error)
@@ -157,12 +162,12 @@ class ProblemHandle:
     def _as_rows(self, x: ArrayLike) -> tuple[Matrix, bool]:
         """Return `x` as a new matrix with a point in each row, and whether it was a single point.
 
-        It is a copy because the evaluator clips it in place. A wrong shape raises an error.
+        The matrix is a copy because the evaluator clips it in place. A wrong shape raises an error.
         """
         array, d = np.array(x, dtype=np.float64, order="C"), self.dimensions
         if array.ndim not in (1, 2) or array.shape[-1] != d or not array.size:
-            in_columns = array.ndim == 2 and len(array) == d
-            raise (PointsInMatrixError if in_columns else WrongShapeError)(
+            points_in_columns = array.ndim == 2 and len(array) == d
+            raise (PointsInMatrixError if points_in_columns else WrongShapeError)(
                 f"problem(x) takes a point of shape ({d},) or a matrix of shape (n, {d}), n > 0; "
                 f"the algorithm gave shape {array.shape}"
             )
@@ -171,8 +176,8 @@ class ProblemHandle:
     def _values_of(self, points: Matrix, single: bool, begins: int = 1, ends: int = 1) -> Any:
         """Evaluate the points, and return their values, or one number if `single`.
 
-        One call by the user may be evaluated in parts: `begins` marks the first, and `ends` the
-        last.
+        One call of `problem` may be evaluated in parts. The flags `begins` and `ends` say whether
+        these points are its first part and its last.
         """
         values = np.empty(len(points))
         addresses = self._host.address, points.ctypes.data, values.ctypes.data
@@ -180,33 +185,35 @@ class ProblemHandle:
         return values.item(0) if single else values
 
     def _values_and_violations(self, points: Matrix, single: bool) -> tuple[Any, Vector]:
-        """Evaluate the points, and return their values and constraint violations."""
-        host, size, parts = self._host, self._host.state.block_size, []
-        # Go block by block, since the evaluator keeps only the last block's verdicts. A verdict is
-        # a row with a point's value followed by its constraint violations.
-        for first in range(0, len(points), size):
-            block = points[first : first + size]
-            values = self._values_of(block, False, first == 0, first + size >= len(points))
+        """Evaluate the points, and return what `with_constraints` describes."""
+        host, block_size, parts = self._host, self._host.state.block_size, []
+        # Go block by block, since `host.verdicts` covers only the last block of points. Each of its
+        # rows has a point's value followed by its constraint violations.
+        for first in range(0, len(points), block_size):
+            block = points[first : first + block_size]
+            # Evaluate a matrix, not a single point, and flag the first and the last block.
+            values = self._values_of(block, False, first == 0, first + block_size >= len(points))
             rows = host.verdicts[: len(block)] if host.state.constrained else values[:, None]
             parts.append(rows.copy())
         # Early blocks may be narrower: the number of constraints is unknown until the constraint
         # function has succeeded once.
-        verdicts = np.concatenate([_pad_violations(part, parts[-1].shape[1]) for part in parts])
-        return (verdicts.item(0), verdicts[0, 1:]) if single else (verdicts[:, 0], verdicts[:, 1:])
+        table = np.concatenate([_pad_violations(part, parts[-1].shape[1]) for part in parts])
+        return (table.item(0), table[0, 1:]) if single else (table[:, 0], table[:, 1:])
 
     def _fail(self, error: BaseException) -> NoReturn:
-        """Record the error, and end the algorithm.
+        """Record the error, unless there is an earlier one, and end the algorithm.
 
-        `run_algorithm` raises the error afterwards, so that no `except` in the algorithm can hide
-        it.
+        `run_algorithm` raises the recorded error afterwards, so that no `except` in the algorithm
+        can hide it.
         """
         self._failure, self._accepts_calls = self._failure or error, False
         self._end_algorithm()
 
     def _end_algorithm(self) -> NoReturn:
-        """Raise TrialOver to end the algorithm, and force it out if it keeps catching that.
+        """Raise TrialOver, and stop the algorithm by force if it keeps catching that exception.
 
-        Raise MisuseError instead for a call from another process, or after the trial was closed.
+        Raise MisuseError instead if `run_algorithm` has finished, or if this is a forked process. A
+        fork's first call also signals the trial's own process.
         """
         if os.getpid() != self._process:
             if not self._calls_after_end:
@@ -226,8 +233,8 @@ class ProblemHandle:
     def _end_for_other_process(self) -> None:
         """End the trial with an error, because a forked process has called `problem`.
 
-        This runs in the trial's own process, on the fork's `portable.alert`. The exception in the
-        fork is not enough: it may be swallowed, or leave the algorithm waiting.
+        This runs in the trial's own process, when the fork signals it with `portable.alert`. The
+        exception in the fork is not enough: it may be swallowed, or leave the algorithm waiting.
         """
         if self._accepts_calls and os.getpid() == self._process:
             self._failure, self._accepts_calls = MisuseError(OTHER_PROCESS), False
@@ -249,7 +256,7 @@ class ProblemHandle:
 class ScaledHandle(ProblemHandle):
     """A `problem` whose bounds are 0 and 1, and which maps each point into the real bounds.
 
-    It serves code that takes only one number for each bound, when the coordinates' bounds differ.
+    It serves an algorithm that takes only scalar bounds, when the coordinates' real bounds differ.
     """
 
     def __init__(self, host: Host, settings: TrialSettings) -> None:
@@ -272,7 +279,7 @@ class ScaledHandle(ProblemHandle):
         if fractions.shape[-1:] != (self.dimensions,):
             return x  # the base class rejects this shape
         points: Matrix = self._lower + fractions * self._width
-        # Rounding must not put a point of the cube outside the box.
+        # Rounding must not put a point of the cube outside the real bounds.
         np.minimum(points, self._upper, out=points, where=fractions <= 1)
         return points
 
@@ -295,13 +302,16 @@ def _point_among(*arguments: Any) -> Any:
 
 
 def _pad_violations(verdicts: Matrix, width: int) -> Matrix:
-    """Return the rows with `width` columns, giving infinite violations to rows that lack them."""
+    """Return rows of a value and its constraint violations, widened to `width` columns.
+
+    Rows that are narrower keep their value, and all their violations become infinite.
+    """
     if verdicts.shape[1] == width:
         return verdicts
     return np.column_stack([verdicts[:, 0], np.full((len(verdicts), width - 1), np.inf)])
 
 
-_HANDLES: weakref.WeakSet[ProblemHandle] = weakref.WeakSet()
+_HANDLES: weakref.WeakSet[ProblemHandle] = weakref.WeakSet()  # every `problem` that still exists
 
 
 def _disable_handles_after_fork() -> None:
@@ -316,8 +326,8 @@ portable.after_fork(_disable_handles_after_fork)
 def _raise_in_callers() -> None:
     """Break out of a loop in the algorithm whose bare `except:` swallows TrialOver.
 
-    A trace function raises it again on the algorithm's next line. That line is inside the `except`
-    block, so the same block cannot catch it.
+    A trace function, set on each of the algorithm's frames, raises TrialOver again on the next line
+    that runs. That line is inside the `except` block, so the same `try` cannot catch the exception.
     """
 
     def on_line(frame: FrameType, event: str, _: Any) -> Any:
@@ -330,14 +340,14 @@ def _raise_in_callers() -> None:
         if frame.f_globals is not globals():
             frame.f_trace = on_line
         frame = frame.f_back
-    sys.settrace(lambda *_: None)
+    sys.settrace(lambda *_: None)  # a frame's `f_trace` works only while tracing is on
 
 
 def _raise_in_thread(thread: int, error_type: type[BaseException] | None) -> None:
     """Raise `error_type` in a thread. None cancels an exception that is still pending there.
 
-    This stops an algorithm that calls `problem` only from ever new threads, and so never sees the
-    TrialOver that is raised in them.
+    This stops an algorithm that keeps starting new threads to call `problem`, and whose own thread
+    therefore never sees TrialOver.
     """
     exception = None if error_type is None else ctypes.py_object(error_type)
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
@@ -346,7 +356,8 @@ def _raise_in_thread(thread: int, error_type: type[BaseException] | None) -> Non
 def run_algorithm(search: Callable[[], object], problem: ProblemHandle) -> None:
     """Call `search`, the algorithm that was given `problem`, and close `problem` when it ends.
 
-    Raise any error that `problem` recorded, or MisuseError if the algorithm never called it.
+    Raise any error that `problem` recorded, or MisuseError if nothing was evaluated. The
+    algorithm's own errors propagate, unless `problem` has already tried to end the algorithm.
     """
     tracer = sys.gettrace()
     try:

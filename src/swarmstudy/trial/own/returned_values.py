@@ -1,7 +1,7 @@
 """Convert what the user's objective or constraint function returned into numbers.
 
-Each `as_...` function raises UnusableValueError if the value has the wrong type or shape. Its
-`function` argument is used only for the name in that message.
+Each `as_...` function raises UnusableValueError if `value` has the wrong type or shape. The
+argument `function` is the user's function, and only supplies the name in the error message.
 """
 
 import math
@@ -18,6 +18,7 @@ from swarmstudy.trial.errors import UnusableValueError
 
 UserFunction = Callable[..., Any]
 
+# Advice for a function that returned a value for each column of its matrix, instead of each row.
 COLUMNS_FOR_ROWS = (
     "It seems to take a point in each column, as in SciPy. Here each row is a point: "
     "sum over axis=1, or begin the function with `x = x.T`"
@@ -41,7 +42,7 @@ def as_number(function: UserFunction, value: Any) -> float:
 def as_values(function: UserFunction, value: Any, points: Matrix) -> Vector:
     """Return a vector with one objective value for each row of `points`.
 
-    A single NaN or inf is repeated for all the points.
+    A scalar NaN or +inf means that all the points failed, and is repeated for each.
     """
     numbers, (n, d) = _real_numbers(value), points.shape
     if numbers is not None and numbers.shape in ((n,), (n, 1)):
@@ -57,6 +58,7 @@ def as_values(function: UserFunction, value: Any, points: Matrix) -> Vector:
 def as_constraints(function: UserFunction, value: Any) -> Vector:
     """Return the constraint values of one point as a vector."""
     numbers = _real_numbers(value, allow_booleans=False)
+    # Any shape with at most one axis longer than 1 will do, such as a scalar or a column.
     if numbers is None or sum(length > 1 for length in numbers.shape) > 1:
         raise unusable_value_error(
             function, f"a vector of real numbers{_NO_BOOLEANS}", _short_repr(value)
@@ -65,7 +67,11 @@ def as_constraints(function: UserFunction, value: Any) -> Vector:
 
 
 def as_constraint_rows(function: UserFunction, value: Any, points: Matrix) -> Matrix:
-    """Return a matrix with one row of constraint values for each row of `points`."""
+    """Return a matrix with one row of constraint values for each row of `points`.
+
+    A vector is taken as one constraint. A single NaN or +inf marks a failed evaluation, and may
+    stand for one row or, as a scalar, for the whole result, which then has one column.
+    """
     numbers, n = _real_numbers(value, allow_booleans=False), len(points)
     wanted = f"a matrix with a row of real numbers for each of its {n} rows"
     if numbers is None and isinstance(value, list | tuple) and len(value) == n:
@@ -86,9 +92,9 @@ def _is_failure(numbers: NDArray[Any]) -> bool:
 
 
 def _stack_with_failed_rows(items: Sequence[Any]) -> Matrix | None:
-    """Stack rows of equal length into a matrix, expanding any row that is a single NaN or inf.
+    """Stack rows of equal length into a matrix, expanding any row that is a single NaN or +inf.
 
-    Return None if the rows are not numeric, or differ in length otherwise.
+    Return None if any row is not numeric, or if the rows that need no expanding differ in shape.
     """
     rows = [row for item in items if (row := _real_numbers(item, allow_booleans=False)) is not None]
     if len(rows) < len(items) or len({row.shape for row in rows if not _is_failure(row)}) > 1:
@@ -102,17 +108,18 @@ _NO_BOOLEANS = ", not true or false"
 
 
 def _real_numbers(value: Any, allow_booleans: bool = True) -> NDArray[Any] | None:
-    """Return the value as an array of real numbers, with NaN for masked items, or else None.
+    """Return the value as an array of real numbers, or None if it cannot be converted.
 
-    Booleans count as numbers only if `allow_booleans` is true.
+    Masked items become NaN. Booleans count as numbers only if `allow_booleans` is true.
     """
-    numpy_ma = sys.modules.get("numpy.ma")
+    numpy_ma = sys.modules.get("numpy.ma")  # masked arrays can exist only if this is imported
     try:
         if numpy_ma and isinstance(value, list | tuple) and any(map(numpy_ma.isMaskedArray, value)):
             value = numpy_ma.stack(value)
         numbers = np.asarray(value)
     except ValueError:  # a ragged sequence
         return None
+    # The dtype kinds are: O object, f float, i signed integer, u unsigned integer, b boolean.
     if not allow_booleans and _contains_boolean(numbers if numbers.dtype.kind == "O" else value):
         return None
     if numbers.dtype.kind == "O":
@@ -128,7 +135,7 @@ def _real_numbers(value: Any, allow_booleans: bool = True) -> NDArray[Any] | Non
 def _contains_boolean(value: Any) -> bool:
     """Return whether the value is or contains a boolean.
 
-    This is checked before conversion, since NumPy turns a boolean among numbers into a number.
+    Pass the unconverted value, since NumPy turns a boolean among numbers into a number.
     """
     if isinstance(value, list | tuple):
         return any(not isinstance(item, float) and _contains_boolean(item) for item in value)
@@ -142,7 +149,7 @@ def _contains_boolean(value: Any) -> bool:
 
 
 def _as_float(item: Any) -> float:
-    """Return the item as a float, or inf if it is too large for one."""
+    """Return the item as a float, or +inf if its magnitude is too large for one."""
     try:
         return float(item)
     except OverflowError:

@@ -37,7 +37,8 @@ def is_user_module(module: ModuleType) -> bool:
 def reachable_objects(start: Any) -> list[Any]:
     """Return `start` and all that it refers to, directly or not, in a fixed order.
 
-    A library's function is listed, but its references are followed only if it is `start` or jitted.
+    A library's function is listed, but its references are followed only if it is `start` or was
+    compiled by Numba.
     """
     by_id: dict[int, Any] = {}
     pending = [start]
@@ -57,7 +58,8 @@ def uses_name(start: Any, name: str) -> bool:
 def _direct_references(value: Any, follow_library: bool) -> list[Any]:
     """Return the objects that `value` refers to directly.
 
-    A library's function is taken to refer to nothing, unless `follow_library` is true.
+    A library's plain function is taken to refer to nothing, unless `follow_library` is true. Of the
+    containers, only tuples are searched, and of a class only its methods and properties.
     """
     if isinstance(value, FunctionType):
         return (
@@ -74,23 +76,24 @@ def _direct_references(value: Any, follow_library: bool) -> list[Any]:
     if isinstance(value, property):
         return [value.fget, value.fset]
     if isinstance(value, type):
-        methods = (FunctionType, staticmethod, classmethod, property)
-        return [m for base in value.__mro__ for m in vars(base).values() if isinstance(m, methods)]
+        kinds = (FunctionType, staticmethod, classmethod, property)
+        return [m for base in value.__mro__ for m in vars(base).values() if isinstance(m, kinds)]
     if isinstance(value, tuple):
         return list(value)
     if isinstance(value, ModuleType) or not callable(value):
         return []
-    if isinstance(jitted := getattr(value, "py_func", None), FunctionType):
-        # Numba compiles in all that the function refers to, so follow it even into a library.
-        return [jitted, *referenced_values(jitted)]
+    if isinstance(python_function := getattr(value, "py_func", None), FunctionType):
+        # `value` is a Numba function. Its machine code includes all that it refers to, so its
+        # references are followed even if it belongs to a library.
+        return [python_function, *referenced_values(python_function)]
     # What a decorator wraps, or else a callable object's class.
     return [getattr(value, "__wrapped__", type(value))]
 
 
 def referenced_values(function: FunctionType) -> list[Any]:
-    """Return the values of a function's globals, default arguments and closure variables.
+    """Return the values of the globals that a function uses, its defaults and closure variables.
 
-    Attributes that it may read from the user's modules are included.
+    Attributes that the function may read from the user's modules are included.
     """
     names = dict.fromkeys(n for code in nested_code(function.__code__) for n in code.co_names)
     values = [function.__globals__[name] for name in names if name in function.__globals__]
@@ -98,11 +101,12 @@ def referenced_values(function: FunctionType) -> list[Any]:
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # the closure variable has no value yet
             values.append(cell.cell_contents)
-    # If the code reads `module.name`, add that value too. The loop also visits what it appends.
-    visited = set()
-    for module in values:
-        if isinstance(module, ModuleType) and id(module) not in visited:
-            visited.add(id(module))
-            if is_user_module(module):
-                values += [vars(module)[name] for name in names if name in vars(module)]
+    # The code may read `module.name` for any of its `names`, so add those values too. The loop also
+    # visits what it appends, which covers `package.module.name`.
+    visited_modules = set()
+    for value in values:
+        if isinstance(value, ModuleType) and id(value) not in visited_modules:
+            visited_modules.add(id(value))
+            if is_user_module(value):
+                values += [vars(value)[name] for name in names if name in vars(value)]
     return values

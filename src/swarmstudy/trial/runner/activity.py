@@ -1,9 +1,10 @@
 """Publish what a trial is doing in a memory-mapped file, for the process that supervises it.
 
-The supervisor can read the file even after a crash or during a hang, to learn whether a search was
-running, at which points, and which of the user's files had run. The points for the user's objective
-function are kept in this same memory, so publishing them costs no copy. A *position* is a pair of
-integers, [first row, number of rows], that says which of those points are being evaluated.
+The supervisor can read the file even after a crash or during a hang. It learns whether a search (a
+run of the algorithm) was in progress, which points were being evaluated, and which of the user's
+files had run. The matrix of points for the user's objective function is kept in the mapped memory,
+so publishing them costs no copy. A *position* is a pair of integers, [first row, number of rows],
+that says which rows of this matrix are being evaluated.
 """
 
 import mmap
@@ -20,10 +21,12 @@ from swarmstudy.native.language import Integers, Matrix, Vector
 NO_ROW = -1  # as a position's first row: the user's function is not running
 _HEADER_BYTES = 64  # one cache line, which keeps the points aligned
 _NAMES_BYTES = 2**16  # the space for file names, which lies between the header and the points
-# The indices of the header's integers.
+# The indices of the header's integers: the bytes of file names in use, the number of searches
+# begun, whether one is running, the number of coordinates per point, and the position.
 _NAMES_LENGTH, _SEARCHES, _IS_SEARCHING, _DIMENSIONS, _ROW, _ROW_COUNT = range(6)
 
-_shared: "tuple[Activity, int] | None" = None  # with the id of the process that may write to it
+# The activity given to `share`, and the id of the calling process. A forked child must not use it.
+_shared: "tuple[Activity, int] | None" = None
 _in_use = threading.Lock()
 
 
@@ -33,7 +36,10 @@ def new_position() -> Integers:
 
 
 class Activity:
-    """A view of the shared file. The trial's process and the supervisor each open their own."""
+    """A view of the shared file. The trial's process and the supervisor each open their own.
+
+    Opening a view calls `reset`. The code that evaluates points writes to `position` directly.
+    """
 
     def __init__(self, file: Path) -> None:
         with file.open("r+b") as opened:
@@ -72,7 +78,7 @@ class Activity:
         return int(self._header[_SEARCHES]), self.is_searching
 
     def block(self, rows: int, dimensions: int) -> Matrix:
-        """Return a matrix in shared memory to hold the points for the user's function."""
+        """Record `dimensions`, and return the shared matrix of points for the user's function."""
         self._header[_DIMENSIONS] = dimensions
         return self._coordinates[: rows * dimensions].reshape(rows, dimensions)
 
@@ -85,7 +91,7 @@ class Activity:
 
     @contextmanager
     def searching(self) -> Iterator[None]:
-        """Mark a search as running for the duration of the block."""
+        """Mark a search as running for the duration of the `with` statement."""
         self._header[_SEARCHES] += 1
         self._header[_IS_SEARCHING] = True
         yield
@@ -118,9 +124,10 @@ def note_import(file: Path) -> None:
 
 @contextmanager
 def claim_activity() -> Iterator[Activity | None]:
-    """Yield this process's shared activity for exclusive use, or None if there is none.
+    """Reset this process's shared activity, and yield it for exclusive use.
 
-    It is also None while in use, as when the user's code runs another search within a trial.
+    Yield None if there is none or it is already claimed, as when the user's code runs another
+    search within a trial.
     """
     if not (_shared and _shared[1] == os.getpid() and _in_use.acquire(blocking=False)):
         yield None

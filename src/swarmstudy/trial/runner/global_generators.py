@@ -13,6 +13,7 @@ from swarmstudy.trial.jit import numba_cache
 
 
 def _seed_from_compiled_code(number: int) -> None:
+    """Seed Numba's two generators. This works only once compiled, by `numba_seeder`."""
     np.random.seed(number)
     random.seed(number)
 
@@ -41,7 +42,10 @@ def _numba_drawer() -> Callable[[], tuple[float, float]]:
 
 
 def next_draws() -> dict[str, float]:
-    """Draw one number from each global generator, and return the numbers by generator name."""
+    """Draw one number from each global generator, and return the numbers by generator name.
+
+    Numba's generators are included only if Numba is imported already.
+    """
     draws = {"random": random.random(), "numpy.random": np.random.random()}
     if "numba" in sys.modules:
         draws |= zip(("Numba's random", "Numba's numpy.random"), _numba_drawer()(), strict=True)
@@ -56,13 +60,13 @@ def seed_generator(name: str, number: int) -> None:
 
 @contextmanager
 def seeded_globals(seed: int | None) -> Iterator[None]:
-    """Seed the global generators for the block, and then restore those of Python and NumPy.
+    """Seed the global generators in a `with` block, and restore Python's and NumPy's afterwards.
 
     `seed` is a trial's seed, or None for importing the user's code. Numba's generators are seeded
     only for a trial, and only if Numba is imported already.
     """
     python_state, numpy_state = random.getstate(), np.random.get_state()
-    # Use separate streams, so that an import does not draw the same numbers as seed 0.
+    # Use separate streams, so that an import does not draw the same numbers as a trial with seed 0.
     entropy, stream = (0, 0) if seed is None else (seed, 1)
     sequence = np.random.SeedSequence(entropy, spawn_key=(stream,))
     python_seed, numpy_seed, numba_seed = sequence.generate_state(3).tolist()

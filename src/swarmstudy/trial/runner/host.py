@@ -1,9 +1,10 @@
 """The host: the Python object that owns a running trial's memory.
 
 The evaluator, which counts evaluations and keeps the best point, is compiled code and cannot
-allocate. `Host` builds the C structure and the arrays that it works on, gives it callbacks into
-Python, and reads the result from them afterwards. The *trace* lists improvements of the best value.
-An *interim count* is a number of evaluations at which the best result so far is recorded.
+allocate. `Host` builds the evaluator's C structure, arrays and callbacks into Python, and reads the
+result afterwards. A *block* is the points passed to the objective function in one call. The *trace*
+lists improvements of the best value. An *interim count* is a number of evaluations at which the
+best result so far is recorded.
 """
 
 import ctypes
@@ -44,9 +45,10 @@ def _poll(_: int) -> int:
 
 @cache
 def _checkpoints(extra_counts: tuple[int, ...]) -> Vector:
-    """Return the sorted evaluation counts at which the trace must be exact, then NEVER.
+    """Return the standard checkpoints and `extra_counts`, sorted, and then NEVER.
 
-    NEVER is a count that no trial reaches, which marks the end for compiled code.
+    A checkpoint is an evaluation count at which the trace must be exact. NEVER is a count that no
+    trial reaches, which marks the end for compiled code.
     """
     return np.array([*sorted({*grid.CHECKPOINTS, *extra_counts}), shared.NEVER], float)
 
@@ -75,8 +77,8 @@ class Host:
     ) -> None:
         """Allocate the trial's arrays, and fill in `state`.
 
-        `objective` is compiled code (a `Kernel`) or calls Python. `activity` is shared memory in
-        which a supervising process can see the points that are being evaluated.
+        `objective` is compiled code (a `Kernel`) or a wrapper of a Python function. `activity` is
+        shared memory in which a supervising process can see the points that are being evaluated.
         """
         d = problem.dimensions
         if isinstance(objective, Kernel):
@@ -85,30 +87,33 @@ class Host:
             block_size = work_length = 1 if objective.one_at_a_time else max(1, PYTHON_BLOCK // d)
         self._kept_alive: list[Any] = []  # objects whose addresses compiled code holds
         self.cleanup = ExitStack()  # closed after the search, outside the timed part
-        self.sign = problem.sign
+        self.sign = problem.sign  # -1 if maximising; compiled code minimises sign × value
         checkpoints = _checkpoints(recording.checkpoints)
         self._interim_counts = _interim_counts(stop.evaluations, recording.interim_counts)
-        self._interim = np.full((2, len(self._interim_counts)), np.nan)
+        self._interim = np.full((2, len(self._interim_counts)), np.nan)  # values and violations
         self.best_x = np.zeros(d)
-        # Rows for counts and values, with room for an entry at each checkpoint and error target.
+        # Rows for evaluation counts and values. There is room for an improvement at each checkpoint
+        # and each error target, with two columns to spare.
         self._trace = np.zeros((2, len(checkpoints) + len(grid.TARGETS) + 2))
         # A row for each point of the last block: its value, then its violation of each constraint.
         self.verdicts: Matrix = np.empty((0, 1))
         self.best_constraints: Vector = np.empty(0)
         self.buffers: Buffers | None = None  # only for a function in Python
         self._allowed_values = AllowedValues.from_problem(problem)
+        # A user's function gets its points in shared memory, if they fit, so that they can be
+        # reported after a crash or a hang. `position` says which rows are being evaluated.
         if activity and not problem.built_in and d <= PYTHON_BLOCK:
             block, position = activity.block(block_size, d), activity.position
         else:
             block, position = aligned_zeros(block_size * d).reshape(block_size, d), None
-        work = aligned_zeros(work_length)
+        work = aligned_zeros(work_length)  # a kernel's scratch space, or a Python function's values
         bounds = np.array([problem.lower, problem.upper], float)
-        start = np.array([problem.start_lower, problem.start_upper], float)
-        box = np.where(np.isfinite(bounds), bounds, start)
+        start_range = np.array([problem.start_lower, problem.start_upper], float)
+        finite_bounds = np.where(np.isfinite(bounds), bounds, start_range)
 
         self.state = ctypes_structure(shared.Problem)(
             d,
-            *(self._span(side) for sides in (bounds, start, box) for side in sides),
+            *(self._span(side) for sides in (bounds, start_range, finite_bounds) for side in sides),
             best_value=math.inf,
             best_x=span(self.best_x),
             sign=self.sign,
@@ -150,10 +155,11 @@ class Host:
             self.state.objective = self.callback(objective.bind(self.buffers))
         self.address = self.state.address = ctypes.addressof(self.state)
 
-        # The random generator for built-in algorithms: its state, and two pools of numbers.
-        pool = pool_length(d)
-        arrays = seeded_state(seed), aligned_zeros(pool), aligned_zeros(pool)
-        self.rng = ctypes_structure(Random)(*map(self._span, arrays), pool, pool)
+        # The random generator for built-in algorithms: its state, and pools of uniform and normal
+        # numbers. Both pools start as used up, so that the first draw fills them.
+        pool_size = pool_length(d)
+        arrays = seeded_state(seed), aligned_zeros(pool_size), aligned_zeros(pool_size)
+        self.rng = ctypes_structure(Random)(*map(self._span, arrays), pool_size, pool_size)
 
     def _allocate_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
         """Allocate the arrays for this many constraints, and point `state` at them.
@@ -162,7 +168,7 @@ class Host:
         """
         state, count = self.state, inequalities + equalities
         self.verdicts = np.zeros((state.block_size, 1 + count))
-        # NaN also suits any earlier best point, since the constraints must have failed there.
+        # If there is a best point already, its constraints returned no usable values, so NaN fits.
         self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
@@ -194,7 +200,10 @@ class Host:
 
     @property
     def best_value(self) -> float | None:
-        """Return the function's own value at the best point, or None if none was finite."""
+        """Return the best point's value, in the user's sign and without any constraint penalty.
+
+        The result is None if no value was finite.
+        """
         state = self.state
         value = state.best_true_value if state.constrained else state.best_value
         return self.sign * value if value < math.inf else None
@@ -216,7 +225,10 @@ class Host:
 
     @property
     def interim_results(self) -> list[tuple[int, float, float]]:
-        """Return (evaluations, best value, violation) at each interim count before the end."""
+        """Return (evaluations, best value, violation) at each interim count before the trial ended.
+
+        The value is inf until there is a best point, even when maximising.
+        """
         results, best = [], (math.inf, math.inf if self.state.constrained else 0.0)
         for count, value, violation in np.vstack([self._interim_counts, self._interim]).T.tolist():
             if not math.isnan(value):  # NaN means no change since the previous count

@@ -1,6 +1,7 @@
 """Load a problem's function and constraints, built in or the user's, for a trial to evaluate.
 
-The result is either a `Kernel`, which is compiled code, or an `Objective`, which calls Python.
+The result, the *objective*, is a `Kernel` (compiled code) or an `Objective` (which calls Python).
+A *jitted* function is a user's function that is decorated with Numba's `njit`.
 """
 
 import math
@@ -27,7 +28,7 @@ def loaded_problem(
     """Yield the loaded objective and its optimum, which is None if unknown.
 
     `target` is the error at which the trial stops. Any Octave or MATLAB interpreter that the
-    problem needs is held until the block ends.
+    problem needs stays open until the `with` block ends.
     """
     if problem.built_in:
         yield load_built_in(problem.built_in, problem, seed)
@@ -44,7 +45,7 @@ def _user_objective(
 ) -> Objective:
     """Combine the user's function and constraints into one Objective.
 
-    `callables` has the key "function", and optionally "constraints" and "equalities".
+    `callables` has the key "function" and may have "constraints" (inequalities) and "equalities".
     """
     function = callables["function"]
     constraint_functions = [callables.get("constraints"), callables.get("equalities")]
@@ -57,8 +58,8 @@ def _user_objective(
     unconstrained = _unconstrained_objective(function, problem, target)
     if not problem.constrained:
         return unconstrained
-    # Unless all are compiled, call the function and its constraints on one point before the next,
-    # since they often share one cached simulation.
+    # Unless all are jitted, call the function and its constraints on one point before the next,
+    # since users often have them share the cached result of one simulation.
     one_at_a_time = not all(map(is_jitted, callables.values()))
     inequalities, equalities = (
         _wrap_constraints(user_function) if user_function else None
@@ -72,8 +73,8 @@ def load_built_in(
 ) -> tuple[Kernel | Objective, float | None]:
     """Return a built-in function's objective and optimum.
 
-    It is a compiled kernel, or comes from the CEC 2006 or the BBOB benchmark suite. For BBOB, the
-    seed picks the function's instance (variant), unless the problem names one.
+    A function without a compiled kernel belongs to the CEC 2006 or the BBOB benchmark suite. For
+    BBOB, the seed picks the function's instance (variant), unless the problem names one.
     """
     if function.kernel:
         return load_kernel(function, problem.dimensions), problem.optimum
@@ -89,7 +90,11 @@ def load_built_in(
 def _unconstrained_objective(
     function: Callable[..., Any], problem: ProblemSettings, target: float | None
 ) -> Objective:
-    """Return an Objective for a user's function of one point, without any constraints."""
+    """Return an Objective for a user's function of one point, leaving out any constraints.
+
+    Where the value alone decides whether `target` is reached, a function that is not jitted is not
+    called again after reaching it.
+    """
     if is_jitted(function):
         from swarmstudy.trial.jit import function as jitted
 
@@ -100,10 +105,11 @@ def _unconstrained_objective(
 
 
 def _make_target_test(optimum: float, target: float, sign: float) -> Callable[[float], bool]:
-    """Return a function that says whether a value reaches the target, and so ends the trial.
+    """Return a function that says whether a value's error is within `target`, ending the trial.
 
-    It follows the same rule as the compiled evaluator: once a value has clearly beaten the stated
-    optimum, that optimum is disproved, and no value counts as reaching the target.
+    `sign` is 1 for minimisation and -1 for maximisation. As in the compiled evaluator, a value that
+    clearly beats the stated optimum disproves it, and from then on the function always returns
+    False.
     """
     slack, disproved = optimum_slack(optimum, target), False
 

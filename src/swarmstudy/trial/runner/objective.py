@@ -2,7 +2,7 @@
 
 The evaluator, which is compiled code, writes a block of points into `Buffers` and calls a `Fill`
 callback, which writes their values and constraint values back. The functions here build that
-callback for a function of one point, of a matrix of points, and with or without constraints.
+callback for an objective that takes one point or a matrix of points, with or without constraints.
 """
 
 import math
@@ -22,15 +22,15 @@ from swarmstudy.trial.runner.activity import NO_ROW, new_position
 
 # Evaluates the first n points of its buffers, and returns n.
 Fill = Callable[[int], int]
-# Returns a row of constraint values for each row of a matrix of points, and does not modify them.
+# Returns a row of constraint values for each row of a matrix of points, which it leaves intact.
 Constraints = Callable[[Matrix], Matrix]
-# Evaluates the buffers' points from one row up to another.
+# Given (first, end), evaluates the buffers' `points[first:end]`.
 FillRows = Callable[[int, int], None]
 
 
 def aligned_zeros(length: int) -> Vector:
     """Return zeros that start on a 64-byte cache line, so no vector load straddles two lines."""
-    padded = np.zeros(length + 8)
+    padded = np.zeros(length + 8)  # a cache line holds 8 floats of 8 bytes each
     return padded[-data_address(padded) % 64 // 8 :][:length]
 
 
@@ -55,9 +55,9 @@ class Buffers:
         self.counts = 0, 0  # of inequalities and of equalities
         # A row for each point: its inequalities, and then its equalities.
         self.constraints: Matrix = np.empty((len(points), 0))
-        self._on_sized = on_sized  # called with the new array and counts when the counts change
+        self._on_sized = on_sized  # called with each new `constraints` array and its two counts
         self._known_counts: list[int | None] = [None, None]  # as `counts`; None until certain
-        # For each constraint that has only returned 0 or 1 so far: whether it has returned a 1.
+        # For each constraint that has only returned 0, 1 or NaN so far: whether it returned a 1.
         self._returned_one: dict[int, bool] = {}
 
     def size_constraints(self, inequalities: int, equalities: int) -> None:
@@ -70,7 +70,10 @@ class Buffers:
             self._on_sized(self.constraints, inequalities, equalities)
 
     def store_constraints(self, first: int, inequalities: Matrix, equalities: Matrix) -> None:
-        """Store the constraint values of consecutive points, starting at row `first`."""
+        """Store the constraint values of consecutive points, starting at row `first`.
+
+        This may reallocate `constraints`, and updates what `zero_or_one` returns.
+        """
         if self._known_counts != [inequalities.shape[1], equalities.shape[1]]:
             self._infer_counts(inequalities, equalities)
         rows = self.constraints[first : first + len(inequalities)]
@@ -83,16 +86,16 @@ class Buffers:
 
     @property
     def zero_or_one(self) -> list[int]:
-        """Return the indices of the constraints that returned only 0 and 1, with at least one 1.
+        """Return the indices of the constraints that returned a 1, and otherwise only 0 or NaN.
 
-        These may really be True and False, which NumPy has converted to numbers.
+        The values may really be True and False, which NumPy has converted to numbers.
         """
         return [column for column, returned_one in self._returned_one.items() if returned_one]
 
     def _infer_counts(self, *sides: Matrix) -> None:
-        """Infer the numbers of constraints from these values, and resize the array to match.
+        """Infer the numbers of constraints from these values, and resize `constraints` to match.
 
-        `sides` are the inequality values and the equality values. Failed points reveal no number,
+        `sides` are the inequality values and the equality values. Failed points reveal no count,
         so a function that has only failed is assumed to have one constraint. Raise
         UnusableValueError if a function's number of values varies.
         """
@@ -126,8 +129,8 @@ def pointwise(
 ) -> Objective:
     """Return an Objective that calls `function` once for each point.
 
-    It stops at the first value for which `ends_trial` is true, so that the function is called
-    exactly as often as the trial counts.
+    After the first value for which `ends_trial` is true, the block's remaining points get NaN
+    without a call, so that the number of calls equals the trial's count of evaluations.
     """
 
     def bind(buffers: Buffers) -> Fill:
@@ -193,7 +196,7 @@ def with_constraints(
 
 
 def pointwise_constraints(function: UserFunction) -> Constraints:
-    """Wrap a constraint function of one point, for blocks that hold a single point."""
+    """Wrap a constraint function of one point so that it takes and returns a one-row matrix."""
 
     def constraint_row(points: Matrix) -> Matrix:
         try:
@@ -211,7 +214,10 @@ def constrained(
     equalities: Constraints | None,
     one_at_a_time: bool,
 ) -> Objective:
-    """Return an Objective that evaluates `objective`, then the constraints, on each block."""
+    """Return an Objective that evaluates `objective`, then the constraints, on each block.
+
+    Set `one_at_a_time` if a constraint function can handle only blocks of a single point.
+    """
 
     def bind(buffers: Buffers) -> Fill:
         fill_values, position = objective.bind(buffers), buffers.position.data
@@ -237,8 +243,8 @@ def vectorised(
 ) -> Objective:
     """Return an Objective for a user's function and constraints that take a matrix of points.
 
-    The constraints get exactly the rows that the function just got, so that they can share one
-    simulation.
+    The constraint functions get exactly the rows that `function` just got, so that all of them can
+    share one simulation.
     """
     has_constraints = bool(inequalities or equalities)
 
@@ -257,11 +263,12 @@ def vectorised(
             position[0] = NO_ROW
 
         def first_block_ranges(n: int) -> Iterator[tuple[int, int]]:
-            """Yield the (start, end) row ranges in which to evaluate the first block of points.
+            """Yield the (first, end) row ranges for evaluating the first block of several points.
 
             A function that confuses rows with columns would go unnoticed on a square matrix, so a
-            square block is split in two. A constraint function's result may be square too, but that
-            shows only after the block is evaluated. Its last point is then evaluated again alone.
+            square block is split in two. If a constraint function's result turns out to be square,
+            the block's last point is evaluated again alone. The caller must therefore evaluate each
+            range before taking the next.
             """
             if n == buffers.points.shape[1]:
                 yield from ((0, n - 1), (n - 1, n))
@@ -296,9 +303,12 @@ def _constraint_rows(function: UserFunction | None, points: Matrix) -> Matrix:
 def _note_failing_point(
     error: BaseException, fill_rows: FillRows, points: Matrix, first: int, end: int
 ) -> None:
-    """Add a note to the error with a point that raises it on its own, found by bisection.
+    """Add a note to the error with a single point that reproduces it, found by bisection.
 
-    The error came from evaluating the rows from `first` up to `end` with `fill_rows`.
+    The error came from evaluating the rows from `first` up to `end` with `fill_rows`, which is
+    called again here. If neither half of a range reproduces the error, the note says so instead. An
+    IndexError or ValueError also gets a hint on the number of rows, and a SwarmstudyError gets no
+    note.
     """
 
     def raises_same_error(first: int, end: int) -> bool:

@@ -1,4 +1,4 @@
-"""Load a trial's problem and algorithm, run the search, and time it."""
+"""Load the problem and algorithm of a trial (one seeded run), run the search, and time it."""
 
 import time
 from contextlib import nullcontext
@@ -21,22 +21,23 @@ from swarmstudy.trial.settings import TrialSettings
 class FinishedSearch:
     """The state of a search after it has ended, from which `run_trial` builds the result."""
 
-    host: Host  # holds the best point, the counts and the trace
+    host: Host  # holds the best point, the counters, and the best value against evaluations
     recorder: Recorder | None  # None if no history, samples or diversity were recorded
-    optimum: float | None
-    seconds: float
+    optimum: float | None  # the problem's optimal value, if known
+    seconds: float  # wall-clock time
     cpu_seconds: float
     zero_or_one: list[int]  # the indices of constraints that only ever returned 0 or 1
 
 
 def run_search(settings: TrialSettings, seed: int) -> FinishedSearch:
-    """Run one search, and return its final state.
+    """Run the trial's search, and return its final state.
 
     This also decides what counts as an iteration of an algorithm that is not built in. By default,
     each call of `problem` (the objective) does. But an algorithm may instead mark its iterations by
     calling `problem.next_iteration`, and its evaluations before the first mark must not count as
-    iterations. So if its code mentions `next_iteration`, counting waits for that call. If the call
-    never comes, the search is run again, counting calls of `problem`.
+    iterations. So if iterations are limited or recorded, and the algorithm's code mentions
+    `next_iteration`, no iterations are counted until the first mark. If no mark comes, the search
+    is run again, counting calls of `problem`.
     """
     records_iterations = settings.recording.history or seed == settings.recording.samples_seed
     iterations_matter = settings.stop.iterations is not None or records_iterations
@@ -55,7 +56,11 @@ def _needs_recorder(settings: TrialSettings, seed: int) -> bool:
 
 
 def _load_and_search(settings: TrialSettings, seed: int, counting: int) -> FinishedSearch:
-    """Load the problem, and run the search once. `counting` says how iterations are counted."""
+    """Load the problem, run the search once, and return its final state.
+
+    `counting` says what counts as an iteration: each call of the objective (BY_CALLS), or nothing
+    until `problem.next_iteration` is called (AWAITING_GENERATION).
+    """
     with (
         claim_activity() as activity,
         loaded_problem(settings.problem, seed, settings.stop.error) as (function, optimum),
@@ -71,23 +76,23 @@ def _search(
     optimum: float | None,
     activity: Activity | None,
 ) -> FinishedSearch:
-    """Run the algorithm on a loaded function, timing only the search and not the recording.
+    """Run the algorithm on a loaded function, and return the search's final state.
 
-    `activity` is shared memory in which a supervising process can follow the search, if there is
-    one.
+    The times cover only the search, not the recording. `activity`, unless None, is shared memory in
+    which a supervising process can follow the search.
     """
     problem = replace(settings.problem, optimum=optimum)
     host = Host(problem, settings.stop, seed, function, settings.recording, activity)
     host.state.counting = counting
     keep_samples = seed == settings.recording.samples_seed
     needs_recorder = _needs_recorder(settings, seed)
-    # Code that has a `form` is called like `f(fobj, lb, ub)`, and does not mark its iterations. So
-    # its points are sampled throughout, not only in the iterations that the history records.
+    # An algorithm with a `form` is called like `f(objective, lower, upper)`, and does not mark its
+    # iterations. So its points are sampled in all iterations, not only those in the history.
     always_sample = settings.algorithm.form is not None
     recorder = Recorder(host, settings, keep_samples, always_sample) if needs_recorder else None
     kind = kind_of(settings.algorithm.type)
-    all_built_in = not kind.calls_problem and problem.built_in
-    # Only `cpu_seconds` includes child processes, which the user's code may start.
+    all_built_in = not kind.calls_problem and problem.built_in  # both algorithm and function
+    # The user's code may start child processes, which `time.process_time` would not count.
     cpu_clock = cpu_seconds if settings.has_own_code else time.process_time
     with host.cleanup:
         search = kind.load_search(settings, seed, host)

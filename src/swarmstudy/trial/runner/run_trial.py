@@ -24,8 +24,8 @@ def resolve_settings(settings: TrialSettings) -> TrialSettings:
     """Return the settings with the calling convention and any `fit_budget` parameter resolved.
 
     The calling convention (the `form`) is the format in which a user's algorithm takes bounds and
-    passes points. `fit_budget` stands for the iteration count that uses up the budget. Both are
-    found by short runs on a dummy objective.
+    passes points. The parameter value `fit_budget` stands for the iteration count that uses up the
+    budget. Both are found by short runs on a dummy objective.
     """
     return with_fitted_count(with_calling_convention(settings))
 
@@ -44,9 +44,11 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
     """Run one trial and return its result, without writing it to a file."""
     resolved = resolve_settings(settings)
     finished = run_search(resolved, seed)
+    # `host` holds the search's final state. `recorder`, if any, holds the optional records.
     host, recorder, optimum = finished.host, finished.recorder, finished.optimum
     best, error = host.best_value, None
     if best is not None and optimum is not None and host.feasible:
+        # `sign` is -1 when maximising, so a worse value always gives a larger first argument.
         error = error_of(host.sign * (best - optimum), optimum, settings.stop.error)
     result: Result = {
         **_identifying_fields(settings, resolved, seed),  # type: ignore[typeddict-item]
@@ -60,21 +62,21 @@ def run_trial(settings: TrialSettings, seed: int) -> Result:
         "seconds": finished.seconds,
         "cpu_seconds": finished.cpu_seconds,
         "stop_reason": host.stop_reason,
-        "clipped": host.state.clipped,
+        "clipped": host.state.clipped,  # the number of points moved into the bounds
         "trace": host.trace,
-        "interim": [
+        "interim": [  # the best results so far, at some evaluation counts before the end
             (count, _finite_or_none(value), _finite_or_none(violation))
             for count, value, violation in host.interim_results
         ],
         "feasible": host.feasible,
         "violation": _finite_or_none(host.violation),
-        "failures": host.state.failures,
+        "failures": host.state.failures,  # evaluations with no finite value, or a NaN constraint
     }
     if settings.problem.constrained and best is not None:
         values = list(map(_finite_or_none, host.best_constraints.tolist()))
         result["constraints"] = values[: host.state.inequalities]
         result["equalities"] = values[host.state.inequalities :]
-    if finished.zero_or_one:
+    if finished.zero_or_one:  # the indices of constraints that only ever returned 0 or 1
         result["zero_or_one"] = finished.zero_or_one
     if recorder and settings.recording.history:
         result["history"] = recorder.finish()
@@ -95,11 +97,19 @@ def failed_result(
     problem, optimum = settings.problem, settings.problem.optimum
     if problem.built_in:
         _, optimum = load_built_in(problem.built_in, problem, seed)
-    unknown = "best_value", "best_x", "error", "violation", "evaluations", "iterations", "seconds"
+    unknown_fields = (
+        "best_value",
+        "best_x",
+        "error",
+        "violation",
+        "evaluations",
+        "iterations",
+        "seconds",
+    )
     return {
         **_identifying_fields(settings, resolve_settings(settings), seed, files),
         "failure": failure,
-        **dict.fromkeys(unknown),
+        **dict.fromkeys(unknown_fields),
         "optimum": optimum,
         "success": False,
         "feasible": False,
@@ -114,8 +124,8 @@ def _identifying_fields(
 ) -> dict[str, Any]:
     """Return the fields of a result that identify the trial and the software that ran it.
 
-    `resolved` comes from `resolve_settings`, and `files` are further files of the user's that the
-    trial ran.
+    `resolved` comes from `resolve_settings`. `files` are user files that the trial ran in another
+    process.
     """
     identity = {
         "format": FORMAT,
@@ -136,6 +146,7 @@ def _identifying_fields(
         identity["form"] = {k: value for k, value in asdict(form).items() if value is not False}
     if adaptations := _adaptations(resolved):
         identity["adaptations"] = adaptations
+    # Helpers are user files that ran, but are not among the known sources of the user's code.
     if helpers := loading.unlisted_helpers(settings.plugins, files):
         identity["helpers"] = helpers
     return identity

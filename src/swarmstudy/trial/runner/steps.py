@@ -25,10 +25,11 @@ def _exact_decimal(number: float) -> Fraction:
 def outermost_multiples(lower: float, upper: float, step: float) -> tuple[float, float]:
     """Return the lowest and the highest multiple of `step` within the bounds.
 
-    If there is none, the first number is greater than the second.
+    If there is none, the first number is greater than the second. An infinite bound is returned
+    unchanged.
     """
-    least = 0.0 - _greatest_multiple(-lower, step)  # a bare minus would turn 0 into −0
-    return least, _greatest_multiple(upper, step)
+    lowest = 0.0 - _greatest_multiple(-lower, step)  # `-x` would turn 0 into −0
+    return lowest, _greatest_multiple(upper, step)
 
 
 def _greatest_multiple(bound: float, step: float) -> float:
@@ -38,7 +39,7 @@ def _greatest_multiple(bound: float, step: float) -> float:
     exact_step = _exact_decimal(step)
     step_count = _exact_decimal(bound) / exact_step
     # A step such as π/4 cannot be typed exactly, so four steps can just overshoot a bound of π.
-    # The bound itself then counts as the multiple.
+    # The bound itself then counts as the multiple. The tolerance is at most a millionth of a step.
     is_nearly_reached = (
         0 < math.ceil(step_count) - step_count < min(DECIMAL_TOLERANCE * abs(step_count), 1e-6)
     )
@@ -52,10 +53,10 @@ class AllowedValues:
     """The allowed values of a problem's discrete coordinates, as tables for compiled code."""
 
     # A column for each coordinate: its step's numerator and denominator, and the lowest and
-    # highest multiple within the bounds. The step of a continuous coordinate is 0.
+    # highest multiple within the bounds. The numerator is 0 for a coordinate without a step.
     steps: Matrix
-    # A row for each listed value: its coordinate's index, the start and end of the range that is
-    # rounded to it, and the value.
+    # A row for each choice: its coordinate's index, the start and end of the range that is rounded
+    # to the choice, and the choice's value.
     choices: Matrix
 
     @classmethod
@@ -81,7 +82,10 @@ class AllowedValues:
 
 
 def _step_table(problem: ProblemSettings) -> Matrix:
-    """Return the problem's table for `AllowedValues.steps`."""
+    """Return the problem's table for `AllowedValues.steps`.
+
+    A problem with only choices gets steps of 0, since an empty table means that nothing is rounded.
+    """
     columns, steps = [], problem.step or (0.0,) * (problem.dimensions if problem.choices else 0)
     for lower, upper, step in zip(problem.lower, problem.upper, steps, strict=False):
         exact_step = _exact_decimal(step)

@@ -1,8 +1,8 @@
 """Print the failures of trials and jobs during a run, and a summary of them at the end.
 
 Failures are grouped by signature (their message with the numbers masked), and only the first of
-each group is printed in full. A pack is the seeds of one algorithm on one problem that one job
-runs.
+each group is printed in full. A pack is the trials that one job runs: some seeds of one algorithm
+on one problem.
 """
 
 import re
@@ -30,16 +30,17 @@ class _FailedJob:
 
     description: str  # which job it was, such as "DE on sphere, seed 3"
     failure: Failure
-    job_file: Path | None = None  # describes the job's work; removed if a retry succeeds
+    job_file: Path | None = None  # the file of the job's work, which a successful retry removes
 
 
 class FailureReporter:
-    """The failures of one run. Both the progress thread and Snakemake's threads use it."""
+    """Collects and prints the failures of one run, for the progress and Snakemake threads."""
 
     def __init__(self, folder: OutputFolder) -> None:
         self._folder = folder
-        self._jobs: dict[Path | None, _FailedJob] = {}  # by log
-        self._trials: dict[str, list[FailedTrial]] = {}  # by file name; empty if unreadable
+        self._jobs: dict[Path | None, _FailedJob] = {}  # by the path of the job's log
+        # By file name: a list of the file's one record, or an empty list if it was unreadable.
+        self._trials: dict[str, list[FailedTrial]] = {}
         self._printed: set[str] = set()  # the signatures of the failures printed so far
         self._lock = threading.RLock()
         self._untried_counts: dict[str, int] = {}  # by job name: how many trials it skipped
@@ -63,8 +64,9 @@ class FailureReporter:
     def add_job(self, rule: str, log: Path | None, executor_message: str | None) -> bool:
         """Record a job that Snakemake reports as failed, and print the failure if it is new.
 
-        Return whether a new failure was printed. An error message from the rule `prepare` is
-        printed as it is, and is neither recorded nor counted as new.
+        Return whether the job's failure was printed. A pack's job in which only single trials
+        failed is not recorded. Nor is the rule `prepare`, if its log has an error message: that is
+        printed unchanged. The result is False in both cases.
         """
         if rule == "prepare" and (error_message := _read_or_empty(log).strip()):
             print_message(error_message)
@@ -80,7 +82,7 @@ class FailureReporter:
                 details = _log_tail(log)
                 summary = details.splitlines()[-1] if details else _UNKNOWN_CAUSE
                 failure = Failure("exception", executor_message or summary, details)
-                tuning_file = job_file if rule == "tune" else None  # the other rules have none
+                tuning_file = job_file if rule == "tune" else None  # others have no job file
                 failed_job = _FailedJob(f"the step `{rule}`", failure, tuning_file)
             if failed_job is None:
                 return False
@@ -92,16 +94,16 @@ class FailureReporter:
     ) -> _FailedJob | None:
         """Return why a pack's job failed, or None if only single trials failed.
 
-        The reason comes from the job's failure file or, if there is none, from the executor's
-        `message` and the log. An empty failure file means that only single trials failed: the
-        number of seeds that the job then skipped is recorded for `summary`.
+        The reason comes from the failure file that the job wrote or, if there is none, from the log
+        and the `message` of Snakemake's executor. An empty failure file means that only single
+        trials failed. The number of seeds that the job skipped is then kept for `self.summary`.
         """
         pair = job.pack.algorithm, job.pack.problem
         unfinished_seeds = [
             trial.seed for trial in job.pack.trials if not job.has_stored(trial, Path.cwd())
         ]
-        failed_trials = {failed.identity for failed in self.failed_trials()}
-        untried_seeds = [seed for seed in unfinished_seeds if (*pair, seed) not in failed_trials]
+        failed_ids = {failed.identity for failed in self.failed_trials()}
+        untried_seeds = [seed for seed in unfinished_seeds if (*pair, seed) not in failed_ids]
         description = f"{job.pack.algorithm} on {job.pack.problem}"
         failure_file = self._folder.failure_file(job.name)
         if text := _read_or_empty(failure_file):
@@ -142,7 +144,10 @@ class FailureReporter:
 
 
 def _grouped_lines(failed: Sequence[FailedTrial | _FailedJob], noun: str) -> Iterator[str]:
-    """Yield a heading, and a few examples for each signature. `noun` is "trial" or "job"."""
+    """Yield a heading, then a few examples for each of the first `MAX_GROUPS` signatures.
+
+    `noun` is "trial" or "job". Nothing is yielded if nothing failed.
+    """
     groups: dict[str, list[FailedTrial | _FailedJob]] = defaultdict(list)
     for item in failed:
         groups[item.failure.signature].append(item)

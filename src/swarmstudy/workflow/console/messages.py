@@ -1,7 +1,8 @@
 """Compose the console messages that describe what a run, or a dry run, is going to do.
 
-The functions only return or yield text, which their callers print. A pack is the seeds of one
-algorithm on one problem that one job runs, and a tuning is a search for an algorithm's parameters.
+The functions only return or yield text, which their callers print. A run executes the study's
+workflow, and a trial is one algorithm's search on one problem with one seed. A pack is the trials
+that one job computes, and a tuning is a search for an algorithm's parameters.
 """
 
 from collections import Counter, defaultdict
@@ -19,8 +20,9 @@ from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.planner import Plan
 
 _MAX_TABLE_ROWS = 12  # so that a dry run fits a screen
+# Rough times of the work around the trials, for a dry run's estimate.
 _SECONDS_TO_START, _SECONDS_FOR_TABLES, _SECONDS_FOR_A_FIGURE = 2.0, 2.0, 0.4
-# What each rule makes, in the user's words.
+# What each Snakemake rule makes, in the user's words.
 _RULE_OUTPUTS = {"test": "tables", "draw": "figures", "publish": "report", "export": "exports"}
 
 
@@ -40,7 +42,7 @@ def opening_lines(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
         yield f"{plan.study.name}: all results are imported, so there are no trials to run."
     yield from _import_lines(plan)
     paths = {path for pack in packs for path in pack.paths}
-    # Identical entries of the study share a trial, which is run once and stored at several paths.
+    # A trial that the study asks for under several labels is run once, and stored at several paths.
     if duplicate_count := len(paths) - trial_count:
         yield (
             f"They also stand for {format_count(duplicate_count, 'trial')} of entries that equal "
@@ -66,8 +68,11 @@ def opening_lines(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
 
 
 def due_trials_table(plan: Plan, packs: Sequence[Pack]) -> str:
-    """Return a table of how many trials `packs` compute for each algorithm, for a dry run."""
-    trial_counts = Counter(
+    """Return a dry run's table of how many trials `packs` compute for each algorithm.
+
+    A line below the table names any algorithms that have no trials to run.
+    """
+    total_counts = Counter(
         location.algorithm
         for pack in plan.packs
         for trial in pack.trials
@@ -83,15 +88,16 @@ def due_trials_table(plan: Plan, packs: Sequence[Pack]) -> str:
     all_problems = plan.study.problems + plan.study.moved_problems
 
     def row(name: str, members: list[str]) -> list[str]:
-        """Return the table row, headed `name`, that sums up the algorithms labelled `members`."""
+        """Return the row, headed `name`, that sums up the algorithms labelled `members`."""
         to_run = [problem for label in members for problem in problems[label]]
+        # Say "all" if the row has every problem at every budget, or else abridge to two names.
         covers_all = len(all_problems) > 1 and len(set(to_run)) == len(all_problems) * len(
             plan.study.budget_studies
         )
         problem_names = f"all {len(all_problems):,}" if covers_all else join_names(to_run, 2)
         return [
             name,
-            f"{len(to_run):,} of {sum(trial_counts[label] for label in members):,}",
+            f"{len(to_run):,} of {sum(total_counts[label] for label in members):,}",
             problem_names,
         ]
 
@@ -116,7 +122,7 @@ def cost_summary(forecast: Forecast, cores: int, figure_count: int) -> str:
     evaluations = f"That is {qualifier} {format_count(round(forecast.evaluations), 'evaluation')}"
     if forecast.seconds is None:
         return f"{evaluations}. Their time is unknown, for lack of a sample."
-    result_seconds = (
+    result_seconds = (  # at most 4 processes draw the figures
         _SECONDS_FOR_TABLES + figure_count * _SECONDS_FOR_A_FIGURE / min(cores, 4)
         if figure_count
         else 0
@@ -132,7 +138,7 @@ def cost_summary(forecast: Forecast, cores: int, figure_count: int) -> str:
 
 
 def dry_run_conclusion(rules: Collection[str]) -> str:
-    """Return a dry run's last line, given the names of the rules that would run."""
+    """Return a dry run's last line, given the names of the Snakemake rules that would run."""
     if not rules:
         return "Nothing to be done."
     outputs = join_names(output for rule, output in _RULE_OUTPUTS.items() if rule in rules)
@@ -141,7 +147,7 @@ def dry_run_conclusion(rules: Collection[str]) -> str:
 
 
 def _import_lines(plan: Plan) -> Iterator[str]:
-    """Yield a line for each import of results, saying how its files were read."""
+    """Yield lines that say how imported results were read. Algorithms read alike share a line."""
     for description, contestants in plan.study.imports_by_description.items():
         yield (
             f"Read for {join_names(contestant.label for contestant in contestants)}: {description}"
@@ -158,7 +164,7 @@ def import_preview(study: Study) -> Iterator[str]:
 
 
 def tuning_lines(runs_left: Mapping[str, int]) -> Iterator[str]:
-    """Yield a line on the tunings, if any, given the number of runs left by algorithm."""
+    """Yield a line on the tunings, if any, given each algorithm's remaining tuning trials."""
     if runs_left:
         runs = format_count(sum(runs_left.values()), "run")
         yield f"First come {runs} to tune {join_names(runs_left, MAX_NAMES)}."
@@ -188,7 +194,7 @@ def changed_result_lines(paths: Sequence[str]) -> Iterator[str]:
 
 
 def copied_trials_line(plan: Plan) -> str:
-    """Return the line that counts the trials copied from identical stored ones, and not run."""
+    """Return the line that counts the trials which are copied from identical stored ones."""
     return (
         f"{format_count(len(plan.copies), 'trial')} taken from equal ones that are stored already."
     )

@@ -9,11 +9,12 @@ from datetime import timedelta
 
 from tqdm import tqdm
 
-# In seconds. Even with the program's start-up, the user should wait under 20 s for a first notice.
+# The seconds before the first "Still waiting" notice, and the most between two notices. The first
+# should appear within 20 s, including the program's start-up.
 FIRST_NOTICE, MAX_NOTICE_INTERVAL = 15.0, 1800.0
 TIMEOUT_ADVICE = " If it hangs, add a limit in seconds to the study, such as `timeout: 600`."
 
-# tqdm's default lock works across processes, which would start a helper process.
+# Use a thread lock, since creating tqdm's default multiprocessing lock starts an extra process.
 tqdm.set_lock(threading.RLock())
 
 
@@ -25,14 +26,14 @@ def print_message(text: str) -> None:
 
 def format_duration(seconds: float) -> str:
     """Return a duration as H:MM:SS, preceded by the days if there are any."""
-    return str(timedelta(seconds=round(min(seconds, 1e9))))
+    return str(timedelta(seconds=round(min(seconds, 1e9))))  # capped to avoid an overflow
 
 
 def next_notice_time(seconds: float) -> float:
-    """Return the seconds of waiting after which the next notice is due.
+    """Return the total wait in seconds at which the next notice is due.
 
-    `seconds` is the wait at the last notice. It doubles, but grows by at most
-    `MAX_NOTICE_INTERVAL`.
+    `seconds` is the total wait at the last notice. The result is twice that, but at most
+    `MAX_NOTICE_INTERVAL` more.
     """
     return seconds + min(seconds, MAX_NOTICE_INTERVAL)
 

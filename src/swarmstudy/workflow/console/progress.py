@@ -30,8 +30,8 @@ from swarmstudy.workflow.plan.forecast import TimeLeft
 from swarmstudy.workflow.plan.packs import Pack
 from swarmstudy.workflow.plan.tunings import PlannedTuning
 
-SECONDS_BEFORE_ESTIMATE = 10
-SECONDS_BETWEEN_LINES = 5
+SECONDS_BEFORE_ESTIMATE = 10  # the time left is not estimated sooner
+SECONDS_BETWEEN_LINES = 5  # the usual pause between progress lines, when there is no bar
 
 
 @dataclass
@@ -39,7 +39,7 @@ class _PackProgress:
     """The progress of one pack's job."""
 
     pack: Pack
-    old_times: list[float | None]  # when each trial's file was written, before this run
+    old_times: list[float | None]  # each trial file's modification time before this run, or None
     done: int = 0  # the number of trials that have finished or failed
     start_time: float | None = None  # when the job started, by the file system's clock
     seconds: float = 0.0  # from the job's start to the end of its latest finished trial
@@ -48,7 +48,7 @@ class _PackProgress:
     def update(self, failed: Container[tuple[str, str, int]]) -> None:
         """Advance `done` past the trials that have a new file, or are among the `failed` ones.
 
-        `failed` holds tuples of algorithm, problem and seed.
+        Also update the two durations. `failed` holds tuples of algorithm, problem and seed.
         """
         for trial, old_time in zip(
             self.pack.trials[self.done :], self.old_times[self.done :], strict=True
@@ -62,7 +62,7 @@ class _PackProgress:
 
     @property
     def pace(self) -> tuple[int, float]:
-        """Return the number of finished trials, and their seconds without the job's start-up.
+        """Return `done`, and the total seconds of those trials without the job's start-up.
 
         The first trial's time includes the start-up, so the mean of the others is used in its
         place. Until there are others, return zeros, unless the pack has only one trial.
@@ -75,7 +75,7 @@ class _PackProgress:
 def _modification_time(path: str | Path) -> float | None:
     """Return the file's modification time, or None if it does not exist."""
     with suppress(OSError):
-        return os.stat(path).st_mtime  # noqa: PTH116 (much quicker)
+        return os.stat(path).st_mtime  # noqa: PTH116 (much quicker than Path.stat)
     return None
 
 
@@ -110,10 +110,11 @@ class Progress:
         self._tuning_elapsed = self._tuning_busy = 0.0
         self._start_time = self._shown_at = time.monotonic()
         self._bar = _new_bar(self._trial_count + self._tuning_runs)
-        self._shown_count = 0
-        # By description of each running trial: when it was first seen, and advice in case it hangs.
+        self._shown_count = 0  # the ended trials plus tuning runs that were last displayed
+        # For each running trial or tuning run, by its description: when it was first seen, and the
+        # advice to set a timeout (empty if it has one).
         self._running: dict[str, tuple[float, str]] = {}
-        # The seconds after which a notice is printed for a running trial, and while nothing runs.
+        # The seconds that one trial may run, and that nothing may run, before the next notice.
         self._trial_notice_time = self._idle_notice_time = FIRST_NOTICE
         self._idle_since = self._start_time
         self._stopped = threading.Event()
@@ -146,7 +147,8 @@ class Progress:
     def _count_ended_trials(self) -> int:
         """Return the number of trials that have finished or failed, and record what is running.
 
-        A job creates a file in `started_jobs` when it starts. The file is removed if the job fails.
+        Also update the counts of tuning runs and failed trials. A job creates a file in
+        `started_jobs` when it starts, and that file is removed if the job fails.
         """
         started = {path.name for path in self._started_jobs.glob("*")}
         running: dict[str, float | None] = {}  # each running trial's timeout, by description
@@ -163,7 +165,7 @@ class Progress:
             pack = progress.pack
             if name in started and progress.start_time is None:
                 progress.start_time = _modification_time(self._started_jobs / name)
-            # A job may have started, failed and left `started_jobs` between two counts.
+            # A job may have started and failed between two counts, so that its file was never seen.
             may_have_started = (pack.algorithm, pack.problem) in failed_pairs
             if progress.start_time is not None or may_have_started or self._stopped.is_set():
                 progress.update(failed)
@@ -181,7 +183,7 @@ class Progress:
         return sum(progress.done for progress in self._packs.values())
 
     def _report_long_wait(self) -> None:
-        """Print a notice if one trial has run for long, or if nothing has run for long."""
+        """Print a notice, at growing intervals, if one trial is slow or nothing is running."""
         now = time.monotonic()
         if self._running:
             trial, (since, advice) = min(self._running.items(), key=lambda item: item[1])
@@ -208,7 +210,7 @@ class Progress:
     def _show(self, ended_count: int, is_final: bool) -> None:
         """Update the bar or, without a bar, print a line if it is time for one.
 
-        `ended_count` includes the failed trials. `is_final` marks the last call.
+        `ended_count` is the number of finished or failed trials. `is_final` marks the last call.
         """
         now = time.monotonic()
         failed_text = f", {self._failed_count:,} failed" if self._failed_count else ""
@@ -223,7 +225,7 @@ class Progress:
         if not is_final and done < total and (seconds_left := self._seconds_left(elapsed)):
             text += f", about {format_duration(seconds_left)} left"
         if done != self._shown_count:
-            self._idle_since = now  # trials may be too short to be seen running
+            self._idle_since = now  # not idle, even if the trials were too short to be seen running
         if self._bar is not None:
             if self._shown_count < total:
                 self._bar.n = self._shown_count = done
@@ -239,7 +241,8 @@ class Progress:
     def _seconds_left(self, elapsed: float) -> float | None:
         """Return the estimated seconds left, or None if it is too early for an estimate.
 
-        Tunings take cores from the trials, so only the time after the tunings is used.
+        Tunings take cores from the trials, so the number of cores in use is measured from the
+        tunings' end, which this method records.
         """
         busy = sum(progress.seconds for progress in self._packs.values())
         if self._tuning_runs_done < self._tuning_runs:

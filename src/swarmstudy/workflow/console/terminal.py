@@ -28,6 +28,7 @@ from swarmstudy.workflow.history.wording import last_edit_lines
 from swarmstudy.workflow.plan.forecast import TimeLeft, forecast
 from swarmstudy.workflow.preparation import Preparation
 
+# The rules of swarmstudy's own workflow. Any other rule was added by the user.
 OUR_RULES = (
     *("all", "study", "trials", "prepare", "tune", "run_trials", "trial_file", "tuning_file"),
     *("aggregate", "test", "draw", "publish", "export"),
@@ -77,20 +78,23 @@ class Terminal:
     def show_progress(self) -> None:
         """Start the progress display, if all rules are ours."""
         if self._has_only_our_rules:
+            # A pack is the group of trials that one job computes.
             packs, tunings = self._preparation.packs(), self._preparation.tunings()
             time_left = TimeLeft(self._preparation.plan, packs)
             started_jobs, failed_trials = self._folder.started_jobs, self._failures.failed_trials
             self._progress = Progress(packs, tunings, started_jobs, failed_trials, time_left)
 
     def stop_progress(self) -> None:
+        """Stop the progress display, if it was started."""
         if self._progress:
             self._progress.stop()
 
     def succeed(self) -> None:
-        """Print any failed trials, and then the study's conclusion and where the results are.
+        """Stop the progress display, and print any failed trials and then the study's conclusion.
 
-        The conclusion (answer.txt) may be outdated unless the run's targets need the rule
-        `publish`, so it is printed only then.
+        The conclusion (answer.txt), the effect of the last edit to an algorithm and the results'
+        location are printed only if the run's targets include the job `publish`. Otherwise those
+        results may be outdated.
         """
         self.stop_progress()
         if self._progress and self._failures.failed_trials():
@@ -106,7 +110,10 @@ class Terminal:
             print(f"The results are in {output}; start with {output / 'report.html'}")
 
     def fail(self) -> None:
-        """Print a summary of the failures and what to do next, unless the user stopped the run."""
+        """Stop the progress display, and print a summary of any failures and what to do next.
+
+        Nothing is printed if the user stopped the run.
+        """
         self.stop_progress()
         if self._interrupted or not (summary := list(self._failures.summary())):
             return
@@ -153,7 +160,9 @@ class Terminal:
     def _is_shown(self, event: str, text: str, record: logging.LogRecord) -> bool:
         """Return whether Snakemake should print this log record.
 
-        For a dry run, a run with nothing to do, or an error, print our own message in its place.
+        If all rules are ours, only shell commands and those warnings and errors that add something
+        are shown. For a dry run, a run with nothing to do, a failed job or an error with a file,
+        this prints our own message instead. `event` is Snakemake's name for the kind of record.
         """
         if event == "workflow_started":  # not logged for --list-rules, --report and the like
             self._has_only_our_rules = bool(internals.has_only_rules(self._workflow, OUR_RULES))
@@ -161,11 +170,15 @@ class Terminal:
         if not self._has_only_our_rules or _IRRELEVANT_WARNINGS.match(text):
             return not _IRRELEVANT_WARNINGS.match(text)
         # With nothing to do, Snakemake skips its `onsuccess` handler, so `succeed` is called here.
-        is_idle = text.startswith("Nothing to be done")
-        if self._is_dry_run and not self._has_reported and (is_idle or event == "run_info"):
+        has_nothing_to_do = text.startswith("Nothing to be done")
+        if (
+            self._is_dry_run
+            and not self._has_reported
+            and (has_nothing_to_do or event == "run_info")
+        ):
             self._has_reported = True
             self._report_dry_run(getattr(record, "stats", {}))
-        elif is_idle:
+        elif has_nothing_to_do:
             print_message(f"{self._preparation.plan.study.name}: Nothing to be done.")
             self.succeed()
         elif event == "job_error" and hasattr(record, "rule_name"):
@@ -177,7 +190,7 @@ class Terminal:
         return event == "shellcmd"
 
     def _report_file_error(self, text: str) -> None:
-        """Print an error that Snakemake met with a file, naming any result that is held open.
+        """Print Snakemake's error `text` about a file, or instead name a result that is held open.
 
         Snakemake removes a job's old outputs, and fails if the user has one open in another
         program.
@@ -189,7 +202,10 @@ class Terminal:
             print_message(str(error))
 
     def _report_job_error(self, record: Any) -> None:
-        """Print the failure of the job in Snakemake's log record, and how often it is attempted."""
+        """Record and print the job failure in a log record, unless the user stopped the run.
+
+        If Snakemake retries jobs, a new failure is followed by the number of attempts allowed.
+        """
         if self._interrupted:
             return
         log = Path(record.log[0]) if getattr(record, "log", None) else None
@@ -210,11 +226,11 @@ class Terminal:
             print_message(line)
         packs, tunings = preparation.packs(), preparation.tunings()
         cores = min(internals.cores(self._workflow) or usable_cores(), usable_cores())
-        with exit_on_user_error(), TemporaryDirectory() as folder:
-            preparation.announce(preparation.make_dummy_runs(Path(folder)))
+        with exit_on_user_error(), TemporaryDirectory() as temporary_folder:
+            preparation.announce(preparation.make_dummy_runs(Path(temporary_folder)))
             preparation.compile(cores)
             with waiting_for("a short sample of the trials"):
-                expected = forecast(plan, packs, tunings, cores, Path(folder))
+                expected = forecast(plan, packs, tunings, cores, Path(temporary_folder))
         for line in messages.import_preview(plan.study):
             print_message(line)
         if plan.copies and not preparation.forces_all:
@@ -229,7 +245,7 @@ class Terminal:
 
 
 def _shell_path(file: Path) -> str:
-    """Return the path as a shell argument, relative to the working directory if it is inside it."""
+    """Return the path as a shell argument, made relative if it is under the working directory."""
     return shell_quote(
         str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)
     )

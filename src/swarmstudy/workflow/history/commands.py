@@ -3,8 +3,8 @@
 A version is an algorithm's code and parameters at the time that some of its trials ran, and each
 edit makes a new one. `diff` compares the current version with an earlier one, and `history` lists
 them all. Both take the study `file`, an `output` folder that overrides the study's, and an
-algorithm's `label`. Without a label, they choose the algorithms that the user wrote or, if there
-are none, all algorithms.
+algorithm's or parameter grid's `label`. Without a label, they choose the algorithms that the user
+wrote or, if there are none, all that the study runs. A tuning is a search for parameter values.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -39,11 +39,11 @@ def diff(
     run_trials: Callable[[list[str]], None],
     is_dry_run: bool,
 ) -> None:
-    """Compare each chosen algorithm with an earlier version, print that, and write changes.csv.
+    """Print how each chosen algorithm compares with an earlier version, and write changes.csv.
 
     `against` is the number of the earlier version, or None for the previous one. `run_trials` runs
-    the workflow for a list of labels, and exits the program after a dry run. It is skipped if the
-    stored trials are already up to date.
+    the workflow for a list of labels or, in a dry run, exits the program. If this is not a dry run
+    and no trial needs running or checking, the current versions are just recorded instead.
     """
     plan, labels = _plan_and_labels(file, label, output)
     study, folder = plan.study, OutputFolder(plan.study.output)
@@ -57,10 +57,11 @@ def diff(
         with folder.lock():
             folder.claim(study.file)
             recorder.save()
-    study, history = with_histories(recorder.study_with_edits()), VersionStore(folder)
+    # Read the tunings' histories and the stored versions only now that the trials have run.
+    study, store = with_histories(recorder.study_with_edits()), VersionStore(folder)
     paragraphs, rows = list[str](), []
     for algorithm in (each for each in study.algorithms_to_run if each.label in labels):
-        comparer = VersionComparer(study, algorithm.label, history.versions_in(algorithm.folder))
+        comparer = VersionComparer(study, algorithm.label, store.versions_in(algorithm.folder))
         requested = (each for each in comparer.versions if each.number == against)
         if (earlier := next(requested, None) or comparer.previous_version()) is None:
             paragraphs.append(_first_version_message(comparer))
@@ -99,7 +100,7 @@ def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tupl
     """Load the study, and return its plan and the labels of the chosen algorithms.
 
     Algorithms whose parameters come from a tuning have no versions, and are left out. Raise an
-    error if that leaves none.
+    error if that leaves none, or if the output folder belongs to another study.
     """
     with waiting_for("the study and its stored trials to be read"):
         study = load_study(file)
@@ -133,7 +134,8 @@ def _check_against(recorder: VersionRecorder, labels: Sequence[str], against: in
 def _labels_with_due_trials(plan: Plan) -> set[str]:
     """Return the labels of the algorithms with a missing or outdated trial.
 
-    Only the trials that `diff` compares count: those at the study's only or largest budget.
+    A trial that is yet to be copied from another file counts as missing. Only the trials that
+    `diff` compares are considered; see `Plan.is_compared`.
     """
     due = (location for pack in plan.packs for trial in pack.due for location in trial.locations)
     return {location.algorithm for location in (*due, *plan.copies) if plan.is_compared(location)}
@@ -153,7 +155,8 @@ def _diff_paragraphs(
     """Return the paragraphs that `diff` prints for one algorithm.
 
     They give the overall result and what changed, the results by problem, and the rank among the
-    other algorithms. The algorithms labelled in `unfinished` lack trials, and cannot be ranked.
+    other algorithms with any cautions. `unfinished` has the labels of the algorithms that lack
+    trials, and so cannot be ranked.
     """
     study, label = comparer.study, comparer.label
     opening = [
@@ -164,14 +167,14 @@ def _diff_paragraphs(
     opening += ["Changed: " + "\n         ".join(changes), *wording.failure_lines(comparison)]
     closing = []
     others = [algorithm for algorithm in study.algorithms if algorithm.label != label]
-    rivals = [algorithm for algorithm in others if algorithm.label not in unfinished]
-    if rivals and comparison.overall and comparison.overall.change != "identical":
-        closing.append(wording.rank_change(study, label, comparer.mean_ranks(comparison, rivals)))
-    if names := [
-        study.names.algorithm(algorithm.label) for algorithm in others if algorithm not in rivals
+    rankable = [algorithm for algorithm in others if algorithm.label not in unfinished]
+    if rankable and comparison.overall and comparison.overall.change != "identical":
+        closing.append(wording.rank_change(study, label, comparer.mean_ranks(comparison, rankable)))
+    if unranked := [
+        study.names.algorithm(algorithm.label) for algorithm in others if algorithm not in rankable
     ]:
         closing.append(
-            f"Not ranked until `swarmstudy run` has finished: {join_names(names, MAX_NAMES)}."
+            f"Not ranked until `swarmstudy run` has finished: {join_names(unranked, MAX_NAMES)}."
         )
     closing += [*wording.limitation_lines(study, comparison), *_caution_lines(study, label)]
     paragraphs = opening, wording.problem_lines(study, comparison), closing

@@ -1,8 +1,8 @@
 """Compare the stored trials of two versions of one algorithm.
 
-A version is the algorithm's code and parameters at the time that some of its trials ran. Only
-problems that both versions ran with the present definition and stop rules are compared. A trial's
-*helpers* are the user's files that it imported but that the hash of its code does not cover.
+A version is the algorithm's code and parameters at the time that some of its trials ran. A problem
+is *comparable* if both versions have trials on it, made with its present definition and stop rules.
+A trial's *helpers* are the user's files that it imported but that its code hash does not cover.
 """
 
 import math
@@ -36,7 +36,7 @@ Change = Literal["better", "worse", "unclear", "identical"]
 class VersionOutcome(NamedTuple):
     """How one version does against another, on one problem or on all together."""
 
-    effect: Effect
+    effect: Effect  # the win chance, with its interval and p-value
     change: Change
 
 
@@ -47,16 +47,16 @@ class VersionComparison:
     version: Version
     against: Version
     paired_runs: list[HeadToHeadRuns]  # each is (problem, runs of `version`, runs of `against`)
-    left_out: dict[str, list[str]]  # the labels of the problems not compared, by the reason
+    left_out: dict[str, list[str]]  # maps each reason for not comparing problems to their labels
     overall: VersionOutcome | None  # None if all problems are left out
-    # The p-value that decides `overall`. It is the larger from two tests: van Elteren's, and one
-    # that treats all runs with the same seed as a single observation.
+    # The p-value that decides `overall`. It is the larger of two: that of van Elteren's test, and
+    # that of a test which treats all runs with the same seed as a single observation.
     deciding_p: float
-    by_problem: dict[str, VersionOutcome]
+    by_problem: dict[str, VersionOutcome]  # by label; `change` allows for multiple comparisons
 
 
 class VersionComparer:
-    """The versions of one algorithm, for comparison at the study's only or largest budget."""
+    """The versions of one algorithm, to be compared at the study's largest budget."""
 
     def __init__(self, study: Study, label: str, versions: Sequence[Version]) -> None:
         self.study, self.label, self.versions = study, label, versions
@@ -65,14 +65,14 @@ class VersionComparer:
         self._trials: dict[tuple[int, str], list[StoredTrial] | str] = {}
 
     def previous_version(self) -> Version | None:
-        """Return the earlier version to compare with by default, or None if there is only one.
+        """Return the earlier version to compare with by default, or None if there is none.
 
-        It is the most recently used one whose trials are all stored and did not all fail. Failing
-        that, it is the most recent one with any comparable runs, or else simply the most recent.
+        Prefer a version whose trials are all stored and did not all fail, and then one with any
+        comparable trials. Among equals, take the most recently used.
         """
 
         def is_finished(version: Version) -> bool:
-            """Return whether the version has all its trials, and at least one succeeded."""
+            """Return whether all the version's trials are stored, and not all of them failed."""
             results = [self._trials_on(version, problem) for problem in self.study.problems]
             if _missing_trials_reason(version) in results:
                 return False
@@ -85,10 +85,10 @@ class VersionComparer:
         return next(iter(self._earlier), None)
 
     def effects_against_first(self) -> dict[int, Effect]:
-        """Return, by version number, how each version does against the first comparable one.
+        """Return, by number, each version's effect against the first with comparable trials.
 
-        That first version gets an empty `Effect`. Versions that share no problem with it are
-        omitted.
+        The effect of that first version is all NaN. Versions that share no comparable problem with
+        the first are omitted.
         """
         first = next(filter(self._has_runs, self.versions), None)
         if first is None:
@@ -126,8 +126,8 @@ class VersionComparer:
     ) -> list[dict[str, float]]:
         """Rank each of the two versions among the `rivals`, on the problems that were compared.
 
-        Return two dicts of mean ranks by label: first with the earlier version, then with the
-        current one.
+        Return two dicts of mean ranks by algorithm label. In the first, this algorithm is
+        represented by `comparison.against`, and in the second by `comparison.version`.
         """
         study, versions = self.study, (comparison.against, comparison.version)
         algorithms = (next(each for each in study.algorithms if each.label == self.label), *rivals)
@@ -141,8 +141,8 @@ class VersionComparer:
             )
             version_runs, rival_runs = problem_runs[:2], problem_runs[2:]
             for ranked_runs, runs_of_version in zip(runs_by_version, version_runs, strict=True):
-                pairs = ((label, problem.label) for label in labels)
-                ranked_runs.update(zip(pairs, [runs_of_version, *rival_runs], strict=True))
+                label_pairs = ((label, problem.label) for label in labels)
+                ranked_runs.update(zip(label_pairs, [runs_of_version, *rival_runs], strict=True))
         ranked_study = replace(study, algorithms=algorithms, problems=problems)
         differences = (
             pairwise_differences(ranked_study, ranked_runs, study.comparison.rank_by, "plain")
@@ -154,8 +154,8 @@ class VersionComparer:
     def _paired_runs(self, *pair: Version) -> tuple[list[HeadToHeadRuns], dict[str, list[str]]]:
         """Return the two versions' runs on each comparable problem, and the problems left out.
 
-        The first is a list of (problem, first version's runs, second version's runs). The second
-        maps each reason for leaving problems out to their labels.
+        The runs are a list of (problem, first version's runs, second version's runs). The problems
+        left out are a dict from each reason to their labels.
         """
         paired_runs, left_out = [], dict[str, list[str]]()
         for problem in self.study.problems:
@@ -191,18 +191,19 @@ class VersionComparer:
         return self._trials[cache_key]
 
     def _read_trials(self, version: Version, problem: StudyProblem) -> list[StoredTrial] | str:
-        """Return the version's trials on the problem as now defined, or else the reason as text.
+        """Return the version's trials on the problem as now defined, or else why there are none.
 
         A version lists its trials in batches, one for each problem and set of seeds. If several
-        batches fit, prefer the problem's current label, then its current seeds, then the most
-        seeds. The trials' helpers are added to `version.helpers`, so that `diff` can name one that
-        has changed.
+        batches fit, prefer one with the problem's current label, then with its current seeds, then
+        with the most seeds. The trials' helpers are added to `version.helpers`, so that the `diff`
+        command can name a helper that has changed.
         """
         settings, seeds = self.study.settings[self.label, problem.label], sorted(problem.seeds)
 
         def has_same_helpers(trial: StoredTrial) -> bool:
             """Return whether the trial ran with the same helpers as the version."""
-            if version is self.current:  # its helpers are recorded only by the next run
+            # The current version's record of helpers may be out of date, so use the files on disk.
+            if version is self.current:
                 return helpers_unchanged(trial.get("helpers", ()), settings.plugins)
             return helper_checksums(trial).items() <= version.helpers.items()
 
@@ -240,9 +241,10 @@ def _shares_a_file(settings: TrialSettings) -> bool:
 
 
 def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
-    """Return whether a changed helper may have changed the problem between the two trials.
+    """Return whether an edit to a helper may have changed the problem between the two trials.
 
-    That is so if the problem is the user's code, and a helper of both trials differs in checksum.
+    That is so if the problem uses the user's code, and the trials imported the same helper with
+    different checksums.
     """
     is_user_code = not is_built_in(problem.settings)
     first, second = map(helper_checksums, trials)
@@ -254,7 +256,7 @@ def _may_differ_in_helpers(problem: StudyProblem, *trials: StoredTrial) -> bool:
 def _classify_change(
     paired_runs: Sequence[HeadToHeadRuns], effect: Effect, is_significant: bool
 ) -> Change:
-    """Return the verdict on the first version against the second, given their runs and effect."""
+    """Return how the first version in `paired_runs` compares with the second."""
     if all(_is_identical(first, second) for _, first, second in paired_runs):
         return "identical"
     if not is_significant:
@@ -263,7 +265,7 @@ def _classify_change(
 
 
 def _is_identical(first: Runs, second: Runs) -> bool:
-    """Return whether every seed that both have gives the same result in both.
+    """Return whether the two sets of runs have the same result for every seed that they share.
 
     If they share no seed, return whether all their runs have one and the same result.
     """
@@ -279,19 +281,20 @@ def seeds_to_settle(comparison: VersionComparison, alpha: float) -> float:
     """Return how many seeds each version would need for a significant result at level `alpha`.
 
     This assumes that the observed effect is the true one, and that the test's z-score grows with
-    the square root of the number of runs. The test is to succeed with probability `POWER`.
+    the square root of the number of runs. The test should detect the effect with probability
+    `POWER`. The result is not rounded, and is infinite if the observed z-score is 0.
     """
     quantile = NormalDist().inv_cdf
-    score = -quantile(comparison.deciding_p / 2)
-    runs = harmonic_mean([runs.seed.size for _, *pair in comparison.paired_runs for runs in pair])
-    return runs * ((quantile(1 - alpha / 2) + quantile(POWER)) / score) ** 2 if score else math.inf
+    z = -quantile(comparison.deciding_p / 2)
+    n = harmonic_mean([runs.seed.size for _, *pair in comparison.paired_runs for runs in pair])
+    return n * ((quantile(1 - alpha / 2) + quantile(POWER)) / z) ** 2 if z else math.inf
 
 
 def stored_comparers(study: Study) -> Mapping[str, VersionComparer]:
-    """Return a comparer, by label, for each edited algorithm whose versions are on disk."""
-    history = VersionStore(OutputFolder(study.output))
+    """Return a comparer, by label, for each algorithm that has several versions on disk."""
+    store = VersionStore(OutputFolder(study.output))
     versions_by_label = {
-        algorithm.label: history.versions_in(algorithm.folder)
+        algorithm.label: store.versions_in(algorithm.folder)
         for algorithm in study.algorithms
         if algorithm.label in study.version_summaries
     }

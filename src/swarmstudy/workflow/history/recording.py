@@ -53,7 +53,7 @@ class VersionRecorder:
                     )
         self._stored_by_key = {each.key: each for each in plan.summaries.values()}
         self._former_folders: dict[str, str] = {}  # by new label: the folder of its former label
-        # A tuned algorithm has no versions, since its values are not edits by the user.
+        # A tuned algorithm has no versions, since the tuner chooses its parameters, not the user.
         algorithms = [
             algorithm
             for algorithm in plan.study.algorithms_to_run

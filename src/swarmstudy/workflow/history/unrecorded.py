@@ -1,9 +1,10 @@
 """Infer the algorithms' versions from the stored trials, in an output folder with no history.
 
-A version is an algorithm's code and parameters, which swarmstudy 0.3.0, for example, did not
-record. A trial's file has its parameters, a fingerprint of the algorithm's and the problem's code
-together, and a key (a hash of all its settings). The file lacks the problem's settings and the stop
-rules, so a trial is used only if the study's current settings and rules reproduce its key.
+A version is one state of an algorithm's code and parameters. Earlier releases, such as 0.3.0, kept
+no history of versions. A trial's file (one run) has its parameters, a fingerprint (one hash of both
+the algorithm's and the problem's code), and a key (a hash of all its settings). The file lacks the
+problem's settings and the stop rules, so a trial is used only if the study's current settings and
+rules reproduce its key.
 """
 
 from collections import defaultdict
@@ -42,8 +43,8 @@ class _TrialGroup:
     """The trials on one problem that ran the same code with the same parameters."""
 
     problem: StudyProblem
-    version: Version  # the code and parameters, still without a number or trials
-    keys: dict[int, str] = field(default_factory=dict)  # by seed
+    version: Version  # the code and parameters, still without a number, date or trials
+    keys: dict[int, str] = field(default_factory=dict)  # the trials' keys, by seed
     times: list[float] = field(default_factory=list)  # when the trials were written
 
 
@@ -65,8 +66,8 @@ def unrecorded_versions(
             continue
         if trial and trial["versions"].get("swarmstudy") not in _FAULTY_RELEASES:
             trials[trial["algorithm"], trial["problem"]].append(_DatedTrial(trial, written))
-    # If a tuning chose the untuned values, the tuned and untuned algorithms have equal trials,
-    # which may be stored under either label.
+    # If tuning left the parameters as they were, the tuned and untuned algorithms have equal
+    # trials, which may be stored under either label. Count those for the untuned one too.
     for label, tuned in study.tunings.items():
         untuned_parameters = [
             t["parameters"] for p in study.problems for t, _ in trials[tuned.original, p.label]
@@ -105,8 +106,8 @@ def _group_trials(
     """Return one algorithm's trials on the problem, grouped by code and parameters.
 
     Trials of earlier code are used only if `is_problem_unedited`, since the change of code may
-    otherwise be the problem's. Their group's `version.code` is "". A trial is dropped if no
-    candidate parameters reproduce its key, and a group is dropped if its seeds have gaps.
+    otherwise be the problem's. Their group's `version.code` is "". A trial is dropped if none of
+    its `_candidate_parameters` reproduces its key, and a group is dropped if its seeds have gaps.
     """
     groups: dict[str, _TrialGroup] = {}
     current_fingerprint = code_fingerprint(settings)  # of the algorithm and the problem
@@ -122,6 +123,7 @@ def _group_trials(
                 for each in settings_by_release
             ):
                 parameters = {problem.label: version_parameters(settings, candidate)}
+                # The number (0) and the date ("") are set by `_versions_from_groups`.
                 version = Version(
                     0, "", trial["type"], code if has_current_code else "", parameters
                 )
@@ -143,24 +145,24 @@ def _group_trials(
 def _candidate_parameters(settings: TrialSettings, trial: StoredTrial) -> Iterator[dict[str, Any]]:
     """Yield each set of parameters that the study file may have given for this trial.
 
-    The trial's file also has values that were filled in automatically, so candidates are also made
-    without the values taken from the problem, and without the parameters that the study does not
-    set now. Each integer in turn is also replaced with `FIT_BUDGET`, the placeholder for a count
-    that is derived from the budget.
+    The trial's file also has values that were filled in automatically. So the stored parameters are
+    tried in full, then without placeholders such as "problem.lower", then with only the names that
+    the study sets now. In each set, each integer in turn is also replaced with `FIT_BUDGET`, the
+    placeholder for an iteration count that is derived from the budget.
     """
     stored, current = trial["parameters"], settings.algorithm.parameters
-    without_problem_facts = {
+    without_placeholders = {
         name: value for name, value in stored.items() if not str(value).startswith("problem")
     }
     for candidate in (
         stored,
-        without_problem_facts,
+        without_placeholders,
         {name: stored[name] for name in current if name in stored},
     ):
-        identifying = kind_of(settings.algorithm.type).parameters_for_key(candidate)
-        yield identifying
-        for name in (name for name, value in identifying.items() if type(value) is int):
-            yield identifying | {name: FIT_BUDGET}
+        key_parameters = kind_of(settings.algorithm.type).parameters_for_key(candidate)
+        yield key_parameters
+        for name in (name for name, value in key_parameters.items() if type(value) is int):
+            yield key_parameters | {name: FIT_BUDGET}
 
 
 def _versions_from_groups(
@@ -169,16 +171,17 @@ def _versions_from_groups(
     """Combine the groups from different problems into numbered versions, the oldest first.
 
     A trial's fingerprint differs between problems, so groups that ran earlier code (with an empty
-    `version.code`) can be matched only by their dates. If two versions formed in that way overlap
-    in time, all versions of earlier code are left out. `keys_in_use` are the keys of the trials at
-    the study's present paths.
+    `version.code`) can be matched only by their parameters and dates. If two versions formed in
+    that way overlap in time, all versions of earlier code are left out. `keys_in_use` are the keys
+    of the stored trials that have not been replaced, and versions with such a trial come last.
     """
+    # A cluster is the groups of one version.
     clusters, varying = list[list[_TrialGroup]](), _varying_parameters(study, algorithm)
     for group in sorted(groups, key=lambda group: min(group.times)):
         cluster = next(
             (cluster for cluster in reversed(clusters) if _may_join(group, cluster, varying)), None
         )
-        # A cluster is the groups of one version. Earlier code may join only the newest cluster.
+        # A group that ran earlier code may join only the newest cluster.
         if cluster is None or (cluster is not clusters[-1] and not group.version.code):
             clusters.append(cluster := [])
         cluster.append(group)
@@ -189,7 +192,7 @@ def _versions_from_groups(
     ]
     if any(max(earlier) > min(later) for earlier, later in pairwise(earlier_code_times)):
         clusters = [cluster for cluster in clusters if cluster[0].version.code]
-    # The version whose trials are at the study's paths was used last, whatever its dates are.
+    # A version whose trials have not been replaced was used last, whatever its dates are.
     clusters.sort(
         key=lambda cluster: any(not keys_in_use.isdisjoint(each.keys.values()) for each in cluster)
     )
@@ -210,8 +213,8 @@ def _versions_from_groups(
 def _may_join(group: _TrialGroup, cluster: list[_TrialGroup], varying: set[str]) -> bool:
     """Return whether the group can belong to the same version as the groups in `cluster`.
 
-    It must be on another problem, and have the same code and parameters, apart from those in
-    `varying`.
+    The group must be on another problem, and have the same code and parameters, apart from the
+    parameters named in `varying`.
     """
 
     def shared_part(member: _TrialGroup) -> object:

@@ -1,8 +1,9 @@
 """Define the versions of an algorithm, and store them in the study's output folder.
 
-A version is an algorithm's code and parameters, as they were when some of its trials ran. Its file
-holds no results, only the keys of those trials (hashes of their settings, code and seed). The
-trials are looked up by key, either in trials/ or among those that later edits have replaced.
+A version is an algorithm's code and parameters, as they were when some of its trials ran. A
+version's file holds no results, only the keys of those trials (hashes of their settings, code and
+seed). A trial is looked up by key in trials/, and then in the folder of *replaced* trials, which
+keeps those that later edits outdated.
 """
 
 import json
@@ -31,17 +32,17 @@ DATA_FILE_PREFIX = "the file "  # precedes a data file's name when the file is l
 class TrialBatch(NamedTuple):
     """A version's trials on one problem, for one set of seeds."""
 
-    problem: str  # its label
+    problem: str  # the problem's label
     problem_key: str  # a hash of the problem's settings and code
     stop: dict[str, Any]  # the stop rules
     folder: str  # where the trials were written, relative to trials/
     seeds: list[int]
-    keys: list[str]
+    keys: list[str]  # the trial's key for each seed
 
 
 @dataclass
 class Version:
-    """One state of an algorithm's code and parameters. The fields are the keys of its file."""
+    """One state of an algorithm's code and parameters. Its JSON file has these same fields."""
 
     number: int
     date: str  # when it was first run, in ISO format
@@ -50,7 +51,7 @@ class Version:
     # By problem label. The checksums of the algorithm's own data files count as parameters.
     parameters: dict[str, dict[str, Any]]
     batches: list[TrialBatch] = field(default_factory=list)
-    # By path: the hashes of files that its trials imported, though no import statement shows them.
+    # By path: the hashes of the user's files that its trials imported but `code` does not cover.
     helpers: dict[str, str] = field(default_factory=dict)
     based_on: int | None = None  # the version that was edited to give this one
     last_use: int = 0  # a counter, which is highest for the most recently used version
@@ -62,7 +63,7 @@ class Version:
 
 
 def by_last_use(versions: Sequence[Version]) -> list[Version]:
-    """Return the versions with the most recently used first. That first one is the current one."""
+    """Return the versions with the current one, which is the most recently used, first."""
     return sorted(versions, key=lambda version: -version.last_use)
 
 
@@ -102,13 +103,13 @@ class VersionStore:
     def save(self, label: str, versions: Sequence[Version], sources: Mapping[str, bytes]) -> None:
         """Replace the algorithm's stored versions with these.
 
-        `sources` holds the current version's source files by name. They are written to its code
-        folder, unless that folder exists already.
+        `sources` holds the source files of the most recently used version, by name. They are
+        written to that version's code folder, unless the folder exists already.
         """
         folder = self._folder.history / folder_name(label)
         stored = {version.number: version for version in self.versions_in(folder.name)}
-        codes = {version.number: version.code for version in versions}
-        obsolete = [number for number, old in stored.items() if codes.get(number) != old.code]
+        code_hashes = {version.number: version.code for version in versions}
+        obsolete = [number for number, old in stored.items() if code_hashes.get(number) != old.code]
         for number in obsolete:
             (folder / f"{number}.json").unlink()
             shutil.rmtree(self.code_folder(label, number), ignore_errors=True)
@@ -127,9 +128,10 @@ class VersionStore:
     def trials(
         self, batch: TrialBatch, is_wanted: Callable[[StoredTrial], bool]
     ) -> list[StoredTrial] | None:
-        """Return the batch's trials, or None unless all are stored.
+        """Return the batch's trials, or None if any seed has no stored trial that is wanted.
 
-        `is_wanted` chooses among trials with the same key, which may have imported different files.
+        Several trials may share a key but have imported different files. The first that satisfies
+        `is_wanted` is taken.
         """
         trials = []
         for seed, key in zip(batch.seeds, batch.keys, strict=True):
@@ -142,11 +144,12 @@ class VersionStore:
         return trials
 
     def has_replaced(self, version: Version) -> bool:
-        """Return whether any of the version's trials is among those that edits have replaced."""
+        """Return whether any of the version's trials is in the folder of replaced trials."""
         return any(OutputFolder.file_prefix_for_key(key) in self._replaced for key in version.keys)
 
     @cached_property
     def _replaced(self) -> dict[str, list[str]]:
+        """Return the paths of the replaced trials, by the file name prefix that their key gives."""
         return self._folder.replaced_by_key()
 
     def size_in_megabytes(self) -> float:

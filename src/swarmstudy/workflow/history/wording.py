@@ -1,7 +1,9 @@
 """Compose the text that `swarmstudy diff`, `history` and `run` print about versions.
 
-A version is an algorithm's code and parameters at the time that some of its trials ran. The win
-chance is the probability that a run of one version beats a run of the other.
+A version is an algorithm's code and parameters at the time that some of its trials (runs) were
+made. When two versions are compared, the win chance is the probability that a run of the first
+beats a run of the second, and the error ratio is the first's median error over the second's.
+A `label` identifies an algorithm or a problem in the study.
 """
 
 import difflib
@@ -39,8 +41,8 @@ from swarmstudy.workflow.history.comparison import (
 from swarmstudy.workflow.history.versions import DATA_FILE_PREFIX, Version, by_last_use
 
 _MAX_ROWS = 10  # in the table of problems, so that the output fits one screen
-_MAX_CHANGES = 3
-_RECENT_VERSIONS = 12  # how many versions are searched for one closer to the current
+_MAX_CHANGES = 3  # how many differences are shown when a long list of them is cut short
+_RECENT_VERSIONS = 12  # how many versions `closer_version_hint` considers
 _MIN_SEEDS, _MAX_SEEDS = 4, 1000  # the range of seed counts that is worth suggesting
 
 
@@ -61,9 +63,11 @@ def headline(study: Study, label: str, comparison: VersionComparison) -> str:
 
 
 def advice_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield advice on getting a clear result, if the comparison has none.
+    """Yield advice if nothing could be compared, or if the overall result is unclear.
 
-    If the printed p-value looks significant although the result is unclear, also explain why.
+    The result may be unclear although the p-value in `headline` is significant, because a test that
+    allows for correlation between runs with the same seed must be significant too. In that case,
+    also give the p-value of that test.
     """
     if comparison.overall is None:
         yield "To compare them, undo the edit and run `diff`; then redo it and run `diff` again."
@@ -90,7 +94,10 @@ def advice_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
 
 
 def problem_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield a table of the problems that gained or lost most, and lines that list the others."""
+    """Yield a table of the problems on which the version gained or lost most, then list the rest.
+
+    Problems with identical results are not listed if that is true of every problem.
+    """
 
     def change_size(item: tuple[str, VersionOutcome]) -> tuple[float, float]:
         """Return a sort key for how much a problem changed: by win chance, then by error ratio."""
@@ -135,7 +142,7 @@ def failure_lines(comparison: VersionComparison) -> Iterator[str]:
 
 
 def limitation_lines(study: Study, comparison: VersionComparison) -> Iterator[str]:
-    """Yield a line for each limit of the comparison: omitted problems, seeds or budgets."""
+    """Yield lines on any omitted problems, differing seeds, and budgets that were not compared."""
     for reason, labels in comparison.left_out.items():
         yield (
             f"Left out, since {reason}: {join_names(map(study.names.problem, labels), MAX_NAMES)}."
@@ -155,8 +162,8 @@ def limitation_lines(study: Study, comparison: VersionComparison) -> Iterator[st
 def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) -> str:
     """Return a sentence on how the algorithm's place among the other algorithms has changed.
 
-    `ranks` has two dicts of mean ranks by label: with the earlier version, and with the current
-    one.
+    `ranks` has two dicts of mean ranks by algorithm label. In the first, the algorithm `label` is
+    represented by its earlier version, and in the second by its current one.
     """
     before, after = ranks
     old_place, new_place = (
@@ -184,7 +191,7 @@ def rank_change(study: Study, label: str, ranks: Sequence[Mapping[str, float]]) 
 
 
 def describe_changes(comparer: VersionComparer, version: Version, before: Version) -> list[str]:
-    """Return a short description of each difference between two versions, or of the first few."""
+    """Return a phrase for each change from `before` to `version`, cutting a long list short."""
     changes = _all_changes(comparer, version, before)
     if len(changes) > _MAX_CHANGES + 1:
         return [*changes[:_MAX_CHANGES], f"and {len(changes) - _MAX_CHANGES:,} more changes"]
@@ -192,9 +199,10 @@ def describe_changes(comparer: VersionComparer, version: Version, before: Versio
 
 
 def closer_version_hint(comparer: VersionComparer, previous: Version) -> Iterator[str]:
-    """Yield a hint if another recent version differs less from the current than `previous` does.
+    """Yield a hint if the current version is more like another recent one than like `previous`.
 
-    That happens when the user undoes one edit and makes another at the same time.
+    That happens when the user undoes one edit and makes another at the same time. Other versions
+    are considered only if the hash of their code is known.
     """
     current, *recent = by_last_use(comparer.versions)[:_RECENT_VERSIONS]
     candidates = [previous, *(version for version in recent if version.code)]
@@ -205,17 +213,17 @@ def closer_version_hint(comparer: VersionComparer, previous: Version) -> Iterato
 
 
 def _all_changes(comparer: VersionComparer, version: Version, before: Version) -> list[str]:
-    """Return a description of every difference in type, parameters, source and imported files.
+    """Return a phrase for every difference in algorithm type, parameters, code and imported files.
 
-    If none is found, the list has one entry, which blames an imported module.
+    If none is found, the list has one phrase, which blames the code or an imported module.
     """
     changes = [f"type {before.type} to {version.type}"] if version.type != before.type else []
     changes += _changed_parameters(version, before)
     new_sources, old_sources = (
         comparer.store.sources(comparer.label, v.number) for v in (version, before)
     )
-    # An external program's source files count as its data, so they show up among the parameters.
-    # Describe those by their changed lines instead.
+    # Checksums of data files are stored as parameters, and an external program's source files
+    # count as data files. Describe such source files by their changed lines instead.
     non_source_changes = [
         change for change in changes if change.removeprefix(DATA_FILE_PREFIX) not in new_sources
     ]
@@ -228,6 +236,7 @@ def _all_changes(comparer: VersionComparer, version: Version, before: Version) -
     elif version.code != before.code or not (version.code or changes):
         # The code's hashes differ, or both are unknown and nothing else explains the new version.
         changes.append("the code, whose lines were not kept")
+    # `helpers` has the hashes, by path, of imported files that the hash `code` does not cover.
     shared_helpers = version.helpers.keys() & before.helpers.keys()
     changes += [
         path for path in sorted(shared_helpers) if version.helpers[path] != before.helpers[path]
@@ -236,10 +245,11 @@ def _all_changes(comparer: VersionComparer, version: Version, before: Version) -
 
 
 def _changed_parameters(version: Version, before: Version) -> Iterator[str]:
-    """Yield a description of each changed parameter.
+    """Yield a description of each changed parameter or data file.
 
-    The problems are named if it changed on only some of them. If the versions share no problem,
-    their first problems are compared.
+    Parameters are stored for each problem. If a change applies to only some problems, they are
+    named. If the versions share no problem, the parameters on the first problem of each are
+    compared.
     """
     shared_problems = [label for label in version.parameters if label in before.parameters]
     pairs = {
@@ -265,13 +275,15 @@ def _format_value(parameters: Mapping[str, Any], name: str) -> str:
 def _changed_lines(new: Mapping[str, bytes], old: Mapping[str, bytes]) -> Iterator[str]:
     """Yield a description of each added or removed file, and each changed block of code.
 
-    `new` and `old` map file names to their contents.
+    `new` and `old` map file names to their contents. A block with only comments or blank lines is
+    skipped.
     """
     for name in {**new, **old}:
         if name not in new or name not in old:
             yield f"{name} is {'new' if name in new else 'gone'}"
             continue
         before, after = (each[name].decode(errors="replace").splitlines() for each in (old, new))
+        # Each block pairs before[i:end_i] with after[j:end_j].
         for kind, i, end_i, j, end_j in difflib.SequenceMatcher(None, before, after).get_opcodes():
             added, removed = (
                 _first_code_line(after[j:end_j], name),
@@ -292,7 +304,11 @@ def _first_code_line(lines: Sequence[str], file: str) -> str:
 
 
 def history_table(comparer: VersionComparer, is_due: bool) -> str:
-    """Return the table of versions. `is_due` says that the current one has trials still to run."""
+    """Return a table with each version's date, win chance and changes. "*" marks the current one.
+
+    The win chance is against the first version that has comparable trials. `is_due` means that the
+    current version still has trials to run.
+    """
     effects, by_number = comparer.effects_against_first(), {v.number: v for v in comparer.versions}
     rows = []
     for version in comparer.versions:
@@ -310,7 +326,10 @@ def history_table(comparer: VersionComparer, is_due: bool) -> str:
 
 
 def last_edit_lines(comparers: Mapping[str, VersionComparer]) -> Iterator[str]:
-    """Yield the line that ends an ordinary run, on how the most recent edit changed the results."""
+    """Yield a line for `swarmstudy run` on how the latest edit, if any, changed the results.
+
+    The line is about the algorithm whose current version is the newest.
+    """
     if comparers:
         comparer = max(comparers.values(), key=lambda candidate: candidate.current.date)
         if previous := comparer.previous_version():

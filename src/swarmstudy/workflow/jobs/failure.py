@@ -1,7 +1,7 @@
 """Describe why a trial did not finish, and decide whether the code or the machine caused it.
 
 A `Failure` is built from an exception, a crash or a timeout. The jobs print it, and use it to
-decide whether the trial counts as a failure of the algorithm or should be tried again.
+decide whether the trial (one run) counts against the algorithm or should be tried again.
 """
 
 import errno
@@ -44,9 +44,9 @@ class Failure:
     cause: Cause
     summary: str  # one line
     details: str = ""  # such as the user's part of a traceback
-    point: str = ""  # a sentence on the point that the function was evaluating
-    files: tuple[Path, ...] = ()  # the user's Python files that its process had imported
-    # Whether it arose during the search, as opposed to loading, compiling or starting the code.
+    point: str = ""  # a sentence on the point that the objective function was evaluating
+    files: tuple[Path, ...] = ()  # the user's Python files that the process had imported
+    # Whether the code failed while optimising, as opposed to loading, compiling or starting.
     in_search: bool = True
     # Whether the process was killed, or ran out of memory or disk, which is not the code's fault.
     is_machines_fault: bool = False
@@ -66,7 +66,7 @@ class Failure:
 
 
 def from_exception(error: BaseException, settings: TrialSettings) -> Failure:
-    """Return the failure for an exception, with only the user's part of its traceback."""
+    """Return the failure for an exception. Its traceback usually omits swarmstudy's frames."""
     notes = getattr(error, "__notes__", [])
     point = next((note for note in notes if note.startswith(POINT_NOTE)), "")
     trace = traceback.TracebackException.from_exception(error)
@@ -97,7 +97,7 @@ def from_exception(error: BaseException, settings: TrialSettings) -> Failure:
 def from_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -> Failure:
     """Return the failure for a process that crashed or was killed.
 
-    `printed` is its latest output, and `points` are those that the objective was evaluating.
+    `printed` is the process's latest output. The objective function was evaluating `points`.
     """
     summary = f"a crash ({error.cause})"
     if error.was_killed:
@@ -114,8 +114,8 @@ def from_timeout(summary: str, printed: str, points: Matrix) -> Failure:
 def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
     """Return the failure with its `details` and `point` filled in.
 
-    The details are the last lines printed, and the user's frames in any stack dump that
-    `faulthandler` printed.
+    The details are the last lines that the code printed. If `faulthandler` then dumped the stack,
+    they also have the dump's first line (for a crash only) and the user's frames in the dump.
     """
     dump = _DUMP_START.search(printed)
     code_output, stack_dump = (
@@ -123,8 +123,8 @@ def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
     )
     # A dump lists the most recent call first. Drop the frames from `_call_or_failure` on: that is
     # our function in trial_process.py through which the user's code is called.
-    in_worker = stack_dump.partition(" in _call_or_failure")[0]
-    frames = [frame for frame in _FRAME.finditer(in_worker) if is_user_file(frame[1])]
+    inner_calls = stack_dump.partition(" in _call_or_failure")[0]
+    frames = [frame for frame in _FRAME.finditer(inner_calls) if is_user_file(frame[1])]
     lines = code_output.strip().splitlines()[-_MAX_OUTPUT_LINES:]
     if dump and failure.cause == "crash":
         lines.append(dump[0])
@@ -168,8 +168,8 @@ def _is_full_disk(error: BaseException) -> bool:
 def with_full_disk_blamed(failure: Failure, folder: Path) -> Failure:
     """Return the failure, blamed on a full disk if there is one, and otherwise unchanged.
 
-    `folder`, the working directory and the temporary directory are tested by writing to them, since
-    a program may report a full disk in any way.
+    A program may report a full disk in any way, so this tries writing to `folder`, the working
+    directory and the temporary directory. If one is full, that error replaces the summary.
     """
     for directory in (folder, Path.cwd(), Path(tempfile.gettempdir())):
         try:
@@ -181,10 +181,10 @@ def with_full_disk_blamed(failure: Failure, folder: Path) -> Failure:
 
 
 def _relative_path_advice(error: BaseException, settings: TrialSettings) -> str:
-    """Return advice if the error names a missing file that exists beside the user's code.
+    """Return advice if the error names a missing file that exists beside the code or study.
 
-    The code then opened a relative path, which starts from the working directory instead of the
-    code's folder. For any other error, return "".
+    Such an error means that the code opened a relative path, and so looked in the working
+    directory. For any other error, return "".
     """
     if not isinstance(error, OSError):
         return ""
@@ -196,11 +196,11 @@ def _relative_path_advice(error: BaseException, settings: TrialSettings) -> str:
             existing_file = next((path for path in candidates if os.path.isfile(path)), None)  # noqa: PTH113
             if existing_file and not Path(name).exists():
                 relative = relative_path(existing_file, plugins.find_file(plugin).parent)
-                owner = (
+                place = (
                     "the study" if existing_file == Path(plugin.directory, name) else "your code"
                 )
                 return (
-                    f" (There is a {name} beside {owner}, but a relative path starts from where "
+                    f" (There is a {name} beside {place}, but a relative path starts from where "
                     f"the command was given. Open Path(__file__).parent / {relative!r}, and list "
                     "it under `data`.)"
                 )

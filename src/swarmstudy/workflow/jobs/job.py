@@ -1,8 +1,8 @@
-"""Define the base class of the jobs that run trials or tune parameters, and run one from a file.
+"""Define the base class of the jobs that run trials or tune parameters, and run a saved job.
 
-The rule `prepare` plans each job and saves it as a file, and `run_job` later loads and runs it,
-perhaps on another machine. Every job imports this module, so it must not import Snakemake, pydantic
-or pandas.
+The Snakemake rule `prepare` plans each job and saves it as a file, and `run_job` later loads and
+runs it, perhaps on another machine. Every job imports this module, so it must not import Snakemake,
+pydantic or pandas.
 """
 
 import os
@@ -36,10 +36,10 @@ class Job:
     name: str
     folder: OutputFolder
     run_name: str  # identifies the run of the workflow that planned the job
-    # Our environment variables, such as SWARMSTUDY_CACHE, since some executors pass none on.
+    # Our environment variables, such as SWARMSTUDY_CACHE, since some Snakemake executors drop them.
     variables: dict[str, str]
     is_forced: bool  # whether the workflow was given --forceall or a similar option
-    uses_numba: bool
+    uses_numba: bool  # whether the user's code in this job imports Numba
 
     @property
     def file(self) -> Path:
@@ -57,7 +57,7 @@ class Job:
         raise NotImplementedError
 
     def has_planned_code(self) -> bool:
-        """Return whether the code is unchanged since the job was planned, by comparing hashes."""
+        """Return whether the trials' code still has the hashes it had when the job was planned."""
         raise NotImplementedError
 
     def run(self, log: Path) -> None:
@@ -67,8 +67,9 @@ class Job:
     def check_data(self) -> Callable[[], None]:
         """Raise an error if a data file has changed since the job was planned.
 
-        Return a function to call after each trial. It raises an error if the trial's result must be
-        discarded, because a data file has been written to or the workflow run has ended.
+        Otherwise return a function to call after each trial. That function raises an error if the
+        result must be discarded, because a data file has been written to or the workflow run has
+        ended.
         """
         data_files = [
             *dict.fromkeys(file for settings in self.all_settings for file in settings.data)
@@ -88,7 +89,11 @@ class Job:
         return check_still_wanted
 
     def load_code(self) -> None:
-        """Import the algorithm and the problems, or raise an error if their code was edited."""
+        """Set up this process for the user's code, and import the algorithm and the problems.
+
+        Raise an error if their code was edited after the job was planned, or if two of the user's
+        files import different modules under one name.
+        """
         if any(settings.plugins for settings in self.all_settings):
             loading.watch_imports()
         dummy_objective.enable_dummy_cache(self.run_folder)
@@ -115,25 +120,25 @@ def run_job(file: str, log: str) -> None:
     job = replace(job, folder=OutputFolder(job.folder.path.absolute()))  # user code may chdir
     for name, value in job.variables.items():
         os.environ.setdefault(name, value)
-    write_atomically(job.folder.started_jobs / job.name, b"")
+    write_atomically(job.folder.started_jobs / job.name, b"")  # tells the progress display
     with redirect_output(log), numba_cache.numba_cache_for_run(job.run_folder):
         with suppress(Exception):  # `job.run` will meet the same fault, and report it
             _preload(job.all_settings[0])
             if job.uses_numba:
-                global_generators.numba_seeder()
+                global_generators.numba_seeder()  # compile it now, for the trials to call
         job.run(Path(log).absolute())
     remove(Path(file))
 
 
 def uses_numba(user_code: Iterable[Plugin]) -> bool:
-    """Return whether any of this Python code of the user's imports Numba."""
+    """Return whether any of the user's Python code in `user_code` imports Numba."""
     return any(plugins.imports_package(plugin, "numba") for plugin in user_code)
 
 
 def _preload(settings: TrialSettings) -> None:
-    """Load the built-in code, and cache its versions and fingerprints, in this process.
+    """Load the built-in code that these settings need, and cache its versions and fingerprints.
 
-    Later jobs that are forked from this process then need not repeat that work.
+    The results of the calls are kept in this process, so jobs forked from it need not repeat them.
     """
     kind = kind_of(settings.algorithm.type)
     if not settings.interpreters:  # asking for versions would start MATLAB or Octave
@@ -147,6 +152,6 @@ def _preload(settings: TrialSettings) -> None:
 
 
 def _modification_stamp(file: DataFile) -> tuple[int, ...]:
-    """Return the file's size and times, which change with any write, even one that is undone."""
+    """Return the file's size and timestamps. Any write alters them, even if it is later undone."""
     status = Path(file.path).stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns

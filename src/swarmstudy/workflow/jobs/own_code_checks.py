@@ -1,9 +1,9 @@
-"""Check code that is not built in for faults that its trials cannot show.
+"""Check the user's own algorithms and objectives for faults that stored trials cannot show.
 
-The rule `aggregate` calls this after the trials. It checks whether an objective is noisy, whether
-an algorithm follows its seed, and whether the budget cuts off an algorithm's schedule (behaviour
-that depends on a planned number of iterations). Each check runs in another process, and its result
-is cached for later runs.
+The Snakemake rule `aggregate` runs these checks after the trials. They find whether an objective is
+noisy, whether the seed determines an algorithm's run, and whether the budget cuts off an
+algorithm's schedule (behaviour that depends on a planned number of iterations). Each check runs in
+another process, and its result is cached.
 """
 
 import json
@@ -42,24 +42,24 @@ from swarmstudy.trial.store import StoredTrial
 from swarmstudy.workflow.folder import OutputFolder
 
 SECONDS_FOR_A_CHECK = 120
-# It is a fault if the runs of two seeds start with this many equal points. A single equal point,
-# such as the centre of the search space, is usual.
+# It is a fault if the runs of two seeds start with at least this many equal objective values.
+# Sharing a single first point, such as the centre of the search space, is usual.
 MIN_SHARED_START = 10
 
 _printed: set[str] = set()
 
 
 class _SeedingRuns(NamedTuple):
-    """Pending checks of how an algorithm's runs begin, on problems with the same parameters."""
+    """Pending short runs that check an algorithm's seeding, for one set of its parameters."""
 
     algorithm: RunnableAlgorithm
-    problems: list[StudyProblem]
-    trial: StoredTrial
+    problems: list[StudyProblem]  # those on which the algorithm has these parameters
+    trial: StoredTrial  # the first trial on the first of them
     settings: TrialSettings
     # Seed 1 runs twice: after seed 0, and in a new process. The two runs differ if the code has
     # unseeded randomness, or keeps a generator or other state from one trial to the next.
-    both_seeds: Future[Any]  # the searches with seeds 0 and 1, in one process
-    second_alone: Future[Any]  # the search with seed 1, in a process of its own
+    both_seeds: Future[Any]  # the first objective values of seeds 0 and 1, run in one process
+    second_alone: Future[Any]  # a list with only those of seed 1, run in a process of its own
 
 
 def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
@@ -84,10 +84,10 @@ def check_own_code(study: Study, runs: AllRuns, threads: int = 1) -> Checks:
 def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
     """Check the problem's function for noise at a trial's best point, and return the finding.
 
-    Return None if no trial has a best point or the check gives no result. A known point is used
-    because the function might never return at an untried one.
+    Return None if no trial has a best point or the check gives no result. An already evaluated
+    point is used because the function might hang at an untried one.
     """
-    # Prefer a built-in algorithm's trial, so that editing the user's algorithm keeps the cache.
+    # Prefer a built-in algorithm's trial, so that the cache survives edits to the user's algorithm.
     algorithms = sorted(
         study.algorithms_to_run, key=lambda a: study.kind_on(a, problem).calls_problem
     )
@@ -104,7 +104,10 @@ def _check_noise(study: Study, problem: StudyProblem) -> noise.Noise | None:
 
 
 def _check_schedule(study: Study, algorithm: RunnableAlgorithm) -> Checks:
-    """Return the problems on which the budget cuts off the algorithm's schedule, as `Checks`."""
+    """Return the problems on which the budget cuts off the algorithm's schedule, as `Checks`.
+
+    A problem is checked only if one of the algorithm's trials on it ran out of budget.
+    """
     # The check runs on a cheap stand-in for the objective. So one result serves all problems with
     # the same parameters, stop rules and dimensions.
     cut_offs: dict[str, schedule.CutOff | None] = {}
@@ -129,7 +132,7 @@ def _start_seeding_runs(
 ) -> Iterator[_SeedingRuns]:
     """Submit short runs of the algorithm with seeds 0 and 1 to `pool`, to check its seeding.
 
-    Yield the pending runs for each distinct set of parameters that it has on the study's problems.
+    Yield the pending runs for each distinct set of parameters that the algorithm has in the study.
     """
     by_parameters: dict[str, list[StudyProblem]] = {}
     for problem in study.problems:
@@ -138,8 +141,13 @@ def _start_seeding_runs(
     for problems in by_parameters.values():
         trial = next(study.read_trials(algorithm, problems[0]))
         settings = settings_from_trial(study.settings[algorithm.label, problems[0].label], trial)
-        search = partial(_cached_check, study, trial, seeding.first_values_by_seed, settings)
-        both_seeds, second_alone = pool.submit(search, [0, 1]), pool.submit(search, [1])
+        run_with_seeds = partial(
+            _cached_check, study, trial, seeding.first_values_by_seed, settings
+        )
+        both_seeds, second_alone = (
+            pool.submit(run_with_seeds, [0, 1]),
+            pool.submit(run_with_seeds, [1]),
+        )
         yield _SeedingRuns(algorithm, problems, trial, settings, both_seeds, second_alone)
 
 
@@ -148,9 +156,9 @@ def _check_seeding(
 ) -> Checks:
     """Return the faults in an algorithm's seeding, from its seeding runs and its trials.
 
-    One seed may give different runs, different seeds may give the same run or the same start, or
-    the objective may reseed a generator that the algorithm draws from. `noises` has the findings of
-    the noise check, by problem label.
+    The possible faults are that repeating a seed gives a different run, that different seeds give
+    the same run or the same start, and that the objective reseeds a generator from which the
+    algorithm draws. `noises` has the findings of the noise check, by problem label.
     """
     checks, label = Checks(), seeding_runs.algorithm.label
     both_seeds, second_alone = seeding_runs.both_seeds.result(), seeding_runs.second_alone.result()
@@ -159,7 +167,7 @@ def _check_seeding(
     if both_seeds and second_alone and not have_same_start(both_seeds[1], second_alone[0]):
         checks.unrepeatable.extend(pairs)
     elif both_seeds:
-        # The check sees only how runs begin. The trials may show that they diverge later.
+        # The seeding runs are short. The full trials may show that the seeds diverge later.
         diverge_later = any(
             _runs_differ(p, runs[label, p.label], noises) for p in seeding_runs.problems
         )
@@ -180,11 +188,12 @@ def _check_seeding(
 def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Noise]) -> bool:
     """Return whether the algorithm's seeds demonstrably reach different best values.
 
-    Return False if the function's noise or instances could explain the difference.
+    Return False if the difference could come from noise, or from each seed getting its own instance
+    (numbered variant) of a benchmark function.
     """
     function, problem_noise = problem.settings.built_in, noises.get(problem.label)
-    has_instances = function and function.has_instances and problem.settings.instance is None
-    if has_instances or (problem_noise and problem_noise.differences):
+    instance_varies = function and function.has_instances and problem.settings.instance is None
+    if instance_varies or (problem_noise and problem_noise.differences):
         return False
     return len(np.unique(runs.best_value[~runs.failed])) > 1
 
@@ -192,8 +201,9 @@ def _runs_differ(problem: StudyProblem, runs: Runs, noises: dict[str, noise.Nois
 def _ran_out_of_budget(trial: StoredTrial) -> bool:
     """Return whether the trial was stopped by its limit on evaluations or iterations.
 
-    Reaching the iteration limit is ignored if the trial has as many iterations as evaluations. Its
-    iterations were then probably miscounted, which the report warns of separately.
+    Reaching the iteration limit is ignored if the trial has exactly as many iterations as
+    evaluations. Its iterations were then probably miscounted, and the report has a separate warning
+    for that.
     """
     if trial["stop_reason"] == "iterations":
         return bool(trial["evaluations"] != trial["iterations"])
@@ -213,7 +223,7 @@ def _may_have_schedule(settings: TrialSettings) -> bool:
 
 
 def _print_once(line: str) -> None:
-    """Print the line unless it was printed before, so that slow checks do not look like a hang."""
+    """Print the line, unless this process has printed it before."""
     if line not in _printed:
         _printed.add(line)
         print(f"{line}\n", end="", flush=True)
@@ -236,7 +246,7 @@ def _cached_check(
 
     def compute() -> bytes:
         """Run the check, and return its serialised result."""
-        _print_once(f"Checking the code of {label}.")
+        _print_once(f"Checking the code of {label}.")  # a slow check would look like a hang
         try:
             return records.dumps(call_users_code(check, subject, *options, seconds=seconds))
         except CallError as error:
@@ -247,7 +257,7 @@ def _cached_check(
             return records.dumps(None)
 
     inputs = json.dumps([trial["key"], trial.get("helpers"), trial["best_value"], options])
-    # This covers the check's own module, without the modules that it imports.
+    # Editing the check's own module also invalidates the cache. Its imports are all skipped.
     check_fingerprint = fingerprint([check.__module__], skip=lambda _: True)
     file = OutputFolder(study.output).checks / checksum_of_strings(
         check.__name__, check_fingerprint, inputs

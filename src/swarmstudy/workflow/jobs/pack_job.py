@@ -1,7 +1,8 @@
-"""Run the job of a pack: some seeds of one algorithm on one problem.
+"""Run the job for one pack, which is some seeds of one algorithm on one problem.
 
 The trials run in turn, and each is stored as soon as it ends. A trial that fails leaves a
-`FailedTrial` record, and the job goes on to the next seed.
+`FailedTrial` record, and the job goes on to the next seed, unless every seed is failing in the same
+way.
 """
 
 import sys
@@ -35,9 +36,9 @@ FAILURES_BEFORE_GIVING_UP = 5
 
 @dataclass(frozen=True)
 class FailedTrial:
-    """The record of a trial that failed, which lasts for one run of the workflow.
+    """The record of a failed trial. Records last for one run of the workflow.
 
-    The console, other jobs and `swarmstudy report` read it.
+    The console, other jobs and `swarmstudy report` read them.
     """
 
     algorithm: str
@@ -60,10 +61,10 @@ class FailedTrial:
 
 
 def read_failed_trials(folder: OutputFolder, pattern: str = "*.json") -> list[FailedTrial]:
-    """Return the records of the latest run's failed trials whose file names match `pattern`."""
+    """Return the latest run's records of failed trials, from the files that match `pattern`."""
     failed_trials = []
     for file in folder.failed_trials.glob(pattern):
-        with suppress(OSError, ValueError):  # another attempt has finished the trial meanwhile
+        with suppress(OSError, ValueError):  # a retry of the trial may have removed the file
             failed_trials.append(records.load(file))
     return failed_trials
 
@@ -90,11 +91,12 @@ class PackJob(Job):
     def run(self, log: Path) -> None:
         """Run the trials in a supervised process, or in this one if that is safe.
 
-        It is safe for built-in compiled code without a timeout, and is worthwhile because starting
-        a process takes as long as 20 short trials.
+        This process is safe for built-in compiled code without a timeout. Using it is worthwhile
+        because starting another takes as long as 20 short trials.
         """
         settings = self.pack.settings
         function = settings.problem.built_in
+        # `plugins` is the user's Python code. Only built-in algorithms have `calls_problem` false.
         is_built_in = not (settings.plugins or kind_of(settings.algorithm.type).calls_problem)
         if is_built_in and function and function.kernel and settings.timeout is None:
             _make_attempt(self, log, is_separate=False)
@@ -102,7 +104,10 @@ class PackJob(Job):
             supervise(_make_attempt, self, log)
 
     def load(self, working_dir: Path) -> TrialSettings:
-        """Import the code, and return the settings of the trials, with any tuned values."""
+        """Import the code, and return the settings of the trials, with any tuned values.
+
+        Raise an error if the code was edited after planning, or the tuned values are not available.
+        """
         self.load_code()
         settings = (
             self.pack.tuned_by.settings(working_dir) if self.pack.tuned_by else self.pack.settings
@@ -112,7 +117,7 @@ class PackJob(Job):
         return settings
 
     def has_stored(self, trial: PlannedTrial, working_dir: Path) -> bool:
-        """Return whether any attempt at this job has stored the trial in all its locations."""
+        """Return whether each of the trial's files is intact, and differs from any old file."""
         for location in trial.locations:
             path = working_dir / location.path
             old_checksum = self.old_checksums.get(location.path)
@@ -124,8 +129,8 @@ class PackJob(Job):
 def _make_attempt(job: PackJob, log: Path, is_separate: bool = True) -> None:
     """Run the job's remaining trials, and raise an error unless all of them are then stored.
 
-    On an error, the job's failure file is written too. With `is_separate`, the trials run in a
-    process of their own.
+    Before raising, write the job's failure file, from which the console reads the reason. With
+    `is_separate`, the trials run in a process of their own.
     """
     pack, failure_file = job.pack, job.folder.failure_file(job.name)
     process = TrialProcess(partial(job.load, Path.cwd()), pack.settings, log, is_separate)
@@ -152,10 +157,14 @@ class _JobAttempt:
         self._job, self._pack, self._process, self._working_dir = job, job.pack, process, Path.cwd()
         # The start of the file names of the `FailedTrial` records for this algorithm and problem.
         self._prefix = checksum_of_strings(job.pack.algorithm, job.pack.problem)
-        self.current_step = "while its code was loaded"  # what it is doing, for an error message
+        self.current_step = "while its code was loaded"  # the start of any error message
 
     def run_all(self) -> int:
-        """Run the remaining trials, and return how many are still not stored afterwards."""
+        """Run the remaining trials, and return how many are still not stored afterwards.
+
+        Unless failures are stored as results, skip seeds whose code failed in an earlier attempt,
+        and stop early if `_should_give_up` says so.
+        """
         job, settings = self._job, self._pack.settings
         check_still_wanted = job.check_data()
         fitted_parameter = self._process.call(settings, parameter_to_fit)
@@ -164,7 +173,7 @@ class _JobAttempt:
             if fitted_parameter
             else "in its dummy run"
         )
-        # Make `_dummy_run` before any trial, so that no seed is blamed if it fails.
+        # Call `_dummy_run` before any trial, so that no seed is blamed if the dummy run fails.
         self._process.call_dummy_run(settings, _dummy_run, tries_other_seeds=job.stores_failures)
 
         # For each seed that failed in an earlier attempt: whether the machine caused the failure.
@@ -194,8 +203,10 @@ class _JobAttempt:
     ) -> Mapping[str, Any] | None:
         """Run one trial, and return the result to store, or None if there is nothing to store.
 
-        A failure in the search is printed and recorded. With `on_failure: worst` it is also
-        returned as a result, unless the machine caused it. Any other failure is raised.
+        A failure during the search is printed and recorded. With `on_failure: worst` it is also
+        returned as a result, unless the machine caused it (by a kill, or a lack of memory or disk).
+        A failure to load or start the code is raised. `check_still_wanted` raises an error if a
+        data file has changed or the workflow has ended.
         """
         pack, process = self._pack, self._process
         try:
@@ -222,8 +233,8 @@ class _JobAttempt:
     def _should_give_up(self) -> bool:
         """Return whether to give up on this algorithm and problem.
 
-        That is so if enough seeds have failed, in any job, all in the same way, and none has
-        succeeded.
+        That is so if enough seeds have failed, over all jobs, all in the same way, and none has
+        succeeded. Failures that the machine caused are ignored.
         """
         signatures = [
             failed.failure.signature
@@ -232,11 +243,11 @@ class _JobAttempt:
         ]
         if len(signatures) < FAILURES_BEFORE_GIVING_UP or len(set(signatures)) > 1:
             return False
-        folder = (self._working_dir / self._pack.trials[0].locations[0].path).parent
+        trial_dir = (self._working_dir / self._pack.trials[0].locations[0].path).parent
         run_start = (self._job.run_folder / "study.json").stat().st_mtime
-        # Count only files that this run wrote. Older ones may come from other code, under
-        # --forceall or for seeds that the study no longer has.
-        is_from_this_run = (file.stat().st_mtime >= run_start for file in folder.glob("*.json"))
+        # A trial file shows a success only if this run wrote it. An older one may come from other
+        # code, if --forceall is given or the study no longer has that seed.
+        is_from_this_run = (file.stat().st_mtime >= run_start for file in trial_dir.glob("*.json"))
         return not (self._job.has_stored_seeds or any(is_from_this_run))
 
     def _failed_trials(self) -> list[FailedTrial]:
@@ -248,7 +259,10 @@ class _JobAttempt:
 
 
 def _dummy_run(settings: TrialSettings) -> None:
-    """Find and cache how to call the algorithm, by a short run on a cheap stand-in objective."""
+    """Find and cache how to call the algorithm, and any parameter value that fits the budget.
+
+    Both are found by short runs on a cheap stand-in objective.
+    """
     resolve_settings(settings)
 
 

@@ -1,7 +1,8 @@
 """Run trials in a separate process, so that an exception, crash or hang loses only one trial.
 
-Trial jobs, tunings and dummy runs (short runs on a dummy objective) all use `TrialProcess`. They do
-so from a function called through `processes.supervise`, which ends any process left behind.
+Trial jobs, tunings and dummy runs (short runs on a dummy objective) all use `TrialProcess`. They
+start its process (the *worker*) under `processes.supervise`, which ends any process left behind.
+A *search* is the part of a trial in which the algorithm runs, after loading and compiling.
 """
 
 import os
@@ -32,7 +33,7 @@ T = TypeVar("T")
 SECONDS_TO_BE_STOPPED = 0.1
 OTHER_SEED_SHIFTS = (1000, 2000)  # added, in turn, to the seed of a dummy run that failed
 
-# These are set in the process of the trials.
+# These are set in the process that runs the trials.
 _settings: TrialSettings  # used to add advice to error messages
 _loaded: Any  # what `load` returned
 _working_directory: Path  # the working directory just after `load`
@@ -47,7 +48,7 @@ class TrialFailedError(Exception):
 
 
 class TrialProcess(Generic[Loaded]):
-    """A worker process that has loaded the code of some trials, and is restarted on failure."""
+    """A worker that loads the code of some trials. After a failure, the next call restarts it."""
 
     def __init__(
         self,
@@ -58,9 +59,9 @@ class TrialProcess(Generic[Loaded]):
     ) -> None:
         """Set up the process without starting it.
 
-        Each new process first calls `load`, under the time limit that `settings` gives. `log` is
-        the file that already receives the output. If `is_separate` is false, everything runs in the
-        current process, with no timeout.
+        Each new process first calls `load`, with a time limit derived from `settings.timeout`. The
+        caller must already have redirected its output to the file `log`. If `is_separate` is false,
+        everything runs in the current process, with no timeout; use that only for built-in code.
         """
         self._load, self._settings, self._log = load, settings, log
         self._is_separate, self._is_loaded = is_separate, False
@@ -91,9 +92,9 @@ class TrialProcess(Generic[Loaded]):
     ) -> T:
         """Return the result of `call` for a function that makes a dummy run.
 
-        With `tries_other_seeds`, a failure that the machine did not cause is retried with each of
-        `OTHER_SEED_SHIFTS` added to the seed. The last shift tried also applies to later dummy
-        runs.
+        With `tries_other_seeds`, a failed run is retried with each of `OTHER_SEED_SHIFTS` added to
+        the seed, unless the machine was at fault, as with a full disk. If every retry fails, the
+        first error is raised. The last shift tried also applies to later dummy runs.
         """
         self.start()
         try:
@@ -111,13 +112,13 @@ class TrialProcess(Generic[Loaded]):
         """Start the worker, with shared memory in which it records what it is doing."""
         file = temporary_folder() / "activity"
         self._cleanup.callback(shutil.rmtree, file.parent, ignore_errors=True)
-        Activity.create(file, PYTHON_BLOCK)
+        Activity.create(file, PYTHON_BLOCK)  # with room for this many coordinates of points
         self._activity = Activity(file)
         self._cleanup.callback(delattr, self, "_activity")  # Windows cannot remove a mapped file
         self._cleanup.callback(kill_descendants)
         self._worker = self._cleanup.enter_context(Worker())
         self._worker.call(_set_up_worker, file, self._settings, self._seed_shift)
-        with suppress(OSError):  # remove it now if possible, so that a kill cannot leave it behind
+        with suppress(OSError):  # remove the file early, so that a kill cannot leave it behind
             file.unlink()
             file.parent.rmdir()
 
@@ -127,7 +128,8 @@ class TrialProcess(Generic[Loaded]):
             outcome = self._call_worker(settings.timeout, function, arguments)
         else:
             outcome = _call_or_failure(function, arguments, settings)
-            if isinstance(outcome, Failure):  # only built-in code runs here, so blame no seed
+            # Only built-in code runs here, so the fault is not in the search with this seed.
+            if isinstance(outcome, Failure):
                 outcome = replace(outcome, in_search=False)
         if isinstance(outcome, Failure):
             self.close()
@@ -138,7 +140,11 @@ class TrialProcess(Generic[Loaded]):
     def _call_worker(
         self, timeout: float | None, function: Callable[..., Any], arguments: Sequence[Any]
     ) -> Any:
-        """Return the function's result from the worker, or a `Failure` if it did not finish."""
+        """Return the function's result from the worker, or a `Failure` if it did not return.
+
+        The failure also says whether a search was running, and which of the user's files were
+        imported.
+        """
         self._activity.reset()
         shorten_log(self._log)
         size_before = self._log_size()
@@ -161,7 +167,7 @@ class TrialProcess(Generic[Loaded]):
     def _printed_since(self, size_before: int) -> str:
         """Return the end of the text added to the log since it had `size_before` bytes."""
         end, added = read_tail(self._log), self._log_size() - size_before
-        if 0 <= added < len(end):  # it is negative if the log was shortened
+        if 0 <= added < len(end):  # `added` can be negative if the log was shortened
             end = end[len(end) - added :]
         return end.decode(errors="replace")
 
@@ -169,7 +175,7 @@ class TrialProcess(Generic[Loaded]):
         return self._log.stat().st_size if self._log.exists() else 0
 
     def close(self) -> None:
-        """End the process and all that it started. A later call starts a new process."""
+        """End the process and its descendants, and shorten the log. A later call starts anew."""
         self._is_loaded = False
         self._cleanup.close()
         shorten_log(self._log)
@@ -199,7 +205,8 @@ class _Watchdog:
     def __call__(self, seconds: float) -> None:
         """Add the `seconds` since the last poll, and raise `OutOfTimeError` at the limit.
 
-        The clock restarts whenever a search begins or ends.
+        The clock restarts whenever a search begins or ends. The limit is the timeout during a
+        search, and longer outside one. At the limit, the worker is asked to print its stack.
         """
         shorten_log(self._log)
         _, is_searching = phase = self._activity.phase
@@ -214,7 +221,7 @@ class _Watchdog:
             raise OutOfTimeError(f"{reason} {limit:g} s")
 
 
-# The functions below run in the process of the trials.
+# The functions below are called in the process that runs the trials.
 
 
 def _set_up_worker(file: Path, settings: TrialSettings, seed_shift: int) -> None:
@@ -231,7 +238,8 @@ def _call_or_failure(
 ) -> T | Failure:
     """Return the function's result, or a `Failure` if it raises anything.
 
-    failure.py looks for this function's name in stack dumps.
+    `settings` is used to add advice to the failure, and defaults to the worker's settings.
+    failure.py looks for the name `_call_or_failure` in stack dumps.
     """
     try:
         return function(*arguments)

@@ -1,7 +1,8 @@
 """Run the job of a tuning: a search for the best parameter values of one algorithm.
 
-Each candidate set of values is run in a separate process. If a run raises an error, crashes or
-times out, that candidate counts as failed and the search goes on.
+The runs take place in a worker process, which is restarted after a failure. If a run raises an
+error, crashes or times out, its parameter values count as failed and the search goes on. The job
+stops, however, if the machine caused the failure, for example by running out of memory.
 """
 
 import sys
@@ -39,15 +40,18 @@ class TuningJob(Job):
         call_in_process(supervise, self._tune, log)
 
     def _tune(self, log: Path) -> None:
-        """Run the rest of the tuning, and raise an error if it cannot choose any values."""
+        """Run the tuning, resuming from its history file, and raise `SwarmstudyError` if it fails.
+
+        If all the values tried have failed, the history file is deleted too.
+        """
         planned = self.planned
         try:
             with TrialProcess(self._load, self.all_settings[0], log) as process:
                 runner = _TuningRunner(self, process)
-                process.start()  # before `tune` imports Optuna, which the worker would inherit
+                process.start()  # now, or the worker would inherit `tune`'s import of Optuna
                 history = tune(planned.tuning, Path(planned.path), runner.run)
             if history.chosen_index() is None:
-                Path(planned.path).unlink()  # so it can be retried if the cause was external
+                Path(planned.path).unlink()  # allows a retry, in case the cause was external
                 tried, first = len(history.settings), history.settings[0].failure
                 raise SwarmstudyError(f"all {tried} settings failed, the entry's own with {first}")
         except TrialFailedError as error:
@@ -58,7 +62,7 @@ class TuningJob(Job):
             raise SwarmstudyError(f"Cannot tune {planned.algorithm}: {error}") from None
 
     def _load(self) -> Tuning:
-        """Import the code in the worker process, and return the tuning for later calls there."""
+        """Import the trials' code in the worker, and return the tuning for later calls there."""
         self.load_code()
         return self.planned.tuning
 
@@ -68,14 +72,16 @@ class _TuningRunner:
 
     def __init__(self, job: TuningJob, process: TrialProcess[Tuning]) -> None:
         self._job, self._process = job, process
+        # A function that raises an error if a data file has changed or the workflow has ended.
         self._check_still_wanted = job.check_data()
-        self._listed_helpers: set[str] = set()  # the paths that earlier outcomes listed
+        self._listed_helpers: set[str] = set()  # the paths that `run` has already returned
 
     def run(self, problem: int, values: Values, seed: int) -> RunOutcome:
         """Run one seed with these values on the tuning's problem at index `problem`.
 
-        Return the outcome, which may be a failure. It includes any results of `_find_helpers` that
-        no earlier outcome listed. Raise an error if the machine caused a failure.
+        Return the outcome, which may be a failure. Its "helpers" are the files from `_find_helpers`
+        that no earlier outcome listed. Raise an error if the code cannot be loaded, the machine
+        caused a failure, or `_check_still_wanted` fails.
         """
         settings, files = self._job.all_settings[problem], list[Path]()
         self._process.start()  # outside `try`, since a failure to load is not the values' fault
@@ -83,7 +89,7 @@ class _TuningRunner:
             outcome = self._process.call(settings, _run_once, problem, values, seed)
         except TrialFailedError as error:
             failure = error.failure
-            if failure.is_machines_fault:  # another attempt may get more memory
+            if failure.is_machines_fault:  # such as lack of memory, so a retry may succeed
                 raise SwarmstudyError(f"a run could not finish: {failure.summary}") from None
             print(f"With {values or 'the entry’s own values'}: {failure}\n", file=sys.stderr)
             outcome, files = {"failure": failure.summary}, list(failure.files)
@@ -100,12 +106,13 @@ class _TuningRunner:
 
 
 def _run_once(tuning: Tuning, problem: int, values: Values, seed: int) -> RunOutcome:
+    """Make the run that `_TuningRunner.run` asks for, in the worker process."""
     return run_once(tuning.problems[problem].with_values(values), seed)
 
 
 def _find_helpers(tuning: Tuning, problem: int, files: list[Path]) -> list[Helper]:
     """Return the user's files that were imported, but that the tuning's hash does not cover.
 
-    `files` adds those that were imported by a process which has since failed.
+    Besides this worker's imports, consider `files`: those of an earlier worker that has failed.
     """
     return loading.unlisted_helpers(tuning.problems[problem].settings.plugins, files)

@@ -1,7 +1,8 @@
 """Estimate how long trials will take, from the timings of similar trials.
 
-The estimates serve the forecast of --dry-run and the time left that a run displays. A *pair* is the
-labels of one algorithm and one problem.
+The estimates serve the forecast of --dry-run and the time left that a run displays. A *job* runs
+some trials in turn on one core. A *pair* is (algorithm label, problem label), and a *rate* is a
+time in seconds per evaluation.
 """
 
 import heapq
@@ -16,10 +17,10 @@ from swarmstudy.trial.own.fit_budget import parameter_to_fit
 from swarmstudy.trial.settings import TrialSettings, name_of
 from swarmstudy.trial.store import StoredTrial
 
-TYPICAL_POPULATION = 50
+TYPICAL_POPULATION = 50  # the evaluations per iteration that are assumed without a budget
 # The seconds that a trial and a job need beyond the search, such as for files and processes.
 TRIAL_OVERHEAD, JOB_OVERHEAD = 0.001, 0.02
-PROCESS_OVERHEAD = 0.15  # the overhead of a job whose code is not all built in
+PROCESS_OVERHEAD = 0.15  # replaces JOB_OVERHEAD if a job's code is not all built in
 # The seconds per evaluation and dimension of compiled code, if nothing similar has been timed.
 _COMPILED_RATE = 2e-8
 
@@ -31,7 +32,7 @@ class Timing(NamedTuple):
     seconds: float
     evaluations: int
     iterations: int
-    stop_reason: str
+    stop_reason: str  # "error" if it reached the error target, "returned" if it ended by itself
 
 
 class Cost(NamedTuple):
@@ -56,12 +57,12 @@ class Work(NamedTuple):
 
     @property
     def is_compiled(self) -> bool:
-        """Return whether both the algorithm and the function are built in, and so compiled."""
+        """Return whether the algorithm and all the problem's code are built in, and so compiled."""
         return all(isinstance(code, str) for code in self.settings.codes)
 
 
 def allowed_evaluations(settings: TrialSettings) -> int:
-    """Return a trial's budget, or a guess at it where only iterations are limited."""
+    """Return a trial's budget of evaluations, or else a guess from its iteration limit."""
     stop = settings.stop
     return stop.evaluations or (stop.iterations or 1) * TYPICAL_POPULATION
 
@@ -76,10 +77,11 @@ def timing_subject(settings: TrialSettings) -> tuple[str, str, int]:
 
 
 def timing_of(trial: StoredTrial) -> Timing | None:
-    """Return the timing of a stored trial, or None if it failed or found no point."""
+    """Return the timing of a stored trial, or None if it has no best point or no evaluations."""
     if not (trial["best_x"] and trial["evaluations"]):
         return None
     subject = trial["type"], trial["function"], len(trial["best_x"])
+    # The remaining fields have the same names as the stored trial's keys.
     return Timing(subject, *(trial[name] for name in Timing._fields[1:]))
 
 
@@ -89,13 +91,13 @@ def cost_from_timings(timings: Iterable[Timing | None], settings: TrialSettings)
     Return None if no timing has the same algorithm type, function and dimensions.
     """
     subject, stop, costs = timing_subject(settings), settings.stop, []
-    # Whether the algorithm's iteration count is fitted to the budget, and so grows with it.
+    # A parameter set to `fit_budget` makes the algorithm run longer when the budget is larger.
     is_fitted = parameter_to_fit(settings) is not None
     for timing in (each for each in timings if each and each.subject == subject):
         limits = (stop.evaluations, timing.evaluations), (stop.iterations, timing.iterations)
         scale = min(limit / max(used, 1) for limit, used in limits if limit)
         if timing.stop_reason == "error" or (timing.stop_reason == "returned" and not is_fitted):
-            # It reached the error target or ended by itself, as it would with a larger budget.
+            # The trial would have stopped at the same point with a larger budget.
             scale = min(scale, 1)
         costs.append((scale * timing.seconds, scale * timing.evaluations))
     return Cost(*map(fmean, zip(*costs, strict=True))) if costs else None
@@ -106,13 +108,13 @@ def estimate_missing_costs(
 ) -> dict[tuple[str, str], Cost] | None:
     """Return `known_costs` plus an estimate for each other pair in `work`.
 
-    An algorithm is assumed to take about as long per evaluation as it, or a similar algorithm, does
-    on the problem with the nearest number of dimensions. If the user wrote the function, the
-    estimate is no lower than the fastest timed algorithm's on it, whose time is taken to be the
-    function's own. Return None if some code that is not built in has no timing to go by.
+    A pair's rate is estimated from the same algorithm's rates, or else those of similar algorithms,
+    on the problems with the nearest number of dimensions. If the user wrote the function, the
+    estimate is at least the lowest known rate on that problem, which is taken as the cost of the
+    function alone. Return None if a pair has no timing to go by and its code is not all built in.
     """
     work_by_pair = {item.pair: item for item in work}
-    # (dimensions, seconds per evaluation), both by algorithm label and by `_speed_group`.
+    # Each known (dimensions, rate) is listed under its algorithm's label and its `_speed_group`.
     rates: dict[str, list[tuple[int, float]]] = defaultdict(list)
     lowest_rates: dict[str, float] = {}  # by problem
     for pair, item in work_by_pair.items():
@@ -154,7 +156,7 @@ def _speed_group(work: Work) -> str:
 
 
 def job_seconds(work: Work, cost: Cost) -> float:
-    """Return the seconds that a job needs for this work, given the cost of one trial."""
+    """Return the seconds that a job needs for this work (0 if none), given one trial's cost."""
     overhead = JOB_OVERHEAD if work.is_compiled else PROCESS_OVERHEAD
     return (
         overhead + work.trial_count * (cost.seconds + TRIAL_OVERHEAD) if work.trial_count else 0.0

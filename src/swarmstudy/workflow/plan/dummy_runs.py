@@ -1,8 +1,9 @@
-"""Check, before any trial, that algorithms which are not built in can be called, and how.
+"""Check, before any trial, that the user's own algorithms can be called, and find out how.
 
-Each such algorithm gets a *dummy run*: a short run on a cheap dummy objective, in another process.
-It finds the calling convention (what each argument gets, and the form of the bounds and points),
-which is described to the user. The rule `prepare` and --dry-run both use this module.
+Unless its source shows that it takes our standard `problem` object, an algorithm gets a *dummy
+run*: a short run on a cheap dummy objective, in another process. The run finds the calling
+convention (what each argument gets, and the form of the bounds and points), which is then described
+to the user. The Snakemake rule `prepare` and --dry-run both use this module.
 """
 
 import json
@@ -35,6 +36,7 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 # dummy runs are left to the algorithm's jobs.
 MAX_SECONDS = 300
 _DUMMY_RUN_NOTE = "This was a short run on a bowl-shaped function, to find how to call the code."
+# Completes the sentence "It takes its bounds as ..." for each form of the bounds.
 _BOUNDS_DESCRIPTIONS = {
     "array": "NumPy arrays",
     "list": "lists",
@@ -59,15 +61,17 @@ class DummyRunOutcome(NamedTuple):
 
     algorithm: str
     problem: str
-    call: str | None  # how it is called; None if in the standard way, or if it failed
+    call: str | None  # the result of `_describe_call`; None if the run failed
     failure: str | None
 
 
 def make_dummy_runs(due: list[DuePair], folder: Path, tries_other_seeds: bool) -> list[str]:
     """Make the dummy runs, and return the lines to print on how each algorithm is called.
 
-    Raise an error if any algorithm fails. With `tries_other_seeds`, failing code is first retried
-    with other seeds. The results are cached in `folder`, for the jobs to reuse.
+    Raise an error if a dummy run fails, or if a problem's MATLAB code or an interpreter cannot
+    start. Code that crashes, cannot be loaded or exceeds `MAX_SECONDS` is skipped. With
+    `tries_other_seeds`, a failed run is first retried with other seeds. The results are cached in
+    `folder`, for the jobs to reuse.
     """
     _check_matlab_code(due)
     by_code: dict[Code, list[DuePair]] = {}
@@ -120,15 +124,16 @@ def _dummy_runs_of_code(
         except TrialFailedError:
             return []
         for algorithm, problem, settings in pairs:
-            is_first = all(outcome.algorithm != algorithm for outcome in outcomes)
+            is_first_problem = all(outcome.algorithm != algorithm for outcome in outcomes)
             try:
-                work = partial(_dummy_run, settings, is_first)
+                work = partial(_dummy_run, settings, is_first_problem)
                 call = process.call_dummy_run(settings, work, tries_other_seeds)
             except TrialFailedError as error:
                 failure = error.failure
                 if failure.cause == "crash":
                     return []
-                if failure.cause == "timeout":  # a point on the dummy objective would mislead
+                # A timeout's message gives the point being evaluated, which would mislead here.
+                if failure.cause == "timeout":
                     failure = replace(failure, point=_DUMMY_RUN_NOTE)
                 return [DummyRunOutcome(algorithm, problem, None, str(failure))]
             outcomes.append(DummyRunOutcome(algorithm, problem, call, None))
@@ -144,11 +149,11 @@ def load_for_dummy_runs(algorithm: AlgorithmSettings, folder: Path) -> None:
 
 
 def _dummy_run(settings: TrialSettings, checks_fit_budget: bool, _: None) -> str | None:
-    """Find the algorithm's calling convention, and return `_describe_call` of it.
+    """Find the algorithm's calling convention, and return its description from `_describe_call`.
 
-    With `checks_fit_budget`, also fit to the budget any parameter that is set to `fit_budget`,
-    which raises an error if that is impossible. One problem per algorithm is enough for this check.
-    The last argument is passed by `TrialProcess.call`, and is not needed.
+    With `checks_fit_budget`, also raise an error if a parameter is set to `fit_budget` but cannot
+    be fitted to the budget. One problem per algorithm is enough for this check. The last argument
+    is what `load_for_dummy_runs` returned, which `TrialProcess.call` always passes.
     """
     resolved = with_calling_convention(settings)
     if checks_fit_budget:
@@ -177,10 +182,10 @@ def due_pairs(packs: Sequence[Pack], tunings: Sequence[PlannedTuning]) -> list[D
 
 
 def _describe_call(algorithm: AlgorithmSettings) -> str | None:
-    """Return sentences on how the code is called, and which of its values the study overrides.
+    """Return sentences on how the code is called, and which of its variables the study overrides.
 
-    Return None if there are no overrides and the code takes our standard `problem` object, in which
-    case `algorithm.form` is None.
+    Return None if there are no overrides and the code takes our standard `problem` object, which is
+    shown by `algorithm.form` (the form of its bounds and points) being None.
     """
     kind = kind_of(algorithm.type)
     overrides = kind.overrides(algorithm.parameters)
@@ -211,7 +216,10 @@ def _describe_call(algorithm: AlgorithmSettings) -> str | None:
 
 
 def _call_lines(outcomes: list[DummyRunOutcome]) -> Iterator[str]:
-    """Yield a line for each way of calling each algorithm, naming the problems if ways differ."""
+    """Yield a line for each described way of calling each algorithm.
+
+    If an algorithm is called in several ways, each line names the problems to which it applies.
+    """
     by_algorithm: dict[str, dict[str | None, list[str]]] = {}
     for algorithm, problem, call, _ in outcomes:
         by_algorithm.setdefault(algorithm, {}).setdefault(call, []).append(problem)

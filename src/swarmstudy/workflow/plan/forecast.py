@@ -1,9 +1,10 @@
 """Estimate the cost of a run before it starts (`forecast`) and while it runs (`TimeLeft`).
 
-Both use the timings of stored trials. Where there are none, --dry-run times short sample runs,
-which it does not store, and a real run uses the trials that it has finished so far. A pack is the
-trials of one job, a tuning is a search for an algorithm's parameters, and a *pair* is the labels of
-one algorithm and one problem.
+Both use the timings of stored trials. Where there are none, `forecast` (for --dry-run) times short
+sample runs, which it does not store, and `TimeLeft` uses the trials that have finished so far. A
+*pack* is the trials of one job, and a *tuning* is a search for an algorithm's parameters. *Work* is
+a number of trials with the same settings, and a *pair* is the labels of one algorithm and one
+problem.
 """
 
 import random
@@ -42,7 +43,7 @@ from swarmstudy.workflow.plan.tunings import PlannedTuning
 SECONDS_TO_SAMPLE = 8.0  # for all algorithms together, but each gets at least one sample
 _USABLE_BUDGET = 500  # every algorithm should work with a budget of this many evaluations
 _TIMEOUT = 20.0  # in seconds, for one sample run
-# A sample run is long enough once it reaches both the seconds and the evaluations of one entry.
+# A sample run is long enough once it reaches both limits of any of these (seconds, evaluations).
 _LONG_ENOUGH = ((0.03, 2000), (0.3, 200), (1.0, 1))
 
 _Costs = dict[tuple[str, str], Cost]  # by pair
@@ -54,7 +55,7 @@ class Forecast(NamedTuple):
     evaluations: float
     has_budgets: bool  # whether every trial has a budget, so that `evaluations` is an upper bound
     seconds: float | None  # wall time, or None if some code could not be timed
-    core_seconds: float
+    core_seconds: float  # summed over all jobs; 0 if `seconds` is None
     is_sampled: bool  # whether any cost comes from a sample run
     failures: list[str]  # a line for each sample that failed
 
@@ -115,7 +116,8 @@ class TimeLeft:
             if trials:
                 trial_counts[work.pair] += trials
                 seconds_spent[work.pair] += seconds
-        # An edit may have made an algorithm quicker or slower than its stored trials were.
+        # An edit may have made an algorithm quicker or slower than in its stored trials, so scale
+        # its stored costs by the ratio of actual to expected time so far.
         actual, expected = defaultdict[str, float](float), defaultdict[str, float](float)
         for pair in seconds_spent.keys() & self._stored_costs.keys():
             label, _ = pair
@@ -140,9 +142,10 @@ class TimeLeft:
 
 
 def _costs_from_same_code(plan: Plan, work: Sequence[Work]) -> _Costs:
-    """Return costs by pair, from stored trials of the same code under any label or budget.
+    """Return costs by pair, from stored trials of the same algorithm type, function and dimensions.
 
-    This gives a cost to work that has no trials of its own, such as a tuning.
+    Labels and budgets may differ, so this gives a cost to work that has no trials of its own, such
+    as a tuning. Pairs without such trials are left out.
     """
     timings = defaultdict(list)
     for timing in filter(None, (summary.timing for summary in plan.summaries.values())):
@@ -160,7 +163,10 @@ def _timed_work(plan: Plan, timed_pairs: Container[tuple[str, str]]) -> list[Wor
 
 
 def _tuning_work(planned: PlannedTuning) -> Iterator[Work]:
-    """Yield the work that is left of a tuning, divided evenly among its problems."""
+    """Yield the work that is left of a tuning, divided evenly among its problems.
+
+    Each problem gets a made-up label, so that it is not confused with a problem of the study.
+    """
     problems = planned.tuning.problems
     is_forced = not planned.due  # a finished tuning runs only if it is forced
     runs = -(-planned.runs_left(is_forced) // len(problems))  # rounded up
@@ -169,13 +175,14 @@ def _tuning_work(planned: PlannedTuning) -> Iterator[Work]:
 
 
 def _sample_costs(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]]:
-    """Time short runs of the work, and return the costs by pair and a line for each failure.
+    """Time short runs of the work, and return the costs by pair and a line for each failed run.
 
-    Each algorithm's code gets an equal part of the time, so some pairs may get no cost.
+    Each algorithm type gets an equal part of `SECONDS_TO_SAMPLE`. Pairs that are not reached in
+    that time get no cost, and nor do those of a type whose sampling raises `CallError`.
     """
     by_code: dict[Code, list[Work]] = defaultdict(list)
     distinct_work = list({item.pair: item for item in work}.values())
-    random.Random(0).shuffle(distinct_work)
+    random.Random(0).shuffle(distinct_work)  # so that a partial sample is representative
     # The user's functions go first, since their cost cannot be estimated from other problems.
     for item in sorted(distinct_work, key=lambda item: item.settings.problem.built_in is not None):
         by_code[item.settings.algorithm.type].append(item)
@@ -190,7 +197,7 @@ def _sample_costs(work: Sequence[Work], folder: Path) -> tuple[_Costs, list[str]
 
 
 def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_Costs, str]:
-    """Time one algorithm's work for about `seconds`, stopping at the first failure.
+    """Time the work of one algorithm type for about `seconds`, stopping at the first failure.
 
     Return the costs by pair, and a line that describes the failure or is empty.
     """
@@ -205,7 +212,8 @@ def _sample_one_code(work: list[Work], seconds: float, folder: Path) -> tuple[_C
                 return costs, f"{item.algorithm} on {item.problem}: {error.failure.one_line}"
             if cost := cost_from_timings([timing], settings):
                 costs[item.pair] = cost
-            deadline = deadline or time.monotonic() + seconds  # after the first, which may compile
+            # The clock starts after the first sample, which may include compilation.
+            deadline = deadline or time.monotonic() + seconds
             if time.monotonic() > deadline:
                 break
     return costs, ""
@@ -252,7 +260,7 @@ def _with_budget(settings: TrialSettings, evaluations: int) -> TrialSettings:
     """Return the settings with a budget of `evaluations`.
 
     A parameter set to `fit_budget` (an iteration count that is to match the budget) simply gets a
-    large value, since fitting it would take longer than the run.
+    value large enough to use up the budget, since fitting it would take longer than the run.
     """
     settings = with_provisional_count(settings, max(evaluations, 100))
     return replace(settings, stop=replace(settings.stop, evaluations=evaluations))

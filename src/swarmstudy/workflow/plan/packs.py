@@ -1,7 +1,8 @@
-"""Define a pack: some seeds of one algorithm on one problem, which one job runs in turn.
+"""Define a pack: some trials of one algorithm on one problem, which one job runs in turn.
 
-Trials are packed because most take less time than starting a process. Snakemake's job groups are no
-substitute: they start a process for each member, and delete good outputs when one member fails.
+A trial is one run, with one seed. Trials are packed because most take less time than starting a
+process. Snakemake's job groups are no substitute: they start a process for each member, and delete
+good outputs when one member fails.
 """
 
 import math
@@ -15,7 +16,8 @@ from swarmstudy.trial.settings import Plugin, TrialSettings
 from swarmstudy.workflow.plan.costs import Work, allowed_evaluations
 from swarmstudy.workflow.plan.tunings import TunedBy
 
-# The wildcards are separated by plus signs, which no folder name of an algorithm or problem has.
+# {algorithm} and {problem} are folder names, which never contain a plus sign. {seeds} is a range
+# such as "0-31", or a single seed.
 PACK_NAME = "trials_{algorithm}+{problem}+{seeds}"
 
 
@@ -25,16 +27,16 @@ class TrialLocation(NamedTuple):
     path: str
     algorithm: str
     problem: str
-    budget: int | None = None  # set only if the study lists several budgets
+    budget: int | None = None  # the trial's budget; set only if the study lists several budgets
 
     @property
     def problem_at_budget(self) -> str:
-        """Return the problem as messages name it, such as "sphere@5000"."""
+        """Return the problem's label, followed by `budget` if that is set: "sphere@5000"."""
         return name_with_budget(self.problem, self.budget)
 
 
 class PlannedTrial(NamedTuple):
-    """One seed of a pack, and the files in which its result is stored."""
+    """One trial of a pack, and the files in which its result is stored."""
 
     seed: int
     key: str  # a hash of the settings, the code and the seed
@@ -45,12 +47,12 @@ class PlannedTrial(NamedTuple):
 class Pack:
     """The trials of one job: some seeds of one algorithm on one problem."""
 
-    name: str  # the job's name, which is also that of its log and other files
-    algorithm: str
+    name: str  # from PACK_NAME; it names the job, and the job's log and other files
+    algorithm: str  # the label
     problem: str  # the label, followed by the budget if the study lists budgets
     settings: TrialSettings
     trials: tuple[PlannedTrial, ...]
-    due: tuple[PlannedTrial, ...] = ()  # the trials that have no current stored result
+    due: tuple[PlannedTrial, ...] = ()  # the trials to run, which have no up-to-date stored result
     tuned_by: TunedBy | None = None  # the tuning that chooses the algorithm's parameters, if any
 
     @property
@@ -70,7 +72,7 @@ class Pack:
 
     @property
     def as_work(self) -> Work:
-        """Return the pack in the form that cost estimates take."""
+        """Return the pack, with all its trials, as the input for an estimate of its cost."""
         return Work(self.algorithm, self.problem, self.settings, len(self.trials))
 
 
@@ -83,17 +85,19 @@ def with_even_packs(study: Study, pair_count: int, cores: int) -> Study:
     packs_per_pair = next(
         n for n in count(1) if n * pair_count % cores == 0 or n * pair_count >= 4 * cores
     )
-    seeds = math.ceil(max(len(problem.seeds) for problem in study.problems) / packs_per_pair)
-    return replace(study, seeds_per_job=min(study.seeds_per_job, seeds))
+    seeds_per_pack = math.ceil(
+        max(len(problem.seeds) for problem in study.problems) / packs_per_pair
+    )
+    return replace(study, seeds_per_job=min(study.seeds_per_job, seeds_per_pack))
 
 
 def priorities(packs: Sequence[Pack]) -> dict[str, float]:
     """Return each pack's scheduling priority, by name. Higher priorities start first.
 
-    The first due pack of each algorithm and problem goes before all other packs, because it makes a
-    short setup run for which that pair's other packs must wait. Apart from that, long packs start
-    first, so that no core idles at the end. Ties keep the given order, so that all algorithms
-    finish a problem at about the same time and a partial report can use it.
+    For each algorithm and problem, the first pack with due trials goes ahead of the ordinary packs,
+    because it makes a short setup run for which that pair's other packs must wait. Apart from that,
+    long packs start first, so that no core idles at the end. Ties keep the given order, so that all
+    algorithms finish a problem at about the same time and a partial report can include it.
     """
     workloads = {pack.name: pack.work_per_trial * len(pack.due or pack.trials) for pack in packs}
     first_packs = {

@@ -4,8 +4,9 @@ A pack is some seeds of one algorithm on one problem, which one job runs. A tria
 its settings, code and seed. A tuning is a search for an algorithm's parameters.
 
 The trial files are the only record of what is done. A stored trial is *current* if its file is
-intact and has the key of the present settings and code. A failed trial must also have the present
-timeout, and is current only with `on_failure: worst`. A trial with no current result is *due*.
+intact, has the key of the present settings and code, and passes the other checks of
+`StoredTrials.is_current`. A trial with no current result is *due*. A trial's *locations* are the
+files that must hold its result: several, if the study has the same trial under several labels.
 """
 
 from collections import defaultdict
@@ -49,7 +50,7 @@ class _PairTrials(NamedTuple):
 
     folders: dict[str, str]  # the folder names, under the keys "algorithm" and "problem"
     settings: TrialSettings
-    trials: list[PlannedTrial]
+    trials: list[PlannedTrial]  # without those that repeat a trial of an earlier pair
     tuned_by: TunedBy | None
 
     @property
@@ -80,7 +81,7 @@ class Plan:
 
     study: Study
     packs: list[Pack] = field(default_factory=list)
-    # The locations to which an equal stored trial will be copied, each with that trial's path.
+    # The locations that will be filled by copying a current result, each with that result's path.
     copies: dict[TrialLocation, str] = field(default_factory=dict)
     # The locations of trials that an earlier release got wrong, by the bug.
     wrong_trials: dict[KnownFault, list[TrialLocation]] = field(default_factory=dict)
@@ -89,7 +90,7 @@ class Plan:
     missing_interim: set[str] = field(default_factory=set)
     tunings: list[PlannedTuning] = field(default_factory=list)
     wrong_tunings: list[WrongTuning] = field(default_factory=list)
-    # Whether it reuses trials of an earlier release that are yet to be checked for known bugs.
+    # Whether the plan reuses an earlier release's trials that are yet to be checked for known bugs.
     needs_review: bool = False
     checksums: dict[str, str] = field(default_factory=dict)  # of trial files read, by path
     failed_trials: dict[str, StoredTrial] = field(default_factory=dict)  # those read, by path
@@ -113,7 +114,10 @@ class Plan:
         ]
 
     def is_compared(self, location: TrialLocation) -> bool:
-        """Return whether `swarmstudy diff` uses this trial to compare versions of its algorithm."""
+        """Return whether `swarmstudy diff` uses this trial to compare versions of its algorithm.
+
+        `diff` uses only the largest budget, and omits the shifted copies in `study.moved_problems`.
+        """
         return location.budget == self.study.budget and location.problem in self._problem_labels
 
     @cached_property
@@ -121,7 +125,10 @@ class Plan:
         return {problem.label for problem in self.study.problems}
 
     def stored_costs(self) -> dict[tuple[str, str], Cost]:
-        """Return one trial's cost by (algorithm, problem), using outdated trials' timings too."""
+        """Return the expected cost of one trial, by (algorithm, problem), from stored timings.
+
+        Outdated trials count too. Pairs without a usable timing are left out.
+        """
         timings, settings = defaultdict[tuple[str, str], list[Timing | None]](list), {}
         for pack in self.packs:
             settings[pair := pack.as_work.pair] = pack.settings
@@ -142,6 +149,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
     """
     plan, folder = Plan(study), OutputFolder(study.output)
     tunings = plan_tunings(tuned_study := with_histories(study))
+    # Several algorithms or budgets may share a tuning, which is listed only once.
     plan.tunings.extend({planned.key: planned for planned in tunings.values()}.values())
     groups: dict[str, dict[str, PlannedTrial]] = defaultdict(dict)
     pairs = [
@@ -162,11 +170,11 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             for location in trial.locations:
                 stored = on_disk.read(location.path)
                 labels = location.algorithm, location.problem
-                has_labels = stored and (stored["algorithm"], stored["problem"]) == labels
-                if not (stored and has_labels and on_disk.is_current(stored, trial, settings)):
+                labels_match = stored and (stored["algorithm"], stored["problem"]) == labels
+                if not (stored and labels_match and on_disk.is_current(stored, trial, settings)):
                     not_current[trial.key, settings.timeout][location] = stored
 
-    # Fill those locations by copying an equal trial if possible, and pack each pair's trials.
+    # Fill those locations by copying a current result if possible, and pack each pair's trials.
     for pair in pairs:
         folders, settings, trials, tuned_by = pair
         due_seeds = set()
@@ -178,6 +186,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
             plan.copies.update(dict.fromkeys(locations, source) if source else {})
             if pair.awaits_tuning or (locations and not source):
                 due_seeds.add(trial.seed)
+            # If a stored trial must be run again, record any special reason.
             for location, stored in locations.items():
                 if not stored or source:
                     continue
@@ -187,8 +196,8 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
                     plan.missing_interim.add(location.path)
         for first in range(0, len(trials), study.seeds_per_job):
             packed = tuple(trials[first : first + study.seeds_per_job])
-            seeds = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
-            name = PACK_NAME.format(**folders, seeds=seeds)
+            seed_range = "-".join(dict.fromkeys([str(packed[0].seed), str(packed[-1].seed)]))
+            name = PACK_NAME.format(**folders, seeds=seed_range)
             location = packed[0].locations[0]
             algorithm, problem = location.algorithm, location.problem_at_budget
             due = tuple(trial for trial in packed if trial.seed in due_seeds)
@@ -204,7 +213,7 @@ def make_plan(study: Study) -> tuple[Plan, Migrations]:
 
 
 def _has_interim_results(stored: StoredTrial, settings: TrialSettings) -> bool:
-    """Return whether the trial recorded its result at each evaluation count that is needed."""
+    """Return whether the trial has a result at each budget fraction in `comparison.at`."""
     return all(result_after(stored, count) for count in settings.recording.interim_counts)
 
 
@@ -228,10 +237,10 @@ def _trials_by_pair(
 ) -> Iterator[_PairTrials]:
     """Yield the trials of each algorithm on each problem, for a study of one budget.
 
-    Equal trials are run once and stored in every location, so a repeated trial only adds a location
-    to the first. `groups` collects the trials seen so far, by group and then by key. Trials with
-    one key are kept in different groups if their tunings differ, since those may yet choose
-    different values, or if their timeouts differ, since one might time out and the other not.
+    `groups` is updated with the trials seen so far, by group and then by key. A trial whose key is
+    already in its group is not yielded: its location is added to the earlier trial, which runs for
+    both. Trials are in different groups if their tunings differ, since the tunings may yet choose
+    different values, or if their timeouts differ, since one trial might time out and the other not.
     """
     problems = study.problems + study.moved_problems
     for problem, algorithm in product(problems, study.algorithms_to_run):
@@ -258,7 +267,11 @@ def _trials_by_pair(
 
 
 class StoredTrials:
-    """A read-only view of the trials in an output folder, which records what it has read."""
+    """A read-only view of the trials in an output folder, which records the files given to `read`.
+
+    `wanted_paths` are the paths of all the study's trials. `keeps_failures` is true for
+    `on_failure: worst`, which stores a failed trial as a result.
+    """
 
     def __init__(self, folder: OutputFolder, wanted_paths: Set[str], keeps_failures: bool) -> None:
         self._keeps_failures = keeps_failures
@@ -287,7 +300,10 @@ class StoredTrials:
     ) -> bool:
         """Return whether the stored trial is a current result for the `wanted` one.
 
-        A trial of an earlier release may also be queued, to be reviewed for that release's bugs.
+        It must have the right key, the interim results that the study needs, and no known bug, and
+        the user's files that its key omits must be unchanged. A failed trial also needs
+        `keeps_failures` and the present timeout. As a side effect, a trial of an earlier release
+        may be queued for a review for that release's bugs.
         """
         failure = stored.get("failure")
         if failure and not (self._keeps_failures and failure["timeout"] == settings.timeout):
@@ -303,15 +319,15 @@ class StoredTrials:
     def known_fault(
         self, stored: StoredTrial, wanted: PlannedTrial, settings: TrialSettings
     ) -> KnownFault | None:
-        """Return the known bug of an earlier release that made the stored trial wrong, or None."""
+        """Return the earlier release's bug for which the stored trial must run again, or None."""
         has_key = self._has_key(stored, wanted, settings)
         return self.migrations.known_fault(stored, settings, has_key)
 
     def find_current(self, wanted: PlannedTrial, settings: TrialSettings) -> str | None:
         """Return the path of a current result for `wanted` anywhere in the folder, or None.
 
-        It may be under another label, or among the trials that edits replaced. Call this only after
-        all wanted paths have been passed to `read`.
+        The result may be under another label, or among the outdated trials that are kept in case an
+        edit is undone. Call this only after all wanted paths have been passed to `read`.
         """
         for key in (wanted.key, *self.migrations.other_keys(settings, wanted.seed)):
             replaced = self._replaced_paths.get(self._folder.file_prefix_for_key(key), [])
@@ -321,7 +337,7 @@ class StoredTrials:
         return None
 
     def _has_key(self, stored: StoredTrial, wanted: PlannedTrial, settings: TrialSettings) -> bool:
-        """Return whether the stored trial has the wanted key, or its equivalent in its release."""
+        """Return whether the stored key is the wanted one, in its current or an earlier form."""
         if stored["key"] == wanted.key:
             return True
         return stored["key"] in self.migrations.release_of(stored).other_keys(settings, wanted.seed)
@@ -336,5 +352,5 @@ class StoredTrials:
 
     @cached_property
     def _replaced_paths(self) -> dict[str, list[str]]:
-        """Return the paths of the trials that edits replaced, by the file prefix for their key."""
+        """Return the paths of the outdated trials that are kept, by `file_prefix_for_key`."""
         return self._folder.replaced_by_key()

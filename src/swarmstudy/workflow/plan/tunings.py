@@ -1,11 +1,11 @@
 """Plan a study's tunings, and read the parameter values that the finished ones chose.
 
-A tuning is a search for an algorithm's parameters, and its history is a file with the runs made so
-far. The file is named by the tuning's key (a hash of its settings and code), so it is found again
-after a label is changed or an edit is undone.
+A *tuning* is a search for an algorithm's parameters, and its *history* is a file with the runs made
+so far. The file is named by the tuning's *key* (a hash of its settings and code), so it is found
+again after a label is changed or an edit is undone.
 
-A trial of a tuned algorithm is stored under the ordinary key of the values that it ran with. It is
-current only if its tuning is finished and chose those values. Otherwise it must be computed.
+A trial of a tuned algorithm has the same key as an untuned trial with those parameter values. A
+stored trial is up to date only if the tuning is finished and chose the values that the trial used.
 """
 
 from dataclasses import dataclass, replace
@@ -32,12 +32,12 @@ class PlannedTuning:
     """A tuning, and how far it had got when the plan was made."""
 
     name: str  # the job's name, which is also that of its log and other files
-    algorithm: str
+    algorithm: str  # the label of the untuned algorithm
     tuning: Tuning
     key: str
     path: str  # of the history file
     runs_done: int  # the number of finished runs
-    due: bool  # whether it has yet to choose its values
+    due: bool  # whether the job must run, because no values have been chosen yet
 
     @property
     def plugins(self) -> list[Plugin]:
@@ -49,10 +49,10 @@ class PlannedTuning:
         return read_history(self.tuning, Path(self.path)).position
 
     def runs_left(self, is_forced: bool) -> int:
-        """Return how many runs the job will make.
+        """Return how many runs the job will make if it runs.
 
-        It starts from the beginning if it is forced, or if no runs are left. An unforced job with
-        none left is one whose runs found no parameter values that work.
+        It makes all of them again if it is forced, or if all are already done, as when every run
+        failed and no values could be chosen.
         """
         left = self.tuning.runs - self.runs_done
         return self.tuning.runs if is_forced or not left else left
@@ -68,16 +68,17 @@ class TunedBy:
     untuned: TuningProblem
 
     def settings(self, working_dir: Path) -> TrialSettings | None:
-        """Return the settings with the chosen values, or None if the tuning is unfinished.
+        """Return the settings with the chosen values, or None if the tuning has chosen none.
 
-        The history is read at each call, since the tuning may have run after the plan was made. Its
-        path is relative to `working_dir`.
+        The history is read at each call, since the tuning may have run after the plan was made. The
+        history's path is relative to `working_dir`.
         """
         values = read_history(self.planned.tuning, working_dir / self.planned.path).chosen_values()
         return None if values is None else self.untuned.with_values(values)
 
 
-PlannedTunings = dict[tuple[str, int | None], PlannedTuning]  # by (tuned label, budget)
+# By (label of the tuned algorithm, budget).
+PlannedTunings = dict[tuple[str, int | None], PlannedTuning]
 
 
 def _history_folder(study: Study) -> Path:
@@ -87,8 +88,8 @@ def _history_folder(study: Study) -> Path:
 def _history_file(study: Study, tuned: TuningSetup) -> Path:
     """Return the tuning's history file, which need not exist yet.
 
-    If no file is named by the current key, but one is named by the key that an earlier release gave
-    this tuning, return that one.
+    If no file is named by the current key, return any file that is named by the key that an earlier
+    release gave this tuning.
     """
     file = _history_folder(study) / f"{tuned.key}.jsonl"
     if file.exists():
@@ -103,15 +104,15 @@ def with_histories(study: Study) -> Study:
 
 
 def _one_budget_with_histories(study: Study) -> Study:
-    """Return a study of one budget with its tunings' histories and chosen values filled in."""
+    """Do the work of `with_histories` for a study that has a single budget."""
     settings, tunings = dict(study.settings), {}
     for label, tuned in study.tunings.items():
         history = read_history(tuned.tuning, _history_file(study, tuned))
         tunings[label] = replace(tuned, history=history)
         if (values := history.chosen_values()) is not None:
-            for problem, fixed_values in tuned.given.items():
-                untuned = TuningProblem(study.settings[tuned.original, problem], fixed_values)
-                settings[label, problem] = untuned.with_values(values)
+            for problem_label, given_values in tuned.given.items():
+                untuned = TuningProblem(study.settings[tuned.original, problem_label], given_values)
+                settings[label, problem_label] = untuned.with_values(values)
     return replace(study, settings=settings, tunings=tunings) if tunings else study
 
 
@@ -153,7 +154,7 @@ def delete_other_tunings(study: Study) -> None:
 
 
 def check_tuned_trials(study: Study) -> None:
-    """Raise an error unless every tuned trial ran with the values that its tuning chose.
+    """Raise `EditedError` unless every tuned algorithm's trials used the values chosen for it.
 
     This is the last guard against a report that shows one tuning's values and another's trials.
     """
@@ -165,6 +166,7 @@ def check_tuned_trials(study: Study) -> None:
                 settings = study.settings[algorithm.label, problem.label]
                 for seed in problem.seeds:
                     stored = read_trial(study.trial_path(algorithm, problem, seed))
+                    # A trial that an earlier release stored may have a different key.
                     keys = trial_key(settings, seed), *migrations.other_keys(settings, seed)
                     is_current &= stored["key"] in keys
             if not is_current:

@@ -8,8 +8,8 @@ For example:
 Layouts differ only in where a number's labels (statistic, algorithm, problem and dimensions) are:
 above it, beside it, or in the title of its block of rows. So `values.py` attaches the labels to
 each number. This module then groups the numbers for one algorithm on one problem into a *summary*,
-and returns each summary as a `Sample`. `source` describes the file and what the study file says
-about it, and collects remarks for the user.
+and returns each summary as a `Sample`. The argument `source` describes the table's file, holds the
+study file's settings for it (`source.keys`), and collects remarks for the user.
 """
 
 import math
@@ -33,7 +33,7 @@ from swarmstudy.text.wording import format_input, short_list
 
 NAME = "a table of summaries"
 
-_PREVIEW_CELLS, _PREVIEW_ROWS = 5000, 40  # how much of a table is used to guess its format
+_PREVIEW_CELLS, _PREVIEW_ROWS = 5000, 40  # limits on the part of a table used to guess its format
 _MIN_DIGITS = 3  # a mean that is printed with fewer digits may have lost trailing zeros
 _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
 
@@ -41,8 +41,8 @@ _Key = tuple[str, str, int | None]  # algorithm, problem and dimensions
 def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
     """Return a sample for each summary in the table, or None if the table has another format.
 
-    Raise an error if the table cannot be read, although it evidently holds summaries or the study
-    file says so with `columns.mean`.
+    Raise an error if the table cannot be read but is known to hold summaries, either from its
+    contents or because the study file sets `columns.mean`.
     """
     stated_columns = source.keys.columns or {}
     if "mean" not in stated_columns and (stated_columns or not may_have_summaries(cells, source)):
@@ -58,16 +58,16 @@ def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
         parsed_cells = (
             parse_numeric_cell(cell) for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells
         )
-        are_pairs = [bool(cell_value.spread) for cell_value in parsed_cells if cell_value]
+        has_spread = [bool(cell_value.spread) for cell_value in parsed_cells if cell_value]
         # If most numeric cells are like "1.5 ± 0.2", no other format can read the table.
-        if 2 * sum(are_pairs) > len(are_pairs):
+        if 2 * sum(has_spread) > len(has_spread):
             reason = "; ".join([str(error), *source.remarks])
             raise UnclearError(source.error(reason)) from None
         return None
     # The statistics that the table marks as missing, as with "NA", in each summary.
     missing = [{name for name, v in summary.items() if not v.text} for summary in summaries]
     if any("sd" in s and s["sd"].location is s["mean"].location for s in summaries):
-        # Mean and deviation share a cell, so a cell with one number omits the deviation on purpose.
+        # Means and deviations share cells, so a mean alone marks its deviation as missing.
         missing = [names | {"sd"} for names in missing]
     summaries = [{name: v for name, v in summary.items() if v.text} for summary in summaries]
     mark = decimal_mark_of((v.text for s in summaries for v in s.values()), cells.separator)
@@ -78,9 +78,9 @@ def read_cells(cells: Cells, source: ResultsSource) -> list[Sample] | None:
     roundings = {name: infer_rounding(texts, mark) for name, texts in mean_texts.items()}
     return [
         _build_sample(
-            summary, statistics, marked, _rounding(summary["mean"], roundings, mark), source
+            summary, statistics, missing_names, _rounding(summary["mean"], roundings, mark), source
         )
-        for summary, statistics, marked in zip(summaries, parsed, missing, strict=True)
+        for summary, statistics, missing_names in zip(summaries, parsed, missing, strict=True)
     ]
 
 
@@ -96,12 +96,15 @@ def _labelled_values(cells: Cells, source: ResultsSource) -> list[TableValue]:
 def _check_first_rows(cells: Cells, source: ResultsSource) -> None:
     """Raise `NoSummariesError` early if the first rows of a large table are not summaries.
 
-    This avoids reading all of a table that holds individual runs.
+    This avoids reading all of a table that holds individual runs. The study file's `only` filter is
+    ignored here, since it may match none of these rows.
     """
-    rows = max(_PREVIEW_CELLS // max((len(row.cells) for row in cells.rows[:10]), default=1), 10)
-    if len(cells.rows) > 4 * rows:
+    preview_length = max(
+        _PREVIEW_CELLS // max((len(row.cells) for row in cells.rows[:10]), default=1), 10
+    )
+    if len(cells.rows) > 4 * preview_length:
         unfiltered = replace(source.fresh_copy(), keys=replace(source.keys, only=None))
-        _labelled_values(cells._replace(rows=cells.rows[:rows]), unfiltered)
+        _labelled_values(cells._replace(rows=cells.rows[:preview_length]), unfiltered)
 
 
 def _parse_number(value: TableValue, mark: str | None, source: ResultsSource) -> float:
@@ -122,16 +125,17 @@ def _parse_number(value: TableValue, mark: str | None, source: ResultsSource) ->
 
 
 def _rounding(mean: TableValue, by_algorithm: dict[str, Rounding], mark: str | None) -> Rounding:
-    """Return how this mean was rounded when it was printed.
+    """Return how this mean was rounded when it was printed. `mark` is the decimal mark.
 
-    Papers mix formats, as in 0.398 above -10.1532, so the rounding is inferred from this mean's own
-    digits. `by_algorithm` has the rounding inferred from all of an algorithm's means. That is used
-    instead if this mean is very short, or if the algorithm's means were not rounded at all.
+    Papers mix formats, as when one column has 0.398 and -10.1532, so the rounding is inferred from
+    this mean's own digits. The rounding of all of the algorithm's means, from `by_algorithm`, is
+    used instead if this mean has too few digits or is not finite, or if those means were not
+    rounded.
     """
-    overall, number = by_algorithm[mean.algorithm], numbers.cell_to_decimal(mean.text, mark)
+    of_algorithm, number = by_algorithm[mean.algorithm], numbers.cell_to_decimal(mean.text, mark)
     is_short = not number.is_finite() or len(number.as_tuple().digits) < _MIN_DIGITS
-    has_all_digits = overall.likely == Rounding().likely and overall.at_worst.digits is None
-    return overall if is_short or has_all_digits else infer_rounding([mean.text], mark)
+    is_unrounded = of_algorithm.likely == Rounding().likely and of_algorithm.at_worst.digits is None
+    return of_algorithm if is_short or is_unrounded else infer_rounding([mean.text], mark)
 
 
 def _build_sample(
@@ -141,16 +145,17 @@ def _build_sample(
     rounding: Rounding,
     source: ResultsSource,
 ) -> Sample:
-    """Return the sample for one summary. `statistics` has its numbers, parsed.
+    """Return the sample for one summary.
 
-    Raise an error if the table's number of runs contradicts the study file's `run_count`.
+    `statistics` has the summary's numbers, parsed; "count" is removed from it. Raise an error if
+    that number of runs contradicts the study file's `run_count`.
     """
     mean = summary["mean"]
     places = (value.location for value in (mean, *summary.values()))
-    stated, printed = source.keys.run_count, statistics.pop("count", math.nan)
-    if stated and printed != stated and not math.isnan(printed):
+    stated_count, printed_count = source.keys.run_count, statistics.pop("count", math.nan)
+    if stated_count and printed_count != stated_count and not math.isnan(printed_count):
         raise source.error(
-            f"found {printed:.0f} runs, but `run_count` is {stated}", mean.location.line
+            f"found {printed_count:.0f} runs, but `run_count` is {stated_count}", mean.location.line
         )
     return source.make_sample(
         [statistics["mean"]],
@@ -162,33 +167,34 @@ def _build_sample(
         rounding=rounding,
         summary=PrintedSummary(
             statistics,
-            stated if math.isnan(printed) else int(printed),
+            stated_count if math.isnan(printed_count) else int(printed_count),
             frozenset(marked_as_missing),
         ),
     )
 
 
 def select_result_values(values: list[TableValue], source: ResultsSource) -> list[TableValue]:
-    """Return the table's numbers of one kind: errors, objective values, or unlabelled (None).
+    """Return the numbers of one kind (`holds`): errors, objective values, or unspecified (None).
 
-    Errors are preferred, unless the study file says `holds: values` or only another kind has
-    standard deviations. If every mean has a kind, unlabelled numbers such as a plain "Std" are kept
-    too. Counts of runs are always kept.
+    Errors are preferred, unless the study file says `holds: values`, or sets no `holds` and only
+    another kind has standard deviations. Other kinds are left out with a remark. If every mean has
+    a kind, numbers without one, such as a plain "Std", are kept too. Counts of runs are always
+    kept. Raise `NoSummariesError` if there are no means.
     """
-    kinds = {value.holds for value in values if value.statistic == "mean"}
-    if not kinds:
+    kinds_of_means = {value.holds for value in values if value.statistic == "mean"}
+    if not kinds_of_means:
         raise NoSummariesError("found no means")
-    order: list[Holds | None] = ["errors", "values"]
+    preference: list[Holds | None] = ["errors", "values"]
     if source.keys.holds == "values":
-        order = ["values", None, "errors"]
-    choices: list[Holds | None] = [kind for kind in (*order, None) if kind in kinds]
-    with_spread = {value.holds for value in values if value.statistic == "sd" and value.text}
-    spread_fits_any_kind = None in with_spread and None not in kinds
-    if not (source.keys.holds or spread_fits_any_kind):
-        # Prefer the kind that has standard deviations, since a test needs them.
-        choices.sort(key=lambda kind: kind not in with_spread)
+        preference = ["values", None, "errors"]
+    choices: list[Holds | None] = [kind for kind in (*preference, None) if kind in kinds_of_means]
+    kinds_with_sd = {value.holds for value in values if value.statistic == "sd" and value.text}
+    sd_fits_any_kind = None in kinds_with_sd and None not in kinds_of_means
+    if not (source.keys.holds or sd_fits_any_kind):
+        # Prefer the kind that has standard deviations, since a t-test needs them.
+        choices.sort(key=lambda kind: kind not in kinds_with_sd)
     kind = choices[0]
-    wanted = {kind} if None in kinds else {kind, None}
+    wanted = {kind} if None in kinds_of_means else {kind, None}
     if others := [v for v in values if v.holds not in wanted and v.statistic != "count"]:
         source.leave_out(
             (value.location.line for value in others),
@@ -200,15 +206,15 @@ def select_result_values(values: list[TableValue], source: ResultsSource) -> lis
 def group_into_summaries(
     values: list[TableValue], source: ResultsSource
 ) -> list[dict[str, TableValue]]:
-    """Group the values by algorithm, problem and dimensions, into dicts by statistic.
+    """Return a dict of values by statistic for each algorithm, problem and number of dimensions.
 
-    Groups without a mean are left out. An error is raised if two values have the same labels, or if
-    most groups lack a mean.
+    Groups without a mean are left out, with a message to the user. Raise an error if two values
+    have the same labels, or if most groups lack a mean.
     """
     summaries, clash = _group_by_labels(values)
     titles = {value.location.title for value in values}
-    # If only some values have a problem, it was probably misread from a heading that resembles a
-    # problem's name, such as "Mean (Penalized)". The real problems may then be in the titles.
+    # If only some values have a problem's name, that name was probably misread from a heading such
+    # as "Mean (Penalized)". The real names may then be the titles of the blocks.
     some_lack_problem = len({bool(value.problem) for value in values}) > 1
     if len(titles) > 1 and (clash or some_lack_problem or any(map(source.is_an_algorithm, titles))):
         # The blocks' titles may give the algorithm or problem that the rows and columns lack.
@@ -239,52 +245,55 @@ def group_into_summaries(
 def _clash_error(
     first: TableValue, second: TableValue, values: list[TableValue], source: ResultsSource
 ) -> Exception:
-    """Return the exception to raise for two values with the same labels and statistic.
+    """Return the exception to raise for two of the table's `values` that have the same labels.
 
-    It is a `NoSummariesError` if the table may hold individual runs. If the two are in one row, it
-    asks the user to rename a column. Otherwise it is an `UnclearError` that suggests keys for the
-    study file that would tell the rows apart.
+    If the two are in one row and name an algorithm, the error asks the user to rename a column.
+    Otherwise it is a `NoSummariesError` if the table may hold individual runs and the study file
+    sets no `columns`, or else an `UnclearError` that suggests study-file keys to tell the rows
+    apart.
     """
     here, there = first.location, second.location
     if here.line == there.line and first.algorithm:
         both = f"{format_input(here.heading)} and {format_input(there.heading)}"
         return source.error(f"the columns {both} name the same statistic; rename one", here.line)
     reason = f"found a second {second.statistic} for what line {here.line} has already"
+    # One mean and one deviation, whose headings serve as patterns in the suggestions.
     examples = {value.statistic: value for value in values if value.statistic in ("mean", "sd")}
-    # The other columns in which the two rows differ, and which may thus tell them apart.
+    # A column outside the statistics may tell the two rows apart, if they differ in it. One that
+    # holds a measurement, such as a time, is considered only if it has few distinct values.
     differing = [
         name for name, cell in here.other_cells.items() if cell != there.other_cells.get(name)
     ]
-    measures = [name for name in differing if source.is_another_measure(str(name))]
-    differing = [name for name in differing if name not in measures]
-    # Several "best" values with the same labels may be individual runs, each with its best result
-    # and the mean of its last population.
+    measurements = [name for name in differing if source.is_another_measure(str(name))]
+    differing = [name for name in differing if name not in measurements]
+    # Three or more "best" values with the same labels may be individual runs, each with its best
+    # result and the mean of its last population.
     bests = [v for v in values if v.statistic == "best" and _labels(v) == _labels(first)]
     may_be_runs = len(bests) > 2 and not differing and all(v.statistic != "count" for v in values)
     if (may_be_runs or "sd" not in examples) and not source.keys.columns:
         return NoSummariesError(reason)
-    differing += [name for name in measures if _has_few_values(name, values)]
+    differing += [name for name in measurements if _has_few_values(name, values)]
     # Build suggestions for the study file's `columns` and `only` keys.
-    stated = dict(here.label_columns)
+    columns = dict(here.label_columns)
     for name, value in examples.items():
         pattern = value.location.heading
         if value.algorithm:
             pattern = pattern.replace(value.algorithm, "{algorithm}")
-        if pattern and pattern not in stated.values():
-            stated[name] = pattern
-    # The first differing column may name the problem, algorithm or dimensions, or be filtered on.
+        if pattern and pattern not in columns.values():
+            columns[name] = pattern
+    # Suggest the first differing column as the problem, algorithm or dimensions, or as a filter.
     missing_roles = [role for role in ("problem", "algorithm") if not getattr(first, role)]
     is_integer = differing and here.other_cells[differing[0]].isdecimal()
-    if is_integer and differing[0] not in measures and not first.dimensions:
+    if is_integer and differing[0] not in measurements and not first.dimensions:
         missing_roles.append("dimensions")
-    additions: list[SuggestedKeys] = [
-        {"columns": {role: name} | stated} for name in differing[:1] for role in missing_roles
+    suggestions: list[SuggestedKeys] = [
+        {"columns": {role: name} | columns} for name in differing[:1] for role in missing_roles
     ]
-    if differing and "problem" in stated:
-        additions.append({"columns": stated | {"problem": [stated["problem"], differing[0]]}})
-    choosable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, values)]
-    additions += [{"only": {name: here.other_cells[name]}} for name in choosable]
-    return UnclearError(source.error(reason, there.line), *additions, {"columns": stated})
+    if differing and "problem" in columns:
+        suggestions.append({"columns": columns | {"problem": [columns["problem"], differing[0]]}})
+    filterable = [n for n in differing[:1] if isinstance(n, str) and _has_few_values(n, values)]
+    suggestions += [{"only": {name: here.other_cells[name]}} for name in filterable]
+    return UnclearError(source.error(reason, there.line), *suggestions, {"columns": columns})
 
 
 def _has_few_values(column: str | int, values: list[TableValue]) -> bool:
@@ -299,7 +308,7 @@ def _line_numbers(values: list[TableValue]) -> list[int]:
 
 
 def _labels(value: TableValue) -> _Key:
-    """Return the value's algorithm, problem and dimensions, normalised for comparison."""
+    """Return the value's labels other than its statistic, normalised for comparison."""
     return normalise_label(value.algorithm), normalise_label(value.problem), value.dimensions
 
 
@@ -308,8 +317,8 @@ def _group_by_labels(
 ) -> tuple[list[dict[str, TableValue]], tuple[TableValue, TableValue] | None]:
     """Return (summaries, None), or ([], the first two values that clash).
 
-    A summary is a dict of values by statistic. Two values clash if they have the same labels and
-    statistic, unless one is missing or both give the same number of runs.
+    A summary is a dict of values by statistic. Two values clash if they have the same labels,
+    unless one is marked as missing or both give the same number of runs.
     """
     summaries: dict[_Key, dict[str, TableValue]] = defaultdict(dict)
     for value in values:

@@ -8,9 +8,9 @@ For example, this has two blocks, which share one header:
     D = 30
     F1        3.4  7.8
 
-A *size* is a number of dimensions. `source` describes the file and what the study file says about
-it, and collects remarks for the user. `NoSummariesError` means that the table is not one of summary
-statistics.
+A *title line* is a line of text such as "D = 10" or "Unimodal functions", and a *size* is a number
+of dimensions. `source` holds what the study file says about the table's file, and collects remarks
+for the user. `NoSummariesError` means that the table is not one of summary statistics.
 """
 
 import re
@@ -31,11 +31,11 @@ from swarmstudy.tabular.file import Cells, FileRow
 from swarmstudy.tabular.numbers import is_blank, is_number
 from swarmstudy.text.wording import short_list
 
-_PREVIEW_ROWS = 40
-_MAX_ROWS = 100_000
+_PREVIEW_ROWS = 40  # how many rows `may_have_summaries` examines
+_MAX_ROWS = 100_000  # a longer table is not read as summaries
 _MISTYPED = re.compile(r"[-+]?[0-9]+([.,][0-9]| ?±)[^/]*")  # a mistyped number, such as "1.2e-O3"
 _MARKDOWN_TITLE = re.compile(r"^#+ *((problem|function|algorithm|method) *: *)?", re.IGNORECASE)
-_MAX_LABEL_LENGTH = 60  # a text row whose first cell has more characters is a caption
+_MAX_LABEL_LENGTH = 60  # a text row whose first filled cell has more characters is a title line
 
 
 @dataclass
@@ -44,7 +44,7 @@ class Block:
 
     title: str  # from the latest title line that says more than a size such as "D = 10"
     dimensions: int | None  # from the latest title line that gives a size
-    captions: list[str]  # the title, and any lines of text just above it
+    captions: list[str]  # the full text of the title lines that apply to the block
     headers: list[list[str]]  # the header rows; blocks under the same header share this list
     rows: list[FileRow] = field(default_factory=list)
 
@@ -52,7 +52,9 @@ class Block:
 def may_have_summaries(cells: Cells, source: ResultsSource) -> bool:
     """Return whether the first rows suggest a table of summary statistics.
 
-    This cheap test saves parsing most tables of individual runs as summaries.
+    They do if they have a cell such as "1.5 ± 0.2", a label for the mean, or an algorithm's name.
+    Any short text will do if the study file gives the number of runs. This cheap test saves parsing
+    most tables of individual runs as summaries.
     """
     texts = {cell for row in cells.rows[:_PREVIEW_ROWS] for cell in row.cells[:200]}
     return len(cells.rows) <= _MAX_ROWS and any(
@@ -66,7 +68,11 @@ def may_have_summaries(cells: Cells, source: ResultsSource) -> bool:
 
 
 def split_into_blocks(cells: Cells, source: ResultsSource) -> list[Block]:
-    """Return the blocks of the table. Lines that belong to none are reported to `source`."""
+    """Return the blocks of the table.
+
+    Lines that are left out, and the aligned rows of a space-separated table, are recorded in
+    `source`.
+    """
     blocks: list[Block] = []
     current, left_out = Block("", None, [], []), []
     rows = [FileRow(line, trimmed(texts)) for line, texts in cells.rows if any(texts)]
@@ -107,7 +113,7 @@ def split_into_blocks(cells: Cells, source: ResultsSource) -> list[Block]:
 
 
 def _has_only_missing_values(filled: list[str]) -> bool:
-    """Return whether these non-empty cells are a statistic and missing values: "Std NA NA"."""
+    """Return whether a row's non-empty cells give a statistic without values, as in "Std NA NA"."""
     labels = [text for text in filled if not is_blank(text)]
     return 0 < len(labels) < len(filled) and parse_label(labels[-1]).statistic is not None
 
@@ -121,7 +127,8 @@ def _is_index_name(row: FileRow, block: Block) -> bool:
 def _block_under_title(text: str, previous: Block) -> Block:
     """Return the empty block that starts at this title line.
 
-    It keeps the headers of `previous`, and also its title or size if the line lacks one.
+    It keeps the headers of `previous`, and also its title or size if the line lacks one. The
+    captions of `previous` are kept too, unless a new title follows rows of numbers.
     """
     title = without_size(_MARKDOWN_TITLE.sub("", text))
     captions = [text] if title and previous.rows else [*previous.captions, text]
@@ -133,11 +140,11 @@ def _block_under_title(text: str, previous: Block) -> Block:
 def _is_header(
     row: FileRow, headers: list[list[str]], blocks: list[Block], source: ResultsSource
 ) -> bool:
-    """Return whether a row of text is a header. It must have words after its first cell.
+    """Return whether a row of text is a header, which must have words after its first cell.
 
-    Once the current `headers` have numbers under them, text may also be significance marks or
-    remarks. The row must then repeat a cell of `headers`, name an algorithm, or name only problems,
-    and must not start with a label such as "Time" or "Rank".
+    Once one of the `blocks` has numbers under the current `headers`, text may also be significance
+    marks or remarks. The row must then repeat a cell of `headers`, name an algorithm, or name only
+    problems, and must not start with a label such as "Time" or "Rank".
     """
     words = [text for text in row.cells[1:] if any(map(str.isalpha, text)) and not is_blank(text)]
     if not (words and headers and any(block.headers is headers for block in blocks)):
@@ -153,9 +160,11 @@ def _is_header(
 def _align_rows(rows: list[FileRow]) -> list[FileRow]:
     """Return the rows of a space-separated table, with each cell moved to its proper column.
 
-    Empty cells are invisible in such a table. A header, or a row such as "Std 0.4 2.0", that is one
-    cell short gets an empty first cell. Other rows of the wrong length are joined into a title,
-    unless they hold several numbers, which raises `NoSummariesError`.
+    Empty cells are invisible in such a table, so its width is taken from the longest row that ends
+    in a number. A header, or a row such as "Std 0.4 2.0", that is one cell short gets an empty
+    first cell. For a header with one name above several columns, see `_spanning_header`. Any other
+    row of the wrong length is joined into a title line, unless it has several numbers and ends in
+    one, which raises `NoSummariesError`.
     """
     widths = [len(row.cells) for row in rows if any(map(parse_numeric_cell, row.cells[-1:]))]
     width = max(widths, default=0)
@@ -184,12 +193,13 @@ def _spanning_header(names: list[str], below: list[str], width: int) -> list[str
     """Return the header `names` with empty cells added to align it with the statistics `below`.
 
     For example, "F Ant Bee" above "ave std ave std" becomes ["F", "Ant", "", "Bee", ""]. The result
-    is None if the two rows are not of that form.
+    is None if the two rows are not of that form. `width` is the table's number of columns.
     """
     statistics = list(dropwhile(lambda text: not parse_label(text).statistic, below))
     group_width = len(set(statistics))  # the number of columns under each name
     if not 1 < group_width < len(statistics) or any(map(parse_numeric_cell, names + below)):
         return None
+    # The number of names above statistics, and the number of columns to the left of the statistics.
     count, label_count = len(statistics) // group_width, width - len(statistics)
     if statistics != statistics[:group_width] * count or len(names) - count not in (0, label_count):
         return None
@@ -198,10 +208,11 @@ def _spanning_header(names: list[str], below: list[str], width: int) -> list[str
 
 
 def _pad_block(block: Block, source: ResultsSource) -> Block:
-    """Return the block with all rows padded to one width, and any missing first heading added.
+    """Return the block with all rows padded to one width, and its header aligned with them.
 
-    Raise `NoSummariesError` if the header is one cell short, but its first cell does not look like
-    a heading of results: a problem, an algorithm or a statistic.
+    A single header row that seems to lack the first column's heading gets an empty first cell.
+    Raise `NoSummariesError` if such a header does not start with a problem, an algorithm or a
+    statistic.
     """
     width = max(len(cells) for cells in (*block.headers, *(row.cells for row in block.rows)))
     headers = block.headers
@@ -216,6 +227,10 @@ def _pad_block(block: Block, source: ResultsSource) -> Block:
 
 
 def _may_lack_first_heading(header: list[str], row: list[str]) -> bool:
-    """Return whether the header seems to omit the first column's heading, being one cell short."""
+    """Return whether the header seems to omit the first column's heading.
+
+    It does if it is one cell shorter than `row`, which ends in a number, and it starts with text
+    other than a known heading such as "Function".
+    """
     is_short = len(header) == len(row) - 1 and parse_numeric_cell(row[-1])
     return bool(is_short and header[0] and not headings.role_of(header[0]))

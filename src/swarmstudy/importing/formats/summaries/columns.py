@@ -7,9 +7,11 @@ For example:
     F1        30   1.2    0.4    5.6    2.0
 
 Here the first two columns have the *roles* "problem" and "dimensions". The other four are value
-columns, whose headings give an algorithm and a statistic. A *size* is a number of dimensions, and
-*another measure* is anything but the results, such as a time or a rank. `NoSummariesError` means
-that the table is not one of summary statistics.
+columns, whose headings give an algorithm and a statistic. A *block* is consecutive rows of numbers
+with their headings. A *size* is a number of dimensions, *another measure* is anything but the
+results, such as a time or a rank, and a *listed* algorithm is a name that the study file, or an
+earlier attempt to read the table, showed to be an algorithm's. `NoSummariesError` means that the
+table is not one of summary statistics.
 """
 
 from dataclasses import dataclass, field
@@ -43,9 +45,9 @@ from swarmstudy.tabular.numbers import is_blank
 
 
 class ValueColumn(NamedTuple):
-    """A column of numbers, with the labels that its headings give. Absent labels are empty."""
+    """A column of numbers, and what its headings say about them. Unknown fields are None or ""."""
 
-    position: int
+    position: int  # the column's index
     statistic: str | None = None
     holds: Holds | None = None  # whether the numbers are errors or objective values
     algorithm: str = ""
@@ -82,6 +84,7 @@ def classify_columns(block: Block, source: ResultsSource) -> BlockColumns:
     texts = [index for index in in_table if _is_text(table.column(index))]
     texts = [index for index in texts if not headings.names_a_winner(header[index])]
     numeric = [index for index in in_table if _has_numbers(table.column(index))]
+    # If no heading says "Mean", a text column may name each row's statistic instead.
     if not any(
         parse_label(text).statistic == "mean" for index in numeric for text in labels[index]
     ):
@@ -97,7 +100,7 @@ def classify_columns(block: Block, source: ResultsSource) -> BlockColumns:
         and candidates[0] == columns.first_index
         and _is_an_index(table, candidates[0])
     ):
-        del candidates[0]
+        del candidates[0]  # it holds row numbers
     _find_value_columns(columns, {index: labels[index] for index in candidates})
     columns.text_indexes = [index for index in texts if candidates and index < candidates[0]]
     return columns
@@ -116,7 +119,7 @@ def _column_headings(block: Block, source: ResultsSource) -> list[list[str]]:
     """Return each column's headings, from top to bottom.
 
     A heading in an upper row also covers the empty cells to its right, as a merged cell does,
-    unless it names a role, as "Function" does.
+    unless it names a role, as "Function" does, and is not also an algorithm's name.
     """
     labels: list[list[str]] = [[] for _ in block.rows[0].cells]
     for header in block.headers:
@@ -157,8 +160,9 @@ def _is_an_index(table: FileTable, index: int) -> bool:
 def _statistic_column(table: FileTable, texts: list[int]) -> dict[str, int]:
     """Return {"statistic": index} for a column that names each row's statistic, or else {}.
 
-    Such a column has cells like "Mean", "Std", "Mean", "Std", and must begin with a statistic: a
-    "Mean" below other labels is only the average of those rows.
+    `texts` has the indexes of the text columns. The column sought has cells like "Mean", "Std",
+    "Mean", "Std", and must begin with a statistic: a "Mean" below other labels is only the average
+    of those rows.
     """
     for index in texts:
         cells = [cell for cell in table.column(index) if not headings.names_another_measure(cell)]
@@ -185,6 +189,7 @@ def _apply_stated_columns(columns: BlockColumns) -> BlockColumns:
             if any(map(parse_numeric_cell, cells)) and not fits_by_chance:
                 column_statistic = None if "statistic" in columns.roles else statistic
                 label = parse_label(heading)
+                # An algorithm's name that resembles "Error" or "Fit" does not describe the numbers.
                 holds = None if holds_of(match.algorithm) else label.holds or holds_of(heading)
                 columns.value_columns.append(
                     ValueColumn(index, column_statistic, holds, *names, label.second_statistic)
@@ -198,8 +203,9 @@ def _find_roles(
 ) -> None:
     """Record in `columns` which columns give the algorithm, problem, dimensions and run count.
 
-    They are recognised by their headings, or else by their cells. `NoSummariesError` is raised if a
-    column numbers individual runs.
+    They are recognised by their headings (`labels`), or else by their cells. `texts` and `numeric`
+    are the indexes of the text and numeric columns. Raise `NoSummariesError` if a column numbers
+    individual runs.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
     for index in sorted({*texts, *numeric} - set(roles.values())):
@@ -222,8 +228,8 @@ def _find_roles(
         if not (cells and has_no_fractions):
             continue
         is_text = index in texts
-        # The first column may be recognised without its heading. But a cell such as de_F1_10d under
-        # "Problem" must not be taken for an algorithm.
+        # The first column's role may be guessed from weaker signs: algorithms in its cells, or the
+        # heading "F". But a cell such as de_F1_10d under "Problem" is not taken for an algorithm.
         words = {word for cell in cells for word in cell.split("_")}
         may_guess = index == columns.first_index and not (
             "problem" in heading_roles and any(map(source.is_a_problem, words))
@@ -243,9 +249,10 @@ def _find_roles(
 
 
 def _find_value_columns(columns: BlockColumns, labels: dict[int, list[str]]) -> None:
-    """Record in `columns` which candidates hold results. `labels` has their headings, by index.
+    """Set `columns.value_columns` to the candidate columns that hold results.
 
-    An unfamiliar name in a heading is provisionally taken as an algorithm's.
+    `labels` maps each candidate's index to its headings. An unfamiliar name in a heading is
+    provisionally taken as an algorithm's.
     """
     table, source = columns.table, columns.table.source
     shared = set.intersection(*map(set, labels.values())) if len(labels) > 1 else set()
@@ -259,14 +266,15 @@ def _find_value_columns(columns: BlockColumns, labels: dict[int, list[str]]) -> 
 def _value_column(
     index: int, labels: list[str], shared: set[str], source: ResultsSource
 ) -> ValueColumn | None:
-    """Return the value column that these headings describe, or None if it is of another measure.
+    """Return the value column with the headings `labels`, or None if they name another measure.
 
-    Headings that all columns have (`shared`) are used as a name only if there is no other.
-    `NoSummariesError` is raised if a heading names a run or an iteration.
+    Headings that all columns have (`shared`) are used as a name only if there is no other. Raise
+    `NoSummariesError` if a heading names a run or an iteration.
     """
     is_iteration = any(headings.iteration_of(text) is not None for text in labels)
     if is_iteration or any(map(headings.names_a_run, labels)):
         raise NoSummariesError("the columns are runs")
+    # Skip headings that only name a role, such as "Algorithm", and take a listed name whole.
     parts = [
         ParsedLabel(None, None, text) if source.is_listed_algorithm(text) else parse_label(text)
         for text in labels
@@ -279,21 +287,22 @@ def _value_column(
     if any(map(source.is_another_measure, names)):
         return None
     unlisted = [name for name in names if not source.is_listed_algorithm(name)]
-    kinds = [part.holds for part in parts] + list(map(holds_of, unlisted))
-    # Words such as "Error" or "Fitness" describe the results, and are not part of a name.
+    holds_hints = [part.holds for part in parts] + list(map(holds_of, unlisted))
+    # Words such as "Error" or "Fitness" describe the results, and are not part of a name. A single
+    # letter, such as "F", may be a name.
     result_words = [
         n for n in unlisted if len(n) > 1 and headings.role_of(n) in headings.RESULT_ROLES
     ]
     names = [name for name in names if name not in result_words]
     problems = [name for name in names if source.is_a_problem(name)]
-    sizes = [*labels, *(part.name for part in parts)]
+    texts = [*labels, *(part.name for part in parts)]
     return ValueColumn(
         index,
         statistic=next(filter(None, (part.statistic for part in reversed(parts))), None),
-        holds=next(filter(None, kinds), None),
+        holds=next(filter(None, holds_hints), None),
         algorithm=" ".join(name for name in names if name not in problems),
         problem=" ".join(problems),
-        dimensions=next((size_in(text) for text in sizes if is_a_size(text)), None),
+        dimensions=next((size_in(text) for text in texts if is_a_size(text)), None),
         second_statistic=next(
             (part.second_statistic for part in parts if part.second_statistic != "sd"), "sd"
         ),
@@ -304,8 +313,12 @@ def _columns_to_ignore(table: FileTable, candidates: list[ValueColumn]) -> list[
     """Return the candidate columns that do not hold results, judging by the other candidates.
 
     If some are headed as means, those without a statistic are ignored, but `NoSummariesError` is
-    raised if they seem to be single runs or further results. Otherwise a column is ignored if it
-    lacks a heading, a name, or cells such as "1.5 ± 0.2", while other columns have them.
+    raised if they seem to be single runs or the results of other algorithms or problems.
+
+    Otherwise, if any column has a recognised name (see `_is_named`), those with no name at all are
+    ignored. If none has, those without a heading are ignored, unless all lack one. Where some
+    columns have cells such as "1.5 ± 0.2", the others are also ignored unless they have a
+    recognised name.
     """
     source = table.source
 
@@ -319,10 +332,13 @@ def _columns_to_ignore(table: FileTable, candidates: list[ValueColumn]) -> list[
 
     if any(column.statistic == "mean" for column in candidates):
         ignored = [column for column in candidates if column.statistic is None]
+        # There are single runs if the study file says so, or if several columns have no heading.
         has_runs = source.keys.runs or sum(map(is_unheaded, ignored)) > 1
         # "DE Range" beside "DE Mean" is only an unknown statistic, and not another algorithm.
-        names = tuple(f"{column.algorithm} " for column in candidates if column.statistic == "mean")
-        others = [column for column in ignored if not column.algorithm.startswith(names)]
+        prefixes = tuple(
+            f"{column.algorithm} " for column in candidates if column.statistic == "mean"
+        )
+        others = [column for column in ignored if not column.algorithm.startswith(prefixes)]
         if ignored and (has_runs or any(_is_named(column, source) for column in others)):
             raise NoSummariesError("the means stand beside other results")
     else:

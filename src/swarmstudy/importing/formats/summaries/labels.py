@@ -1,7 +1,8 @@
 """Parse single cells and captions of a paper's table of summary statistics.
 
 A cell holds numbers, as in "1.5 ± 0.2", or a label, such as "GWO_mean" or "D = 30". A *size* is a
-number of dimensions. `Holds` says whether numbers are "errors" or objective "values".
+number of dimensions. `Holds` says whether the results are "errors" (distances from the optimum) or
+objective "values". "sd" is the standard deviation.
 """
 
 import re
@@ -13,14 +14,15 @@ from swarmstudy.importing.sample import Holds
 from swarmstudy.system.errors import SwarmstudyError
 from swarmstudy.tabular.numbers import is_blank, is_number
 
-# Words for something other than results. They do not count after a number, as in "run 30 times".
+# Words for something other than results. They do not count after a number, as in "run 30 times",
+# or in the names of the signed rank and rank sum tests.
 _OTHER_MEASURE = re.compile(
     r"\b(?<![0-9] )(run ?times?|cpu|times?|seconds|p ?val\w*|(?<!signed )ranks?(?! sum)|rankings?"
     r"|success rates?|(fes|nfes?|evaluations|iterations) (used|needed|required)"
     r"|number of (function )?(evaluations|iterations))\b"
 )
 _RESULTS = re.compile(r"\b(errors?|fitness|objective|solutions?|costs?|function values?)\b")
-# Words for a second number that is not a standard deviation.
+# Words which show that the second number of a cell such as "1.5 (0.2)" is not an sd.
 _OTHER_SPREAD = re.compile(
     r"\b(confidence|ci|standard errors?|se|sem|iqr|interquartile|var|variance"
     r"|(?<!signed )ranks?(?! sum))\b"
@@ -35,7 +37,7 @@ class NumericCell(NamedTuple):
     """A cell with a number, or with two, as in "1.5 ± 0.2" and "1.5 (0.2)"."""
 
     number: str  # empty for "(0.2)"
-    spread: str = ""  # the second number
+    spread: str = ""  # the second number, if any
     in_brackets: bool = False  # whether the second number is in brackets
 
 
@@ -49,7 +51,7 @@ class ParsedLabel(NamedTuple):
     second_statistic: str | None = "sd"
 
 
-# Significance marks after a number, and Markdown's marks for bold type.
+# Significance marks after a number (which may be Inf or NaN), and Markdown's marks for bold type.
 _MARK = r"[-+−–=≈~∼†‡*§↑↓▲▼•]"
 _MARKS = re.compile(rf"^[*_]+|(?<=[0-9)fFnN*])(\s*({_MARK}|_|\({_MARK}\)))+$|\*\*")
 # Exponents such as "× 10^-3" and "E − 03".
@@ -57,8 +59,8 @@ _POWER = re.compile(
     r"\s*[×x*]\s*10\s*\^?\s*\{?([-+−–]?[0-9]+)\}?|(?<=[0-9])\s?[eE]\s?([-+−–])\s?(?=[0-9])"
 )
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
-_PAIR = re.compile(r"(.+?)\s*(?:±|\+/-|\+-|\\pm)\s*(.+)")
-_BRACKETS = re.compile(r"(.*?)\s*\(\s*±?\s*([^()]+?)\s*\)")
+_PAIR = re.compile(r"(.+?)\s*(?:±|\+/-|\+-|\\pm)\s*(.+)")  # "a ± b"
+_BRACKETS = re.compile(r"(.*?)\s*\(\s*±?\s*([^()]+?)\s*\)")  # "a (b)"
 # Sizes such as "30-D" and "dim = 30".
 _SIZE = re.compile(
     r"(?<![a-z0-9])(?:([1-9][0-9]{0,5})[ -]?(?:d|dims?|dimensions?|dimensional)"
@@ -125,13 +127,15 @@ def is_a_size(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def parse_label(text: str) -> ParsedLabel:
-    """Split a label such as "GWO_mean" into its statistic and the remaining name.
+    """Split a label such as "GWO_mean" into the parts of a `ParsedLabel`.
 
-    A statistic is recognised only at either end of the text, so "DE/best/1" is just a name.
+    A statistic is recognised only at either end of the text, so "DE/best/1" is just a name. A
+    heading for the number of runs has the statistic "count". A label such as "Best (Mean)" gives a
+    statistic for each of a cell's two numbers.
     """
     if headings.normalised(text) in _RUN_COUNT_HEADINGS:
         return ParsedLabel("count", None, "")
-    if halves := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):  # such as "Best (Mean)"
+    if halves := _PAIR.fullmatch(text) or _BRACKETS.fullmatch(text):
         first, second = (
             _parse_statistic(headings.normalised(part), is_whole=True) for part in halves.groups()
         )
@@ -140,7 +144,7 @@ def parse_label(text: str) -> ParsedLabel:
     if whole := _parse_statistic(headings.normalised(text), is_whole=True):
         return ParsedLabel(*whole, "")
     words = list(headings.WORD.finditer(text))
-    # Candidate splits into (statistic, name): first the suffixes, then the prefixes, longest first.
+    # Splits into (statistic, name), with the statistic at the end, then the start; longest first.
     splits = [(text[word.start() :], text[: word.start()]) for word in words[1:]]
     splits += [(text[: word.end()], text[word.end() :]) for word in reversed(words[:-1])]
     matches = [
@@ -167,23 +171,23 @@ def _without_punctuation(name: str) -> str:
 def _parse_statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | None] | None:
     """Return (statistic, "errors" or "values" or None) if the word names a statistic, else None.
 
-    The word is in lower case without punctuation. It may include a word for results, so "errorstd"
-    gives ("sd", "errors"). `is_whole` says that it is the entire label, so that none of it can
-    belong to an algorithm's or problem's name.
+    `word` is all or part of a label, in lower case without spaces or punctuation. It may also name
+    the results, so "errorstd" gives ("sd", "errors"). `is_whole` says that none of it can belong to
+    an algorithm's or problem's name, as when it is the entire label.
     """
     # "best" is tried last, so that "avgbestfitness" is a mean.
-    for name, statistic in sorted(
+    for spelling, statistic in sorted(
         headings.STATISTIC_BY_HEADING.items(), key=lambda pair: pair[1] == "best"
     ):
-        for rest in {word.removeprefix(name), word.removesuffix(name)} - {word}:
+        for rest in {word.removeprefix(spelling), word.removesuffix(spelling)} - {word}:
             rest = rest.removeprefix("of")
-            if statistic == "mean" and word.startswith(name):  # "meanstd" is a mean too
+            if statistic == "mean" and word.startswith(spelling):  # "meanstd" is a mean too
                 sd_words = [
                     w for w, meaning in headings.STATISTIC_BY_HEADING.items() if meaning == "sd"
                 ]
                 rest = min((rest.removesuffix(w) for w in sd_words), key=len)
             role = headings.role_of(rest)
-            # In "DE_best_mean" and "F mean", the word before the statistic belongs to the name.
+            # "best", "f" and "y" can mean results, but in "DE_best_mean" "best" is part of a name.
             is_result = role in headings.RESULT_ROLES and (
                 is_whole or rest not in ("best", "f", "y")
             )
@@ -193,7 +197,10 @@ def _parse_statistic(word: str, is_whole: bool = False) -> tuple[str, Holds | No
 
 
 def _normalise_caption(text: str) -> str:
-    """Return a caption as lower-case words, without "Table 3" and with "sd" abbreviated."""
+    """Return a caption as lower-case words, without a prefix such as "Table 3".
+
+    "standard deviation" becomes "sd".
+    """
     words = " ".join(headings.WORD.findall(text)).lower()
     return re.sub("standard deviations?", "sd", re.sub(r"^tab(le)? ?[0-9 ]+", "", words))
 
@@ -210,7 +217,8 @@ def statistics_in(caption: str) -> set[str]:
 def is_about_another_measure(caption: str) -> bool:
     """Return whether a caption describes something other than results, such as times or ranks.
 
-    A caption that mentions results too, as in "Mean errors and ranks", does not count.
+    Return False if it shows that the table has results too, as "Mean errors and ranks", "Results
+    and times" and "Mean, SD and rank" do.
     """
     text = _normalise_caption(caption)
     has_mean_results = _RESULTS.search(text) and "mean" in statistics_in(caption)

@@ -5,8 +5,10 @@ For example, these numbers are taken as means unless a caption says otherwise:
     Function  GWO  PSO
     F1        1.2  5.6
 
-A *block* is consecutive rows of numbers with the headers and title above them. `source` describes
-the file and what the study file says about it, and collects remarks for the user.
+A *block* is consecutive rows of numbers with the headers and title above them. Its *value columns*
+hold the results, and `roles` gives the columns that name each row's problem, algorithm or
+statistic. `source` describes the file and collects remarks for the user, and `source.keys` is what
+the study file says about the file.
 """
 
 from dataclasses import replace
@@ -34,31 +36,35 @@ def captions_of(block: Block, source: ResultsSource) -> list[str]:
     sheet and the file.
     """
     first_heading = next((text for text in block.headers[0] if text), "") if block.headers else ""
-    heads_text = first_heading and not parse_numeric_cell(
+    above_text = first_heading and not parse_numeric_cell(
         block.rows[0].cells[block.headers[0].index(first_heading)]
     )
-    texts = [*block.captions, first_heading if heads_text else "", source.sheet, source.path.stem]
+    texts = [*block.captions, first_heading if above_text else "", source.sheet, source.path.stem]
     return [text for text in texts if text]
 
 
 def is_clearly_summaries(block: Block, source: ResultsSource) -> bool:
     """Return whether the block clearly holds summary statistics.
 
-    It does if it has cells such as "1.5 ± 0.2" or a label "mean", or if the study file gives
-    `run_count`, the number of runs behind each statistic.
+    It does if it has cells such as "1.5 ± 0.2", if a header or the first row has a label for the
+    mean, or if the study file gives `run_count`, the number of runs behind each statistic.
     """
     cells = [cell for row in block.rows for cell in row.cells]
-    above = [cell for header in block.headers for cell in header]
+    header_cells = [cell for header in block.headers for cell in header]
     has_pairs = any(parsed and parsed.spread for parsed in map(parse_numeric_cell, cells))
-    has_means = any(parse_label(text).statistic == "mean" for text in above + block.rows[0].cells)
+    has_means = any(
+        parse_label(text).statistic == "mean" for text in header_cells + block.rows[0].cells
+    )
     return has_pairs or has_means or bool(source.keys.run_count)
 
 
 def default_label(block: Block, columns: BlockColumns) -> ParsedLabel:
     """Return the label, with its statistic, for values whose row and column name no statistic.
 
-    The statistic comes from a title or caption, and is otherwise the mean. `NoSummariesError` is
-    raised if the numbers may be something else, such as single runs or ranks.
+    The statistic is the mean if other rows or columns are labelled as means, or if the study file
+    gives `columns`. Otherwise it comes from the title, first heading, sheet name or a caption.
+    Failing those, it is the mean; a remark may be recorded to say so. Raise `NoSummariesError` if
+    the numbers may be something else, such as single runs or ranks.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_means = any(column.statistic == "mean" for column in columns.value_columns)
@@ -71,6 +77,7 @@ def default_label(block: Block, columns: BlockColumns) -> ParsedLabel:
     captions = captions_of(replace(block, captions=block.captions[::-1]), source)
     statistics = next(filter(None, map(statistics_in, captions)), {"mean"})
     cells = (cell for column in columns.value_columns for cell in table.column(column.position))
+    # In cells such as "1.5 ± 0.2", the first number can only be a mean or a median.
     if any(parsed and parsed.spread for parsed in map(parse_numeric_cell, cells)):
         return ParsedLabel(
             "median" if "median" in statistics and "mean" not in statistics else "mean", None, ""
@@ -78,7 +85,7 @@ def default_label(block: Block, columns: BlockColumns) -> ParsedLabel:
     if not _is_algorithm_problem_grid(columns) or _are_ranks(columns):
         raise NoSummariesError("nothing says that the numbers are means")
     if "mean" not in statistics:
-        return ParsedLabel(min(statistics), None, "")
+        return ParsedLabel(min(statistics), None, "")  # of several, the first in the alphabet
     source.add_remark("each number is taken as a mean")
     return ParsedLabel("mean", None, "")
 
@@ -86,15 +93,16 @@ def default_label(block: Block, columns: BlockColumns) -> ParsedLabel:
 def second_numbers_are_deviations(block: Block, columns: BlockColumns) -> bool:
     """Return whether the second number in cells such as "1.5 (0.2)" may be a standard deviation.
 
-    It is not if it looks like a rank or count, as in "1.2e-03 (2)", or if a caption mentions
-    another spread, such as a confidence interval. A remark is then recorded.
+    Return False, and record a remark, if it looks like a rank or count, as in "1.2e-03 (2)", or if
+    a caption mentions a variance, confidence interval or the like, but no standard deviation.
     """
     table, source = columns.table, columns.table.source
     cells = (cell for column in columns.value_columns for cell in table.column(column.position))
     pairs = [pair for pair in map(parse_numeric_cell, cells) if pair and pair.spread]
     ranks = _possible_ranks(_MAX_BRACKETED_RANK)
+    # A number after "±" is listed as "", which is never a rank.
     bracketed = {pair.spread if pair.in_brackets else "" for pair in pairs}
-    # Every second number is in brackets and is 0 or a possible rank, and some rank is whole.
+    # Every second number is in brackets and is 0 or a possible rank, and one is a whole rank.
     are_counts = any(map(str.isdecimal, bracketed & ranks)) and bracketed <= {"0", *ranks}
     if pairs and (are_counts or any(map(mentions_another_spread, block.captions))):
         source.add_remark("the second number of each cell is not taken as a deviation")
@@ -103,16 +111,16 @@ def second_numbers_are_deviations(block: Block, columns: BlockColumns) -> bool:
 
 
 def _is_algorithm_problem_grid(columns: BlockColumns) -> bool:
-    """Return whether the block is a grid of algorithms by problems, with one number per pair.
+    """Return whether the block is a grid of algorithms by problems, with one summary in each cell.
 
     In the study file, the key `run_count` says that the numbers summarise several runs, which
-    settles doubtful cases. Without it, the key `runs` says that they are single runs.
+    settles doubtful cases. If that key is absent, the key `runs` says that they are single runs.
     """
     table, roles, keys = columns.table, columns.roles, columns.table.source.keys
     has_algorithms = any(table.source.is_an_algorithm(c.algorithm) for c in columns.value_columns)
     is_grid = "problem" in roles and (has_algorithms or keys.run_count)
     if "algorithm" in roles:
-        # With a column headed "Algorithm", each row could also be a single run on all problems.
+        # Rows are algorithms. Under a heading "Algorithm", each row could also be a single run.
         is_headed = headings.role_of(table.header[roles["algorithm"]]) == "algorithm"
         is_grid = all(c.problem for c in columns.value_columns) and (
             keys.run_count or not is_headed
@@ -122,7 +130,10 @@ def _is_algorithm_problem_grid(columns: BlockColumns) -> bool:
 
 
 def _are_ranks(columns: BlockColumns) -> bool:
-    """Return whether the numbers look like ranks, apart from up to two rows such as totals."""
+    """Return whether the rows look like rankings of the value columns.
+
+    At least two rows must do so, and up to two others, such as totals, need not.
+    """
     ranks = _possible_ranks(len(columns.value_columns))
     rows = [
         [row.cells[column.position] for column in columns.value_columns]

@@ -7,8 +7,9 @@ For example, in this block of rows, 0.4 is the "sd" of the algorithm GWO on the 
               Std        0.4  2.0
 
 A column that labels the rows has a *role*, here "problem" and "statistic". The others are value
-columns. A *size* is a number of dimensions. `source` describes the file and what the study file
-says about it, and collects remarks for the user.
+columns. A *size* is a number of dimensions. `source` describes the file and collects remarks for
+the user. `source.keys` has the study file's keys for it: `columns` states what the columns hold,
+and `only` filters the rows.
 """
 
 from collections.abc import Iterator, Mapping
@@ -54,8 +55,8 @@ class ValueLocation(NamedTuple):
 
     line: int
     column: int  # from 1
-    title: str  # of its block
-    heading: str  # of its column
+    title: str  # the title of its block
+    heading: str  # the heading of its column
     label_columns: Mapping[str, str | int]  # the columns that label its row, by role
     other_cells: Mapping[str | int, str]  # its row's cells outside the value columns, by column
 
@@ -82,9 +83,10 @@ class TableValue:
 def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]:
     """Yield each number of the block with its labels. A cell such as "1.5 ± 0.2" yields two.
 
-    Rows of totals or ranks are left out with a remark, and so is a whole block whose caption says
-    that it is about something else, such as times. `NoSummariesError` is raised if the block does
-    not seem to hold summary statistics.
+    If a column gives the row's number of runs, that is yielded too, once for each value. Rows of
+    totals or ranks are left out with a remark. So is a whole block whose caption is about something
+    else, such as times, unless the study file states the columns. `NoSummariesError` is raised if
+    the block does not seem to hold summary statistics.
     """
     caption = next(filter(is_about_another_measure, captions_of(block, source)), None)
     if caption and not source.keys.columns:
@@ -103,17 +105,19 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
         raise NoSummariesError("nothing says that the numbers are means") from None
     fallback_label = default_label(block, columns)
     table = _with_names_filled_in(columns).filtered_by_only()
-    roles, left_out = columns.roles, {}
-    used = dict.fromkeys(columns.label_indexes, "label") | {
+    roles, left_out = columns.roles, {}  # `left_out` has the label of each unused row, by line
+    column_uses = dict.fromkeys(columns.label_indexes, "label") | {
         index: role for role, index in roles.items()
     }
     table.record_use(
-        used if columns.run_count_index is None else used | {columns.run_count_index: "count"}
+        column_uses
+        if columns.run_count_index is None
+        else column_uses | {columns.run_count_index: "count"}
     )
-    positions = {column.position for column in columns.value_columns}
+    value_positions = {column.position for column in columns.value_columns}
     accepts_deviations = second_numbers_are_deviations(block, columns)
     # A size may stand in the top left corner, above the label columns.
-    corner_size = size_in(" ".join(table.header[: min(positions, default=0)]))
+    corner_size = size_in(" ".join(table.header[: min(value_positions, default=0)]))
     label_columns = {role: table.reference_to(roles[role]) for role in SAMPLE_KEYS if role in roles}
     for row in table.rows:
         names = {role: row.cells[roles[role]] for role in SAMPLE_KEYS if role in roles}
@@ -130,8 +134,8 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
         size = (
             _row_dimensions(table, row, roles.get("dimensions")) or corner_size or block.dimensions
         )
-        others = (index for index in range(table.width) if index not in positions)
-        other_cells = {table.reference_to(index): row.cells[index] for index in others}
+        other_indexes = (index for index in range(table.width) if index not in value_positions)
+        other_cells = {table.reference_to(index): row.cells[index] for index in other_indexes}
         for column in columns.value_columns:
             cell = row.cells[column.position]
             is_mean = (column.statistic or label.statistic) == "mean"
@@ -164,16 +168,22 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
             )
             if parsed.number or not parsed.spread:
                 yield value
-            # "sd" is only the default, so any other statistic in the column's heading prevails.
-            second = (
+            # The column's heading says what a cell's second number is. If it has only the default,
+            # "sd", the row's label decides. None means that the number is ignored.
+            second_statistic = (
                 label.second_statistic
                 if column.second_statistic == "sd"
                 else column.second_statistic
             )
             # The deviation in "1.5 ± 0.2" is not used if 1.5 is, say, a best result or a median.
-            is_usable = second != "sd" or value.statistic in ("mean", "sd")
-            if parsed.spread and second and is_usable and (accepts_deviations or second != "sd"):
-                yield replace(value, text=parsed.spread, statistic=second)
+            is_usable = second_statistic != "sd" or value.statistic in ("mean", "sd")
+            if (
+                parsed.spread
+                and second_statistic
+                and is_usable
+                and (accepts_deviations or second_statistic != "sd")
+            ):
+                yield replace(value, text=parsed.spread, statistic=second_statistic)
             if columns.run_count_index is not None and not is_blank(
                 row.cells[columns.run_count_index]
             ):
@@ -218,7 +228,8 @@ def _is_all_in_brackets(row: FileRow, columns: BlockColumns) -> bool:
 def _is_algorithm(name: str, columns: BlockColumns) -> bool:
     """Return whether the name in a row label such as "GWO mean" is an algorithm, not a problem.
 
-    It is if the algorithm is recognised, or if the table gives the problems elsewhere.
+    That is so if the name is a recognised algorithm's, or if the table gives the problems
+    elsewhere.
     """
     has_problem = "problem" in columns.roles or any(
         column.problem for column in columns.value_columns
@@ -227,7 +238,7 @@ def _is_algorithm(name: str, columns: BlockColumns) -> bool:
 
 
 def _row_dimensions(table: FileTable, row: FileRow, index: int | None) -> int | None:
-    """Return the number of dimensions in this column of the row, such as 30 for "30D", or None."""
+    """Return the size in column `index` of the row, such as 30 for "30D", or None if absent."""
     if index is not None and is_a_size(row.cells[index]):
         return size_in(row.cells[index])
     return table.dimensions_at(row, index)
@@ -247,15 +258,18 @@ def _with_names_filled_in(columns: BlockColumns) -> FileTable:
     if "statistic" in roles:
         statistics = [parse_label(cell).statistic for cell in table.column(roles["statistic"])]
         starts = [0, *(i for i in starts[1:] if statistics[i] == next(filter(None, statistics)))]
+    # An empty cell gets the last name above it in its group, or else the group's first name other
+    # than a total. A group with no such name continues the previous group's.
     for index in (roles[role] for role in SAMPLE_KEYS if role in roles):
-        last = ""
+        current_name = ""
         for group in (rows[start:end] for start, end in pairwise([*starts, len(rows)])):
             names = (row.cells[index] for row in group)
-            last = next(
-                (name for name in names if name and not is_total_label(name, table.source)), last
+            current_name = next(
+                (name for name in names if name and not is_total_label(name, table.source)),
+                current_name,
             )
             for row in group:
-                last = row.cells[index] = row.cells[index] or last
+                current_name = row.cells[index] = row.cells[index] or current_name
     lacks_labels = table.source.keys.columns and not (roles or table.source.problem)
     if (
         lacks_labels
@@ -294,9 +308,9 @@ def _as_problem(column: ValueColumn) -> ValueColumn:
 
 
 def _resolve_problem_headings(columns: BlockColumns) -> None:
-    """If some value columns' headings look like problems, take all of them as problems.
+    """Take all value columns' headings as problems, if any of them looks like a problem.
 
-    If a column already gives each row's problem, take all of them as algorithms instead.
+    If a column already gives each row's problem, take those headings as algorithms instead.
     """
     if not _has_problem_headings(columns):
         return
@@ -312,7 +326,8 @@ def _resolve_problem_headings(columns: BlockColumns) -> None:
 def _resolve_text_columns(columns: BlockColumns) -> None:
     """Assign the role of algorithm or problem to text columns without a role, by their cells.
 
-    If just one column is left over, it gets whichever of the two roles the headings do not supply.
+    If just one column is left over, it holds algorithms if the headings name only problems, or
+    problems if the headings name a recognised algorithm and no problem.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
     has_problems, heading_names = _has_problem_headings(columns), _heading_names(columns)
@@ -334,37 +349,38 @@ def _resolve_text_columns(columns: BlockColumns) -> None:
 
 
 def _resolve_other_headings(columns: BlockColumns) -> None:
-    """Review the names in the value columns' headings, which are so far taken as algorithms.
+    """Decide what the names in the value columns' headings are. So far they count as algorithms.
 
-    They stay algorithms, become problems, or are dropped as names of a measured quantity, like the
-    "gap" in "mean_gap". An `UnclearError` is raised if that cannot be decided.
+    They stay algorithms, become problems, or are taken as a measured quantity, like the "gap" in
+    "mean_gap". A quantity's name is dropped, and so is its column if there is a plain "mean"
+    column. `UnclearError` is raised if the names cannot be classified.
     """
     table, roles, source = columns.table, columns.roles, columns.table.source
-    names, has_algorithms = _heading_names(columns), "algorithm" in roles
+    names, has_algorithm_column = _heading_names(columns), "algorithm" in roles
     statistics = [column.statistic for column in columns.value_columns]
     if len(names) == 2 and "" in names and len({*statistics}) == len(statistics):
         # One algorithm's statistics, only some of which repeat its name: GWO_mean, GWO_std, worst.
         names.remove("")
         columns.value_columns = [c._replace(algorithm=names[0]) for c in columns.value_columns]
     if len(names) < 2:
-        if has_algorithms:  # then the name is a quantity, such as the "gap" in "mean_gap"
+        if has_algorithm_column:  # then the name is a quantity, such as the "gap" in "mean_gap"
             columns.value_columns = [
                 column._replace(algorithm="") for column in columns.value_columns
             ]
         return
     has_problem = _has_problem_headings(columns) or "problem" in roles or bool(source.problem)
-    is_familiar = any(map(source.is_an_algorithm, names))
-    may_be_measures = not is_familiar and all(map(str.islower, names))
+    has_known_algorithm = any(map(source.is_an_algorithm, names))
+    may_be_quantities = not has_known_algorithm and all(map(str.islower, names))
     has_plain_mean = any(c.statistic == "mean" and not c.algorithm for c in columns.value_columns)
-    if has_plain_mean and not is_familiar:  # keep "mean", and drop "mean_gap" beside it
+    if has_plain_mean and not has_known_algorithm:  # keep "mean", and drop "mean_gap" beside it
         columns.value_columns = [column for column in columns.value_columns if not column.algorithm]
-    elif has_algorithms and not has_problem and all(names) and not is_familiar:
+    elif has_algorithm_column and not has_problem and all(names) and not has_known_algorithm:
         columns.value_columns = list(map(_as_problem, columns.value_columns))
-    elif has_algorithms or not all(names) or may_be_measures:
+    elif has_algorithm_column or not all(names) or may_be_quantities:
         raise table.unclear_error(
             f"cannot tell what {join_names(filter(None, names), MAX_NAMES)} are"
         )
-    elif not (has_problem or is_familiar or "statistic" in roles):
+    elif not (has_problem or has_known_algorithm or "statistic" in roles):
         raise table.unclear_error(
             f"cannot tell if {join_names(names, MAX_NAMES)} are algorithms or problems"
         )

@@ -1,6 +1,7 @@
 """Check that an algorithm from a library, or the user's own, can be run fairly on a problem.
 
-Such code may be unable to follow a limit on iterations, infinite bounds or a separate start range.
+Such code may be unable to handle a limit on iterations, infinite bounds, or a start range (`start`
+in the study file: the part of the search space in which the search must begin).
 """
 
 import math
@@ -17,21 +18,22 @@ from swarmstudy.trial.settings import Rival, TrialSettings, name_of
 def check_problem_suits_algorithm(
     trial: TrialSettings, label: str, where: KeyPath, faults: Faults
 ) -> None:
-    """Report an error under the key path `where` if the algorithm cannot run fairly in this trial.
+    """Add an error to `faults` if the trial's algorithm cannot run fairly on its problem.
 
-    `label` names the problem. The check is skipped if the problems or stop rules already have
-    errors.
+    `label` names the problem, and `where` is the path of keys in the study file at which to report
+    the error. The check is skipped if the problems or stop rules already have errors.
     """
     if faults.any_within(("stop",)) or faults.any_within(("problems",)):
         return
-    code = trial.algorithm.type
+    algorithm_type = trial.algorithm.type
     if (
-        reason := _obstacle_for_library(code, trial)
-        if isinstance(code, Rival)
+        reason := _obstacle_for_library(algorithm_type, trial)
+        if isinstance(algorithm_type, Rival)
         else _obstacle_for_user_code(trial)
     ):
         faults.add(
-            where, f"{name_of(code)} cannot run on {format_input(label)}: the problem {reason}"
+            where,
+            f"{name_of(algorithm_type)} cannot run on {format_input(label)}: the problem {reason}",
         )
 
 
@@ -39,7 +41,7 @@ def _obstacle_for_user_code(trial: TrialSettings) -> str | None:
     """Return why the problem does not suit the user's algorithm, or None.
 
     Only a function that gets the objective, bounds and so on as separate named arguments is
-    checked.
+    checked. For any other algorithm, including a built-in one, the result is None.
     """
     with suppress(ArgumentError):  # already reported when the parameters were checked
         if parameters := kind_of(trial.algorithm.type).filled_arguments(trial.algorithm.parameters):
@@ -50,12 +52,12 @@ def _obstacle_for_user_code(trial: TrialSettings) -> str | None:
 def _obstacle_for_library(rival: Rival, trial: TrialSettings) -> str | None:
     """Return why the problem does not suit another library's algorithm, or None."""
     problem = trial.problem
-    box, start = (problem.lower, problem.upper), (problem.start_lower, problem.start_upper)
+    bounds, start_range = (problem.lower, problem.upper), (problem.start_lower, problem.start_upper)
     if trial.stop.evaluations is None or trial.stop.iterations is not None:
         return "must stop on evaluations, not iterations, which libraries count in their own ways"
     if problem.lower == problem.upper:
         return "has no coordinate that is free to vary"
-    if rivals.adapter(rival.library).LIBRARY.supports_start_range or box == start:
+    if rivals.adapter(rival.library).LIBRARY.supports_start_range or bounds == start_range:
         return None
     if all(map(math.isfinite, problem.lower + problem.upper)):
         return "must have no `start`, since the library starts anywhere within the bounds"

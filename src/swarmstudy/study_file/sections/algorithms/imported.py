@@ -1,7 +1,8 @@
 """Read all of a study file's imported results, and match them to the study's problems.
 
-A contestant is one algorithm in the comparison, and a sample is its results on one problem. `top`
-is the file's top-level section. Errors are added to `faults`, each under its path of keys.
+An entry is one item under `algorithms` in the study file. A contestant is one algorithm in the
+comparison, and a sample is its results on one problem. `top` is the study file's top-level section.
+Errors are added to `faults`, each under the path of keys that locates it in the study file.
 """
 
 from collections.abc import Mapping, Sequence
@@ -54,7 +55,7 @@ class ImportedStudyParts:
 
 
 def takes_problems_from_files(top: schema.StudySection) -> bool:
-    """Return whether the study runs nothing and defines no problems, so the files supply them."""
+    """Return whether the study runs nothing and defines no problems, so results files give them."""
     return isinstance(top, schema.ImportsOnlySection) and not lists_functions(top.problems)
 
 
@@ -74,13 +75,15 @@ def read_imports(
     labels_to_run: list[str],
     faults: Faults,
 ) -> ImportedStudyParts:
-    """Read every entry that has `results`, and return its contestants with the study's problems.
+    """Read every entry that has `results`, and return the contestants, problems and warnings.
 
-    `problems` are those that the study defines. If it defines none, those in the files are
-    returned. `labels_to_run` names the algorithms that are run, with their grids expanded.
+    `problems` are those that the study defines. If it defines none, those in the results files are
+    returned. `directory` is the study's folder, and `output` its output folder. `labels_to_run`
+    names the algorithms that are run, with their parameter grids expanded. Raise the errors so far
+    if there are too many results.
     """
     runs_nothing = isinstance(top, schema.ImportsOnlySection)
-    # `stop` may have been parsed before, but `faults` does not report an error twice.
+    # Parsing `stop` a second time is harmless, as `faults` does not report an error twice.
     stop = parse_section(schema.StopSection, top.stop, ("stop",), faults)
     # If the study runs nothing, the limits in `stop` give the budget of the imported runs.
     budget = stop.model_dump(include={*schema.BudgetSection.model_fields}) if runs_nothing else None
@@ -109,18 +112,22 @@ def read_imports(
 
 def _reading_hints(top: schema.StudySection, defined: list[StudyProblem]) -> StudyHints:
     """Return hints for reading files: the study's problem labels, and whether any is maximised."""
-    typed = top.problems or {}
+    problem_entries = top.problems or {}
     maximize_flags = (
-        parse_boolean(entry.get("maximize")) for entry in typed.values() if isinstance(entry, dict)
+        parse_boolean(entry.get("maximize"))
+        for entry in problem_entries.values()
+        if isinstance(entry, dict)
     )
     maximises = True in maximize_flags or any(problem.settings.maximize for problem in defined)
-    return StudyHints(frozenset(map(normalised, [*typed, *(p.label for p in defined)])), maximises)
+    return StudyHints(
+        frozenset(map(normalised, [*problem_entries, *(p.label for p in defined)])), maximises
+    )
 
 
 def _read_contestants(
     entries: Mapping[str, Any], reader: ResultsEntryReader, labels_to_run: list[str], faults: Faults
 ) -> list[ImportedAlgorithm]:
-    """Read every entry with `results`, and return its algorithms, relabelled if labels clash."""
+    """Return the algorithms of all entries with `results`, relabelled where labels clash."""
     contestants: list[ImportedAlgorithm] = []
     for label, data in entries.items():
         if is_imported(data) and check_label(label, ("algorithms", label), faults):
@@ -137,7 +144,11 @@ def _read_contestants(
 def _match_samples(
     contestants: list[ImportedAlgorithm], problems: list[StudyProblem], faults: Faults
 ) -> MatchedSamples:
-    """Return each contestant's sample on each of the problems that the study defines."""
+    """Return each contestant's sample on each of the problems that the study defines.
+
+    A contestant whose samples do not match is reported and left out. Nothing is matched if the
+    `problems` section has errors.
+    """
     matched = {}
     for contestant in contestants:
         if contestant.entry.keys.maximize is not None:
@@ -164,8 +175,8 @@ def _check_needs_no_trials(top: schema.StudySection, faults: Faults) -> None:
 def _for_imported_runs(expanded: ExpandedProblem, matched: MatchedSamples) -> ExpandedProblem:
     """Return the problem without seeds, for a study that runs nothing.
 
-    If it has a known optimum but no error target, it gets the target of its imported samples,
-    provided that they all have the same one.
+    If its optimum is known and it has no target error at which runs stop, it gets the target of its
+    imported samples, provided that they all have the same one.
     """
     problem = expanded.problem
     targets = {samples[problem.label].target for samples in matched.values()}
@@ -182,7 +193,8 @@ def _add_contestant(
 ) -> None:
     """Add one imported algorithm to `parts`, with its matched samples and any warnings.
 
-    One that has errors is added too, without samples, so that other keys can still name it.
+    An algorithm with errors is added too, without samples, so that the rest of the study file can
+    still refer to it.
     """
     entry, problems = imported.entry, [expanded.problem for expanded in parts.problems]
     contestant_class = ImportedSummaries if imported.samples[0].summary else ImportedRuns
@@ -191,6 +203,7 @@ def _add_contestant(
     )
     if matched:
         try:
+            # `holds` says whether the results are objective values or errors from the optimum.
             is_stated = entry.keys.holds is not None
             samples = {p.label: resolve_holds(matched[p.label], p, is_stated) for p in problems}
         except StudyError as error:

@@ -1,8 +1,9 @@
 """Check the name and parameters of a rival: another library's algorithm that a study file names.
 
-It is named as in `type: mealpy.OriginalHHO`. Each library has an adapter in `swarmstudy.rivals`,
-whose `schedule_parameter` is the parameter that sets the number of iterations. Errors are added to
-`faults` under the key path `where`.
+An example is `type: mealpy.OriginalHHO`. Each library has an adapter in `swarmstudy.rivals`, and
+the adapter's `LIBRARY.schedule_parameter` names the parameter that sets the number of iterations.
+That parameter may be `fit_budget`, which stands for the count that spends the budget. Errors are
+added to `faults` under the key path `where`.
 """
 
 from collections.abc import Mapping
@@ -18,9 +19,10 @@ from swarmstudy.trial.settings import FIT_BUDGET, AlgorithmSettings, Rival
 
 
 def library_of(given: Any) -> str | None:
-    """Return the library that a `type` value starts with, or None if it names no library.
+    """Return our name for the library that a `type` value names before its first dot, or None.
 
-    The prefix may be our name for the library, or the name of its Python package.
+    The value may use our name or that of the library's Python package. A value with a colon names
+    the user's own code, and so gives None.
     """
     if not isinstance(given, str) or ":" in given:
         return None
@@ -37,15 +39,18 @@ def find_rival(library: str, given: str, where: KeyPath, faults: Faults) -> Riva
         faults.add(where, reason)
         return None
     typed, names = str(given).partition(".")[2], rivals.adapter(library).names()
+    # Prefer an exact match. Otherwise ignore case, hyphens, underscores and spaces.
     matches = [name for name in names if name == typed] or [
         n for n in names if match_name(typed, [n])
     ]
     if len(matches) == 1:
         return Rival(library, matches[0])
     # Guess what was meant. mealpy's examples write HHO.OriginalHHO, and users may write just HHO.
-    last = typed.rpartition(".")[2]
+    last_part = typed.rpartition(".")[2]
     guess = (
-        match_name(last, names) or match_name(f"Original{last}", names) or closest_name(last, names)
+        match_name(last_part, names)
+        or match_name(f"Original{last_part}", names)
+        or closest_name(last_part, names)
     )
     hint = f" Did you mean '{library}.{guess}'?" if guess else ""
     allowed = f"Allowed: {comma_list(names)}. " if len(names) <= MAX_NAMES_IN_LIST else ""
@@ -67,23 +72,24 @@ def is_real(rival: Rival, name: str) -> bool:
 def checked_value(rival: Rival, name: str, value: Any) -> Any:
     """Return a parameter's value in canonical form, so that 1 and 1.0 are the same setting.
 
-    A number becomes a float if the default is one, and otherwise 1.0 becomes 1. Raise ValueError if
-    the value does not suit the default's type, or is an invalid iteration count.
+    If the default is a float, 1 becomes 1.0, and otherwise 1.0 becomes 1. Raise ValueError if the
+    value does not suit the default's type, is an invalid iteration count, or is `fit_budget` for a
+    parameter other than the iteration count.
     """
     adapter = rivals.adapter(rival.library)
     default = adapter.defaults(rival.name)[name]
     if isinstance(value, float) and value.is_integer() and not isinstance(default, float):
         value = int(value)
     if name == adapter.LIBRARY.schedule_parameter:
-        fits = value == FIT_BUDGET or (type(value) is int and value > 0)
+        is_valid = value == FIT_BUDGET or (type(value) is int and value > 0)
         allowed = f"a whole number, at least 1, or {FIT_BUDGET}"
     elif isinstance(default, bool):
-        fits, allowed = isinstance(value, bool), "true or false"
+        is_valid, allowed = isinstance(value, bool), "true or false"
     elif isinstance(default, int | float):
-        fits, allowed = type(value) in (int, float), "a number"
+        is_valid, allowed = type(value) in (int, float), "a number"
     else:
-        fits, allowed = value != FIT_BUDGET, "a value, since this is no count of iterations"
-    if not fits:
+        is_valid, allowed = value != FIT_BUDGET, "a value, since this is no count of iterations"
+    if not is_valid:
         raise ValueError(f"found {format_input(value)}; allowed: {allowed}")
     return float(value) if isinstance(default, float) else value
 
@@ -91,9 +97,10 @@ def checked_value(rival: Rival, name: str, value: Any) -> Any:
 def resolve_settings(
     rival: Rival, given: Mapping[str, Any], dimensions: int, where: KeyPath, faults: Faults
 ) -> AlgorithmSettings:
-    """Return the rival's settings, and report an error if it does not run with them.
+    """Return the rival's settings, and report an error if a short test run fails with them.
 
-    The iteration count defaults to `fit_budget`, which stands for the count that spends the budget.
+    `given` has the parameters from the study file. The iteration count defaults to `fit_budget`.
+    The test run is skipped if `where` already has an error.
     """
     adapter, values = rivals.adapter(rival.library), dict(given)
     if (count_name := adapter.LIBRARY.schedule_parameter) and count_name in adapter.defaults(
@@ -102,6 +109,6 @@ def resolve_settings(
         # A user who sets the iteration count wants one run of that length, with no restarts.
         rival = replace(rival, restarts=values.setdefault(count_name, FIT_BUDGET) == FIT_BUDGET)
     if not faults.any_within(where) and (reason := parameter_complaint(rival, values, dimensions)):
-        settings = "these parameters" if given else "its defaults"
-        faults.add(where, f"{rival} does not run with {settings} in {dimensions}-D. {reason}")
+        description = "these parameters" if given else "its defaults"
+        faults.add(where, f"{rival} does not run with {description} in {dimensions}-D. {reason}")
     return AlgorithmSettings(rival, values)

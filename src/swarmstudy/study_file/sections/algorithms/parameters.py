@@ -1,7 +1,8 @@
 """Check the parameters that a study file gives an algorithm against those that it accepts.
 
 There is a checker for each kind of algorithm: the user's own, another library's, and built-in.
-Errors are added to `faults` under the key path `where`.
+Errors are added to `faults` under `where`, the path of keys to a place in the study file. An
+argument named `typed` is a value as the user wrote it there, before conversion.
 """
 
 import json
@@ -39,7 +40,10 @@ class GivenValue:
 
 
 def parameter_checker(code: Code, memory_mb: int, faults: Faults) -> "ParameterChecker":
-    """Return the checker for this algorithm. `memory_mb` limits a built-in algorithm's memory."""
+    """Return the checker for `code`, which is a string if the algorithm is built in.
+
+    `memory_mb` limits the memory of a built-in algorithm's trial.
+    """
     if isinstance(code, str):
         return _BuiltInChecker(code, memory_mb, faults)
     return (
@@ -53,18 +57,21 @@ class ParameterChecker:
     Subclasses check those of other kinds of algorithm.
     """
 
-    takes_fields = True  # a key such as `options.size` sets one field of a parameter
+    takes_fields = True  # whether a dotted key, such as `options.size`, may set a nested value
 
     def __init__(self, code: Code, faults: Faults) -> None:
         self.code, self.faults = code, faults
         # Whether each parameter is required, by name. None if any name is accepted.
         self.names = kind_of(code).accepted_parameters()
-        self.fields: Mapping[str, Parameter] = {}  # the parameters with a declared type and range
+        self.fields: Mapping[str, Parameter] = {}  # a built-in algorithm's declarations, by name
 
     def check_all(
         self, values: Mapping[str, Any], where: KeyPath, also_allowed: tuple[str, ...] = ()
     ) -> dict[str, GivenValue]:
-        """Check each name and value, and return the valid ones by name."""
+        """Return the valid parameters by name, and report the others.
+
+        `also_allowed` is as in `check_name`.
+        """
         checked = {}
         for key, value in values.items():
             name = self.check_name(key, where, also_allowed)
@@ -77,8 +84,8 @@ class ParameterChecker:
     ) -> str | None:
         """Return `key` if the algorithm accepts it, or else report it and return None.
 
-        It may name an argument, or a variable in the user's code. `also_allowed` are further keys
-        for the error message to list.
+        The key may name an argument, or a variable in the user's code. `also_allowed` has further
+        keys that the caller handles itself: they are only listed in the error message.
         """
         key, code_names = str(key), kind_of(self.code).code_names
         parts = key.split(".") if self.takes_fields else [key]
@@ -108,7 +115,7 @@ class ParameterChecker:
         values = with_changes({}, _values(given))  # turns dotted keys into nested dicts
         if not self.faults.any_within(where) and (fault := self._argument_error(values)):
             self.faults.add(where, fault)
-        # FIT_BUDGET stands for the value that spends the budget. Only one parameter may have it.
+        # FIT_BUDGET asks for the value, such as an iteration count, that uses up the evaluations.
         fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
             message = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
@@ -119,7 +126,7 @@ class ParameterChecker:
         """Return an error message if `values` cannot fill the algorithm's arguments, or None."""
         try:
             if kind_of(self.code).filled_arguments(values):
-                return None  # it is called by argument name, and every argument has a value
+                return None  # the arguments are passed by name, and all have values
         except ArgumentError as error:
             return str(error)
         required = [name for name, needed in (self.names or {}).items() if needed]
@@ -166,13 +173,17 @@ class _BuiltInChecker(ParameterChecker):
     def resolve(
         self, given: Mapping[str, GivenValue], dimensions: int, where: KeyPath
     ) -> AlgorithmSettings:
-        """Return the settings with defaults filled in. Report conflicts and excess memory use."""
+        """Return the settings with defaults filled in.
+
+        Report an error if the values conflict, or if a trial could need too much memory.
+        """
         values = _values(given)
         try:
             values = self._declared.resolve(values, dimensions)
         except ParameterError as error:
             self.faults.add(given[error.name].where if error.name in given else where, str(error))
         else:
+            # A float takes 8 bytes.
             needed_mb = 8 * self._declared.max_floats_held(values, dimensions) // 10**6
             if needed_mb > self._memory_mb:
                 self.faults.add(
@@ -209,7 +220,8 @@ def _values(given: Mapping[str, GivenValue]) -> dict[str, Any]:
 def _as_json(typed: Any) -> Any:
     """Convert a value from the study file to JSON types, by the rules of YAML 1.2.
 
-    Raise ValueError for a number that is not finite, or an ambiguous boolean such as `no`.
+    Raise ValueError for a number that is not finite, an ambiguous boolean such as `no`, or a type
+    that JSON lacks.
     """
     if isinstance(typed, dict):
         return {str(key): _as_json(item) for key, item in typed.items()}

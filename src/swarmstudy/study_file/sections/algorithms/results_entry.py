@@ -1,7 +1,7 @@
 """Read an entry under a study file's `algorithms` that imports results, with the key `results`.
 
-This checks the entry's keys, reads its files and, if their layout is ambiguous, suggests keys that
-would resolve it. Errors are added to `faults`, each under its path of keys.
+This module checks the entry's keys and reads its files. If their layout is ambiguous, it suggests
+keys that would resolve the ambiguity. Errors are added to `faults`, each under its path of keys.
 """
 
 from collections.abc import Mapping
@@ -28,16 +28,19 @@ _SUMMARY_COLUMNS = (*SAMPLE_KEYS, "mean", "sd")
 
 @dataclass(frozen=True)
 class ResultsEntryReader:
-    """Reads the entries of one study file that import results."""
+    """A reader for those entries of one study file that import results."""
 
     directory: Path  # the study file's folder
     output: Path  # the study's output folder, which is never imported from
-    budget: Any  # the default for entries that state no budget
+    budget: Any  # the raw `budget` section for entries that have none; may be None
     expected: StudyHints  # what the rest of the study file says about the problems
     problems: list[StudyProblem]  # empty if the study defines none
 
     def read(self, label: str, data: Any, faults: Faults) -> list[ImportedAlgorithm]:
-        """Return the algorithms in one entry's files, or an empty list after reporting an error."""
+        """Return the algorithms in one entry's files, or an empty list after reporting an error.
+
+        `label` is the entry's key under `algorithms`, and `data` is its raw value.
+        """
         if (keys := self._validate_keys(label, data, faults)) is None:
             return []
         try:
@@ -54,14 +57,16 @@ class ResultsEntryReader:
         return read_entry(label, keys, self.expected, self.directory, self.output)
 
     def _validate_keys(self, label: str, data: Any, faults: Faults) -> EntryKeys | None:
-        """Validate an entry, and return its keys, or None if any is invalid."""
+        """Return an entry's validated keys, or None after reporting invalid ones to `faults`."""
         where = ("algorithms", label)
         section = parse_section(schema.ResultsSection, data, where, faults)
         budget = parse_section(
             schema.BudgetSection, section.budget or self.budget, (*where, "budget"), faults
         )
-        stated = parse_section(schema.ColumnsSection, section.columns, (*where, "columns"), faults)
-        columns = stated.model_dump(exclude_none=True)
+        columns_section = parse_section(
+            schema.ColumnsSection, section.columns, (*where, "columns"), faults
+        )
+        columns = columns_section.model_dump(exclude_none=True)
         if section.columns is not None and not faults.any_within(where):
             _check_columns(columns, (*where, "columns"), faults)
         if faults.any_within(where):
@@ -70,28 +75,31 @@ class ResultsEntryReader:
         return EntryKeys(**keys, columns=columns or None)
 
     def _message_with_advice(self, error: UnclearError, label: str, data: Mapping[str, Any]) -> str:
-        """Return the message for an ambiguous file, with suggested entries that do read it."""
+        """Return the message for an ambiguous file, with suggested entries that can read it."""
 
         def try_entry(entry: Mapping[str, Any]) -> list[ImportedAlgorithm]:
-            """Return the algorithms that a candidate entry reads. Raise StudyError if it fails."""
+            """Return a candidate entry's algorithms, or raise StudyError if it is unusable."""
             faults = Faults()
             if (keys := self._validate_keys(label, dict(entry), faults)) is None:
                 raise faults.error()
-            contestants = self._read_files(label, keys)
-            names = [list(map(problem_name, each.samples)) for each in contestants]
-            all_have_dimensions = all(name.dimensions for each in names for name in each)
+            algorithms = self._read_files(label, keys)
+            # An algorithm has one sample (its results) for each problem.
+            problem_names = [list(map(problem_name, each.samples)) for each in algorithms]
+            all_have_dimensions = all(name.dimensions for each in problem_names for name in each)
             # Tell problems apart by their dimensions too, if all of them state those.
             problem_sets = [
-                {(n.key, all_have_dimensions and n.dimensions) for n in each} for each in names
+                {(n.key, all_have_dimensions and n.dimensions) for n in each}
+                for each in problem_names
             ]
             if not set.intersection(*problem_sets):
                 raise StudyError("no problem has results of every algorithm")
-            # These calls raise StudyError if the results cannot be from the study's problems.
-            for contestant in contestants if self.problems else ():
-                matched = match_samples(contestant, self.problems)
+            # These calls raise StudyError if the results do not fit the study's problems, or if
+            # the key `holds` is needed to say whether they are objective values or errors.
+            for algorithm in algorithms if self.problems else ():
+                matched = match_samples(algorithm, self.problems)
                 for problem in self.problems:
                     resolve_holds(matched[problem.label], problem, keys.holds is not None)
-            return contestants
+            return algorithms
 
         return message_with_advice(error, label, data, try_entry)
 
@@ -112,7 +120,7 @@ def _check_columns(columns: Mapping[str, Any], where: KeyPath, faults: Faults) -
 
 
 def is_imported(data: Any) -> bool:
-    """Return whether an entry under `algorithms` names imported results.
+    """Return whether an entry under `algorithms` imports results.
 
     An entry with `type` or `command` never does: its other keys are the algorithm's parameters. A
     misspelt `results` counts, so that the misspelling is reported when the entry is read.
@@ -129,5 +137,5 @@ def imports_only(study: Any) -> bool:
 
 
 def results_key_path(entry: str) -> KeyPath:
-    """Return the key path of the `results` key in the entry with this label."""
+    """Return the key path of the `results` key in the entry whose label is `entry`."""
     return ("algorithms", entry, "results")

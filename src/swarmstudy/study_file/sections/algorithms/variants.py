@@ -40,10 +40,10 @@ class Variant:
     """One algorithm to run: an entry, or one point of its grid."""
 
     label: str
-    where: KeyPath
+    where: KeyPath  # the entry's place in the study file
     checker: ParameterChecker
     parameters: Mapping[str, GivenValue]
-    per_problem: Mapping[str, Mapping[str, GivenValue]]  # by the problem's label, as typed
+    per_problem: Mapping[str, Mapping[str, GivenValue]]  # by a problem's label, as typed
     grid: tuple[tuple[str, str], ...] = ()  # the varied parameters, with their values as typed
     tuned_from: "Variant | None" = None  # the untuned original, if this is a tuned copy
     _resolved: dict[Any, AlgorithmSettings] = field(default_factory=dict)  # caches `settings`
@@ -65,7 +65,10 @@ class Variant:
         return parameters
 
     def settings(self, problem_keys: tuple[str, ...], dimensions: int) -> AlgorithmSettings:
-        """Return the checked settings that `given_parameters(problem_keys)` leads to."""
+        """Return the algorithm's settings for `given_parameters(problem_keys)` in these dimensions.
+
+        The parameters are checked, and the result is cached.
+        """
         if (problem_keys, dimensions) not in self._resolved:
             settings = self.checker.resolve(
                 self.given_parameters(problem_keys), dimensions, self.where
@@ -77,12 +80,16 @@ class Variant:
 def expand_algorithm(
     label: str, data: Any, where: KeyPath, context: CodeContext, memory_mb: int, faults: Faults
 ) -> list[Variant]:
-    """Return the variants of one entry, or an empty list if its algorithm cannot be found."""
+    """Return the variants of the entry `data`, or [] if it names no algorithm that can be found.
+
+    `memory_mb` is the most memory that a built-in algorithm's parameters may require.
+    """
     if not isinstance(data, dict):
         faults.refuse(where, data, "a type and its parameters, such as {type: de, F: 0.5}")
         return []
     # In an entry that has `type`, a key named `command` is just one of the algorithm's parameters.
     section = CommandSection if "command" in data and "type" not in data else TypeSection
+    # The section's own keys, such as `type` and `grid`. All other keys are parameters.
     reserved = {key: value for key, value in data.items() if key in section.model_fields}
     entry: AlgorithmSection = parse_section(section, reserved, where, faults)
     code: Code | None
@@ -106,8 +113,8 @@ def expand_algorithm(
     variants = []
     for point in itertools.product(*axes.values()):
         varied = dict(zip(axes, point, strict=True))
-        values = ", ".join(f"{name}={given.typed}" for name, given in varied.items())
-        name = f"{label} ({values})" if values else label
+        point_text = ", ".join(f"{name}={given.typed}" for name, given in varied.items())
+        name = f"{label} ({point_text})" if point_text else label
         grid = tuple((parameter, given.typed) for parameter, given in varied.items())
         variants.append(Variant(name, where, checker, common | varied, per_problem, grid))
     return variants
@@ -116,7 +123,10 @@ def expand_algorithm(
 def _read_grid(
     grid: dict[str, list[Any]], checker: ParameterChecker, where: KeyPath, faults: Faults
 ) -> dict[str, list[GivenValue]]:
-    """Return the checked values of each parameter in a grid, reporting any duplicates."""
+    """Return the valid, distinct values of each parameter in a grid, and report the others.
+
+    A grid with too many points is reported, and gives an empty result.
+    """
     size = math.prod(map(len, grid.values()))
     if size > limits.VARIANTS:
         faults.add(where, f"found {size:,} variants; the limit is {limits.VARIANTS:,}")
@@ -130,6 +140,7 @@ def _read_grid(
         for index, value in enumerate(values):
             place = (*where, key, index)
             given = checker.check_value(name, value, place)
+            # Add a valid value to the axis, unless an equal one is there already.
             if given and axis.setdefault(repr(given.value), given) is not given:
                 faults.add(
                     place, f"found the duplicate {format_input(value)}; allowed: each value once"
@@ -140,16 +151,18 @@ def _read_grid(
 
 
 def find_command(given: Any, directory: Path, where: KeyPath, faults: Faults) -> Command | None:
-    """Return the external program that `command` names, or None after reporting an error.
+    """Return the command that an entry's `command` key gives, or None after reporting an error.
 
-    No shell is used, so each word reaches the program as it was typed. Files that the words name
-    are recorded, so that a change to them is noticed.
+    `given` is a program, or a list of a program and its arguments. Relative paths start from
+    `directory`. No shell is used, so each argument reaches the program as it was typed. The result
+    records any files that `given` names, so that a change to them is noticed.
     """
     words = given if isinstance(given, list) else [given]
     if not words or not all(isinstance(word, str) and "\0" not in word for word in words):
         faults.refuse(where, given, _COMMAND_FORMAT)
         return None
-    words = [os.path.expanduser(words[0]), *map(str, words[1:])]  # noqa: PTH111 (Path's may raise)
+    # `os.path` is used here because the matching methods of `Path` may raise an exception.
+    words = [os.path.expanduser(words[0]), *map(str, words[1:])]  # noqa: PTH111
     if (program := find_program(words[0], directory)) is None:
         faults.add(where, _why_not_found(words[0], directory))
         return None
@@ -174,7 +187,7 @@ def _why_not_found(program: str, directory: Path) -> str:
         return (
             f"there is no program {format_input(program)} on the PATH. Did you mean './{program}'?"
         )
-    if os.path.isfile(local_path):  # noqa: PTH113 (Path's may raise)
+    if os.path.isfile(local_path):  # noqa: PTH113 (`Path.is_file` may raise an exception)
         remedy = "Build it for Windows" if IS_WINDOWS else "Allow that with `chmod +x`"
         example = f"[{'python' if IS_WINDOWS else 'python3'}, search.py]"
         return (

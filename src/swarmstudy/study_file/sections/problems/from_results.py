@@ -1,8 +1,9 @@
 """Derive a study's problems from its imported results, when the study file defines none.
 
 A contestant is one imported algorithm, and a sample is its results on one problem. A problem is
-kept if every contestant has it. Its size is its number of dimensions. A sample holds either
-objective values or errors (distances from the optimum). Mistakes are reported to `faults`.
+kept if every contestant has results on it. A problem's size is its number of dimensions. A sample
+holds either objective values or errors (distances from the optimum). The argument `faults` collects
+the mistakes found in the study file.
 """
 
 from collections import Counter
@@ -51,12 +52,12 @@ def problems_from_results(
     names = {key: problem_name(next(iter(samples.values()))) for key, samples in by_problem.items()}
     shared = [key for key, samples in by_problem.items() if len(samples) == len(contestants)]
     if contestants and not shared:
-        summaries = (
+        listings = (
             f"{c.label} has {short_list([str(problem_name(s)) for s in c.samples])}"
             for c in contestants[:4]
         )
         message = (
-            f"no problem has results of every algorithm: {'; '.join(summaries)}. Name them alike"
+            f"no problem has results of every algorithm: {'; '.join(listings)}. Name them alike"
         )
         faults.add(("algorithms",), message)
     lacking = {
@@ -69,12 +70,13 @@ def problems_from_results(
         if absent
     ]
 
-    # Label each problem by the first spelling of its name, plus its size if it has several.
-    sizes = Counter(name for name, _ in shared)
+    # A problem's stem is the first spelling of its name, without the size. Its label is the stem,
+    # plus the size if the name occurs with several sizes.
+    size_counts = Counter(name for name, _ in shared)
     first_spellings: dict[str, str] = {}
     stems = {key: first_spellings.setdefault(key[0], names[key].without_size) for key in shared}
     labels = {
-        (name, size): f"{stem}_{size}d" if sizes[name] > 1 and size else stem
+        (name, size): f"{stem}_{size}d" if size_counts[name] > 1 and size else stem
         for (name, size), stem in stems.items()
     }
     details = _read_details(entries, [*dict.fromkeys([*stems.values(), *labels.values()])], faults)
@@ -86,9 +88,11 @@ def problems_from_results(
             continue
         section = details.get(label) or details.get(stems[key]) or FileProblemSection()
         if section.optimum is None and (kind := _infer_values_or_errors(by_problem[key])):
-            unstated = [owner for owner, sample in by_problem[key].items() if sample.holds is None]
+            unstated = [
+                algorithm for algorithm, sample in by_problem[key].items() if sample.holds is None
+            ]
             by_problem[key] |= {
-                owner: replace(by_problem[key][owner], holds=kind) for owner in unstated
+                algorithm: replace(by_problem[key][algorithm], holds=kind) for algorithm in unstated
             }
             notices.append(
                 f"The table of {short_list(unstated)} does not say whether it has values or "
@@ -114,15 +118,15 @@ def _group_by_problem(
 ) -> dict[_ProblemKey, dict[str, Sample]]:
     """Group the samples by problem, and then by contestant label.
 
-    A sample with no size is given the one that the other samples have, if they agree. Problems are
-    ordered by the first appearance of their names, and then by size.
+    A sample with no size is given the size of the other samples with that problem name, if they
+    agree. Problems are ordered by the first appearance of their names, and then by size.
     """
     named = [(c.label, sample, problem_name(sample)) for c in contestants for sample in c.samples]
     sizes: dict[str, set[int]] = {}
     for _, _, name in named:
         sizes.setdefault(name.key, set()).update(filter(None, [name.dimensions]))
     grouped: dict[_ProblemKey, dict[str, Sample]] = {}
-    # Samples that state their size go first, and so win over those that do not.
+    # Only a contestant's first sample of a problem is kept, so put those that state a size first.
     for label, sample, name in sorted(named, key=lambda each: each[2].dimensions is None):
         agreed_size = min(sizes[name.key]) if len(sizes[name.key]) == 1 else None
         grouped.setdefault((name.key, name.dimensions or agreed_size), {}).setdefault(label, sample)
@@ -138,24 +142,28 @@ def _group_by_problem(
 def _read_details(
     entries: Mapping[str, Any], labels: list[str], faults: Faults
 ) -> dict[str, FileProblemSection]:
-    """Validate the entries under `problems`, and key each by the label that it matches."""
+    """Validate the entries under `problems`, and key each by the one of `labels` that it matches.
+
+    An entry that matches none is a fault, unless `algorithms` already has a fault, which may be the
+    cause.
+    """
     details = {}
-    for typed, data in entries.items():
-        section = parse_section(FileProblemSection, data, ("problems", typed), faults)
-        if label := find_label(typed, labels):
+    for entry_name, data in entries.items():
+        section = parse_section(FileProblemSection, data, ("problems", entry_name), faults)
+        if label := find_label(entry_name, labels):
             details[label] = section
         elif not faults.any_within(("algorithms",)):
-            faults.add_unknown_name(("problems", typed), "problem", typed, labels)
+            faults.add_unknown_name(("problems", entry_name), "problem", entry_name, labels)
     return details
 
 
 def _infer_values_or_errors(samples: dict[str, Sample]) -> Holds | None:
-    """Guess whether the samples of a problem that do not say so hold values or errors.
+    """Guess "values" or "errors" for those of a problem's samples that do not say which.
 
-    They are taken to hold the same as the other samples. Return None unless those others agree, the
-    unclear samples are all summaries (a paper's table that says only "Mean"), and all results are
-    from 0 to under 100. A mix of values and errors is unlikely in that range, since they differ by
-    the optimum, which in the usual suites is 0, negative, or at least 100.
+    The guess is what the other samples hold. Return None unless both sorts of sample are present,
+    the others agree, the unclear ones are all summaries (such as a paper's column "Mean"), and all
+    results are from 0 to under 100. A mix of values and errors is unlikely in that range, since
+    they differ by the optimum, which in the usual suites is 0, negative, or at least 100.
     """
     kinds = {sample.holds for sample in samples.values()}
     if len(kinds) != 2 or None not in kinds:
@@ -200,13 +208,15 @@ def _build_problem(
     section: FileProblemSection,
     stop: StopSection,
 ) -> StudyProblem:
-    """Build a problem from its samples, and from the details in its entry under `problems`.
+    """Build a problem from its samples, and from `section`, its entry under `problems`.
 
-    It has a name, `stem`, but no function or bounds, so it cannot be run.
+    The problem cannot be run: it has no bounds or seeds, and its function is a placeholder named
+    `stem`. Raise StudyError if the results disagree on whether it is maximised.
     """
     samples = list(by_contestant.values())
     optima = {float(x) for s in samples if s.optimum is not None for x in np.unique(s.optimum)}
     optimum = min(optima) if section.optimum is None and len(optima) == 1 else section.optimum
+    # The optimum also counts as known if the runs have their own optima, or already hold errors.
     optimum_known = optimum is not None or bool(optima) or samples[0].holds == "errors"
     maximize = section.maximize
     if maximize is None:
@@ -214,12 +224,13 @@ def _build_problem(
         if True in directions and False in directions:
             raise StudyError(f"the results disagree on whether {label} is maximised")
         maximize = True in directions
+    # A size of 0 means unknown. The empty tuples are the bounds and the range for initial points.
     settings = ProblemSettings(
         PlaceholderFunction(stem), size or 0, (), (), (), (), maximize=maximize, optimum=optimum
     )
     if any(sample.violation is not None and sample.violation.any() for sample in samples):
         settings = replace(settings, constraints=PlaceholderFunction(stem))
-    rules = Stop(error=stop.error if optimum_known else None)
+    stop_rules = Stop(error=stop.error if optimum_known else None)
     return StudyProblem(
-        label, folder_name(label), settings, rules, (), optimum_known, section.group
+        label, folder_name(label), settings, stop_rules, (), optimum_known, section.group
     )

@@ -20,7 +20,8 @@ def problem_notices(problem: StudyProblem) -> list[str]:
 def _step_notice(problem: StudyProblem) -> str | None:
     """Return a warning if a discrete coordinate's bounds are not multiples of its step, or None.
 
-    Integer coordinates are exempt, since bounds such as [0.5, 9.5] are usual for them.
+    Integer coordinates are exempt, since bounds such as [0.5, 9.5] are usual for them. So are
+    built-in problems that define their own steps. A step of 0 means a continuous coordinate.
     """
     settings, missed = problem.settings, []
     if settings.step is None or (settings.built_in and settings.built_in.step):
@@ -62,7 +63,7 @@ def _fixed_coordinates_notice(problem: StudyProblem) -> str | None:
         f"The bounds of {problem.label} fix coordinate {comma_list(fixed)}: "
         "lower and upper are equal."
     )
-    if len(lower) == 2:
+    if len(lower) == 2:  # the user may have written [[lower, lower], [upper, upper]]
         transposed = f"[[{lower[0]:g}, {lower[1]:g}], [{upper[0]:g}, {upper[1]:g}]]"
         notice += (
             " Each pair is one coordinate's [lower, upper]. If the first was meant as all the "

@@ -1,8 +1,9 @@
 """Read a problem's search space from its entry in the study file: bounds, start, offset, steps.
 
-The start range is where the first points are drawn, and the offset translates the function.
-`function` is a built-in function's definition, or None for the user's own function. Errors are
-added to `faults` under the key path `where`.
+The start range is where the first points are drawn, and the offset translates the function. A
+coordinate with a step takes only multiples of that step. A box is a `SearchBox`. Throughout,
+`function` is a built-in function's definition, or None for the user's own function, and errors are
+added to `faults` under `where`, the entry's path of keys in the study file.
 """
 
 import math
@@ -40,7 +41,7 @@ class SearchBox:
     def contains(self, other: "SearchBox") -> bool:
         """Return whether `other` lies entirely within this box."""
         sides = zip(self.lower, other.lower, other.upper, self.upper, strict=True)
-        return all(a <= b and c <= d for a, b, c, d in sides)
+        return all(low <= its_low and its_high <= high for low, its_low, its_high, high in sides)
 
     def translated(self, offset: Coordinates | None) -> "SearchBox":
         """Return the box translated by `offset`."""
@@ -69,7 +70,7 @@ def default_box(function: Function, dimensions: int) -> SearchBox:
 
 
 def reference_box(bounds: SearchBox, start: SearchBox) -> SearchBox:
-    """Return the box that defines width and centre: finite bounds, or else the start range."""
+    """Return the box that gives a problem's width and centre: `bounds` if finite, else `start`."""
     return bounds if bounds.is_finite else start
 
 
@@ -80,7 +81,10 @@ def read_boxes(
     where: KeyPath,
     faults: Faults,
 ) -> tuple[SearchBox, SearchBox] | None:
-    """Return an entry's bounds and start range, or None after reporting an error."""
+    """Return an entry's bounds and start range, or None after reporting an error.
+
+    The start range defaults to the bounds or, if those are infinite, the function's default bounds.
+    """
     default = default_box(function, dimensions) if function else None
     bounds = SearchBox.from_pairs(entry.bounds, dimensions) if entry.bounds else default
     if bounds is None:
@@ -91,8 +95,8 @@ def read_boxes(
         start = SearchBox.from_pairs(entry.start, dimensions)
         if start.is_finite and bounds.contains(start):
             return bounds, start
-        typed = entry.start[0] if len(entry.start) == 1 else entry.start
-        faults.refuse(place, typed, "a finite range within the bounds")
+        as_written = entry.start[0] if len(entry.start) == 1 else entry.start
+        faults.refuse(place, as_written, "a finite range within the bounds")
     elif bounds.is_finite:
         return bounds, bounds
     elif default and bounds.contains(default):
@@ -105,8 +109,8 @@ def read_boxes(
 def scattered_shift(dimensions: int) -> Coordinates:
     """Return a shift for each coordinate, as a fraction of the width, with no pattern to exploit.
 
-    Each is from 0.05 to 0.2 in magnitude, and of either sign. They come from multiples of an
-    irrational number, which spread evenly and are the same on every machine.
+    Each is from 0.05 to 0.2 in magnitude. Magnitudes and signs come from the fractional parts of
+    multiples of irrational numbers. These parts spread evenly, and are the same on every machine.
     """
     golden, root_two = (1 + math.sqrt(5)) / 2, math.sqrt(2)
     return tuple(
@@ -120,7 +124,8 @@ def read_offset(
 ) -> Coordinates | None:
     """Return the offset that the entry's `offset` or `shift` gives, or None if it is zero.
 
-    `offset` is a distance, and `shift` is a fraction of the width of `box`.
+    The key `offset` is a distance, and `shift` is a fraction of the width of `box`, or "scattered"
+    for `scattered_shift`. Report an error if both are given, or if a fraction is outside [-1, 1].
     """
     dimensions = len(box.lower)
     if entry.shift and entry.offset:
@@ -144,7 +149,7 @@ def optimum_location(function: Function | None, dimensions: int) -> Coordinates 
 
 
 def keeps_optimum(function: Function, bounds: SearchBox, offset: Coordinates | None) -> bool:
-    """Return whether the function's known optimum is sure to be the best value in these bounds."""
+    """Return whether the function's known optimum, after `offset`, surely holds in these bounds."""
     dimensions = len(bounds.lower)
     default = default_box(function, dimensions).translated(offset)
     if function.better_outside and not default.contains(bounds):
@@ -170,26 +175,29 @@ def read_steps(
     dimensions = len(bounds.lower)
     built_in_steps = function.step if function else None
     place = (*where, "step" if entry.step else "integer" if entry.integer else "bounds")
+    # For each coordinate that takes only listed values, by index: those within the bounds.
     choices = function.choices(bounds.lower, bounds.upper) if function else {}
     if function and (built_in_steps or choices) and (entry.step or entry.integer):
         faults.add(place, f"not allowed for {function.name}, whose steps are part of the problem")
-    integer = per_coordinate(entry.integer or [False], dimensions)
+    integer_flags = per_coordinate(entry.integer or [False], dimensions)
     given = per_coordinate(built_in_steps or entry.step or [0.0], dimensions)
     steps = tuple(
-        float(step or is_integer) for step, is_integer in zip(given, integer, strict=True)
+        float(step or is_integer) for step, is_integer in zip(given, integer_flags, strict=True)
     )
     for j, (step, lower, upper) in enumerate(zip(steps, bounds.lower, bounds.upper, strict=True)):
-        box = f"[{lower:.12g}, {upper:.12g}]"
-        if integer[j] and not step.is_integer():
+        span = f"[{lower:.12g}, {upper:.12g}]"
+        if integer_flags[j] and not step.is_integer():
             faults.add(place, f"found {step:g} for coordinate {j + 1}, which is also `integer`")
         elif function and choices.get(j) == []:
             wanted = comma_list([f"{value:g}" for value in function.variables[j].choices], 12)
             faults.add(
-                place, f"found none of {wanted} within {box}, the bounds of coordinate {j + 1}"
+                place,
+                f"found none of {wanted} within {span}, the bounds of coordinate {j + 1}",
             )
+        # If the bounds contain no multiple of the step, the ends come out in reverse order.
         elif step and (ends := outermost_multiples(lower, upper, step))[0] > ends[1]:
             wanted = "whole number" if step == 1 else f"multiple of {step:g}"
-            faults.add(place, f"found no {wanted} within {box}, the bounds of coordinate {j + 1}")
+            faults.add(place, f"found no {wanted} within {span}, the bounds of coordinate {j + 1}")
     if (any(steps) or choices) and (entry.shift or entry.offset):
         key = "shift" if entry.shift else "offset"
         faults.add(

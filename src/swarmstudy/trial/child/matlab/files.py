@@ -16,9 +16,10 @@ _FALLBACK_ENCODING = "gb18030"  # what MATLAB saves in on a Chinese Windows
 
 
 def read_sources(path: Path, data: Sequence[DataFile] = ()) -> tuple[MatlabSource, ...]:
-    """Return the file, followed by all the files that it calls, directly or indirectly.
+    """Return the name and text of `path`, then of each file that it may call, even indirectly.
 
-    Any `.m` file in `data`, the study's list of data files, is included too.
+    Any `.m` file in `data`, the study's list of data files, is included too, with the files it
+    calls. Names are relative to the folder of `path`.
     """
     listed_files = (Path(os.path.normpath(file.path)) for file in data if file.name.endswith(".m"))
     texts, folder = {file: _read_source(file) for file in (path, *listed_files)}, path.parent
@@ -32,10 +33,11 @@ def read_sources(path: Path, data: Sequence[DataFile] = ()) -> tuple[MatlabSourc
 
 
 def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
-    """Yield the files that this code may call, from the places where MATLAB would look.
+    """Yield the files that the code in `texts` may call, from the places where MATLAB would look.
 
-    Those are `folder`, with its private, package and class folders, and any that the code passes to
-    `addpath`.
+    Those are `folder`, with its private, package (+) and class (@) folders. If the code calls
+    `addpath`, the folders passed to it are searched too, with their subfolders and those of
+    `folder`.
     """
     names = {name for text in texts for name in source.called_names(text)}
     files = [*folder.glob("*.m"), *folder.glob("private/*.m")]
@@ -45,9 +47,9 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
             *(t for text in texts for t in source.string_arguments("addpath", text)),
         }:
             added_folder = Path(os.path.normpath(folder / as_path(added)))
-            if os.path.isdir(added_folder):  # noqa: PTH112 (Path's may raise)
-                # Search subfolders too, except in an ancestor of `folder`, which may be huge. The
-                # code may name one by a mere fragment of a path, such as '/' or '..'.
+            if os.path.isdir(added_folder):  # noqa: PTH112 (Path.is_dir may raise)
+                # Skip the subfolders of an ancestor of `folder`, which may be huge. An ancestor can
+                # appear by accident, when the code builds a path from pieces such as '/' or '..'.
                 files += added_folder.glob("*.m" if added_folder in folder.parents else "**/*.m")
     yield from (file for file in files if file.stem in names and file.is_file())
     for package_or_class in folder.glob("[+@]*"):
@@ -56,30 +58,33 @@ def _files_called(texts: Collection[str], folder: Path) -> Iterator[Path]:
 
 
 def as_path(text: str) -> str:
-    """Return a path from MATLAB code with forward slashes, and with `~` expanded."""
-    return os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 (Path's may raise)
+    """Convert a path written in MATLAB code to forward slashes, and expand `~`."""
+    return os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111 (Path's method may raise)
 
 
 def _read_source(path: Path) -> str:
     """Return the file's text, with a fallback encoding if its own cannot be detected."""
     with suppress(UnknownEncodingError):
         return read_text(path)
-    # The guess may be wrong, but such text occurs in comments and messages, and changes no result.
+    # The fallback may be wrong, but non-ASCII text in comments and messages changes no result.
     text = path.read_bytes().decode(_FALLBACK_ENCODING, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 @cache
 def fingerprint(file: MatlabFile) -> str:
-    """Return a hash of the interpreter's name and of all the code, ignoring comments and layout."""
-    main, *helpers = file.sources
-    parts = (part for name, text in helpers for part in (name, source.code_text(text)))
+    """Return a hash of the interpreter's name, all the code, and the called files' names.
+
+    Comments and layout are ignored.
+    """
+    main, *called_files = file.sources
+    parts = (part for name, text in called_files for part in (name, source.code_text(text)))
     return checksum_of_strings(file.interpreter, source.code_text(main.text), *parts)
 
 
 def display_path(file: MatlabFile, name: str) -> str:
-    """Return the path of a source file as the study file would write it, for messages.
+    """Return the path of the source file `name` as the study file would write it, for messages.
 
-    `name` is relative to the folder of `file`.
+    `name` is relative to the folder of `file`, the `.m` file that the study names.
     """
     return posixpath.normpath((Path(file.reference.replace("\\", "/")).parent / name).as_posix())

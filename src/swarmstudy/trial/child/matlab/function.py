@@ -1,6 +1,7 @@
 """Wrap a problem's function and constraints in `.m` files as functions that Python can call.
 
-A file has one or more *roles* in the problem: "function", "constraints" or "equalities".
+A file has one or more *roles* in the problem: "function" (the objective), "constraints" (the
+inequalities) or "equalities". The roles always come in that order.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,7 +21,8 @@ from swarmstudy.trial.settings import MatlabFile, ProblemSettings
 def roles_by_file(problem: ProblemSettings) -> dict[MatlabFile, list[str]]:
     """Return the roles of each `.m` file in the problem.
 
-    A file with several roles is called once, and its outputs are assigned to them in this order.
+    A file with several roles is called once per evaluation, and has an output for each role, in the
+    order of its list.
     """
     by_path: dict[str, MatlabFile] = {}
     roles: dict[MatlabFile, list[str]] = {}
@@ -37,7 +39,8 @@ def start_functions(problem: ProblemSettings, seed: int, cleanup: ExitStack) -> 
     """
     functions: dict[str, Any] = {}
     for number, (file, roles) in enumerate(roles_by_file(problem).items(), 1):
-        # Derive a separate seed, so that any noise is independent of the algorithm's draws.
+        # Derive a separate seed, so that any noise is independent of the algorithm's draws. The 2
+        # tells this stream apart from the others that are derived from the trial's seed.
         function_seed = np.random.SeedSequence(seed, spawn_key=(2, number)).generate_state(1).item()
         caller = _FileCaller(file, roles, problem, function_seed)
         cleanup.callback(caller.session.close)
@@ -53,8 +56,8 @@ class _FileCaller:
     ) -> None:
         self._file, self._roles, self._vectorized = file, roles, problem.vectorized
         output_count = len(roles)
-        # Ask a file with constraints for all its outputs, so that none is silently dropped. As for
-        # MATLAB's fmincon, it may return [c, ceq]: inequalities and equalities.
+        # Ask a file with constraints for all its outputs, so that none is silently dropped. It may
+        # follow the convention of MATLAB's fmincon and return [c, ceq]: inequalities, equalities.
         if roles[-1] != "function":
             declared = source.header_of_function(file).outputs
             output_count = max(output_count, sum(name != "varargout" for name in declared))
@@ -80,11 +83,11 @@ class _FileCaller:
 
         def function(x: Any) -> Any:
             if index == 0:
-                # A matrix is preceded by a row that gives its number of rows.
+                # A matrix of points is preceded by a row filled with the number of points.
                 rows = np.vstack([np.full(x.shape[1], len(x)), x]) if self._vectorized else x
                 self.session.send(rows.tobytes())
                 numbers = self.session.expect()
-                if numbers.size == 1:  # a single value is sent without its shape
+                if numbers.size == 1:  # a lone objective value arrives without its shape
                     return numbers.item()
                 self._cache_outputs(numbers)
             output = self._outputs[index]
@@ -103,10 +106,11 @@ class _FileCaller:
             )
 
     def _checked_rows(self, output: Matrix, rows: int, role: str) -> Any:
-        """Return an output of a vectorised call, with a value or a row for each point.
+        """Return one output of a vectorised call on `rows` points, with a value or row for each.
 
-        A single non-finite number, which marks a failed evaluation, is returned as it is, and an
-        empty output means no constraints. Raise UnusableValueError for any other shape.
+        The objective may also be a row vector. A single non-finite number, which marks a failed
+        evaluation, is returned as a float, and an empty constraint output means no constraints.
+        Raise UnusableValueError for any other shape.
         """
         if role != "function" and not output.size:
             return np.empty((rows, 0))
@@ -121,7 +125,10 @@ class _FileCaller:
 
 
 def _decode_matrices(numbers: Any) -> Iterator[Matrix]:
-    """Yield the matrices in a message. Each is its row and column counts, then its columns."""
+    """Yield the matrices in a flat array of numbers from the interpreter.
+
+    Each matrix is sent as its row count, its column count, and its elements in column-major order.
+    """
     while len(numbers):
         rows, columns = int(numbers[0]), int(numbers[1])
         yield numbers[2 : 2 + rows * columns].reshape(columns, rows).T

@@ -23,13 +23,15 @@ from swarmstudy.trial.errors import ChildError, NoConnectionError
 from swarmstudy.trial.settings import Interpreter
 
 NAMES = {"octave": "Octave", "matlab": "MATLAB"}
-TRANSPORT = "SWARMSTUDY_TRANSPORT"  # an environment variable; `files` skips named pipes
+# Setting this environment variable to "files" sends messages through files instead of named pipes.
+TRANSPORT = "SWARMSTUDY_TRANSPORT"
 SECONDS_TO_START = 300  # MATLAB may wait for a licence
 SECONDS_TO_ANSWER = 10  # in the test of the connection
 SECONDS_TO_RESET = {"octave": 3, "matlab": 30}  # after this, starting another is quicker
 
-# Sent in place of a value or a point, STOP ends a session. The bridge's status notices are 2 × 2
-# matrices that begin with STOP, and end with ENDED (the code has finished) or READY (reset done).
+# We end a session by sending STOP in place of an objective value or a point. The bridge reports its
+# status with a *notice*: a 2 × 2 matrix whose first element is STOP, and whose last is ENDED (the
+# user's code has finished) or READY (the interpreter has been reset).
 STOP = -1.2345678987654321e308
 ENDED, READY = 0, 1
 
@@ -67,7 +69,7 @@ class RunningInterpreter:
             self.process = stack.enter_context(closing(ChildProcess(NAMES[interpreter])))
             channel = Channel(self.process, must_be_prompt=False, uses_files=uses_files)
             self.channel = stack.enter_context(closing(channel))
-            for name in "bridge", "toolbox":
+            for name in "bridge", "toolbox":  # toolbox/ has our versions of toolbox functions
                 shutil.copytree(Path(__file__).with_name(name), self.process.folder / name)
             bridge = self.process.folder / "bridge"
             variables = {"SWARMSTUDY_BRIDGE": str(bridge), TRANSPORT: "files" * uses_files}
@@ -79,7 +81,7 @@ class RunningInterpreter:
     def _wait_for_start(self) -> None:
         """Wait until the bridge creates its `started` file. Raise ChildError on exit or timeout."""
         deadline = time.monotonic() + SECONDS_TO_START
-        while not portable.wait_until((self.process.folder / "started").exists, 0.05):
+        while not portable.wait_until((self.process.folder / "started").exists, 0.05):  # seconds
             heartbeat()  # keep this wait out of any time limit on the user's code
             if self.process.status is not None:
                 raise self.process.exit_error()
@@ -92,17 +94,18 @@ class RunningInterpreter:
     def _test_connection(self, transport: str) -> dict[str, str]:
         """Send a number, and return the software versions, by name, that the bridge replies with.
 
-        Raise NoConnectionError, which names the `transport`, if there is no reply.
+        Raise NoConnectionError if there is no reply. `transport` is only for that message.
         """
         try:
             with self.channel.time_limit(SECONDS_TO_ANSWER):
-                self.channel.send(bytes(8))
+                self.channel.send(bytes(8))  # the float 0.0
                 if (answer := self.channel.receive()) is None:
                     raise self.process.exit_error()
         except ChildError as error:
             printed = str(error).partition("\n")[2]
             text = f"{self.process.name} has not answered through {transport}.\n{printed}"
             raise NoConnectionError(text.strip()) from None
+        # The answer holds the character codes of lines such as "Octave 9.4.0".
         lines = bytes(map(int, answer.flat)).decode().splitlines()
         return dict(line.split(" ", 1) for line in lines)
 
@@ -123,7 +126,7 @@ class RunningInterpreter:
 
 
 def _command(interpreter: Interpreter) -> list[str]:
-    """Return the command line that starts the interpreter. Raise ChildError if it is missing."""
+    """Return the command line that starts the interpreter. Raise ChildError if not installed."""
     program = next(filter(None, map(portable.find_program, _PROGRAMS[interpreter])), None)
     if program is None:
         raise ChildError(_INSTALL_ADVICE[interpreter])
@@ -179,7 +182,7 @@ portable.after_fork(_forget_idle)
 def versions(interpreter: Interpreter) -> dict[str, str]:
     """Return the versions of the interpreter and of any Octave statistics package, by name.
 
-    This starts the interpreter if this process has not yet done so.
+    If they are not known yet, this starts an interpreter and leaves it in the pool.
     """
     if interpreter not in _versions:
         acquire(interpreter).release()

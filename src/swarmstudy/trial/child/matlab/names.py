@@ -2,8 +2,9 @@
 
 An *override* is a parameter in the study file that sets a variable inside the user's code, or
 replaces the code's own objective function. `code_names` lists the definitions that can be
-overridden, and `with_overrides` returns the edited code. The main file is the one that the study
-names, and helpers are the files that it calls. An *arm* is one branch of a block such as an `if`.
+overridden, and `with_overrides` returns the edited code. The *main file* is the one that the study
+names, and *helpers* are the files called from it. An *arm* is one part of a block, such as the
+`else` part of an `if`.
 """
 
 import re
@@ -35,16 +36,19 @@ _CLOSING = r"until|end(?:for|function|if|parfor|switch|while|_try_catch|_unwind_
 # Keywords that are whole statements, so that another may follow without a separator.
 _WHOLE_STATEMENT = re.compile(r"do|else|end\w*|otherwise|try|unwind_protect")
 _KEYWORD = re.compile(rf"(?<![\w.])(?:{'|'.join(_OPENING | _NEXT_ARM)}|{_CLOSING})\b(?! *=[^=])")
-# The gap between two adjacent values, where a statement follows a condition, as in `if x y = 1`.
+# The gap between two adjacent values. In `if x y = 1`, it separates a condition from a statement.
 _NEXT_VALUE = r"(?:(?<=[\w)\]}'])[ \t]+|(?<=\)))(?=[A-Za-z[])"
+# The start of a statement that has a condition or a loop range.
 _CONDITION = re.compile(r"\s*(?:(?:case|elseif|if|while)\b\s*\S|(?:par)?for\b.*=)")
 _TOKEN = re.compile(rf"(?P<gap>{_NEXT_VALUE})|[][(){{}};,\n]|{_KEYWORD.pattern}")
 _DOTTED = rf"{source.NAME}(?:\.[A-Za-z]\w*)*"
+# An assignment up to its value: `a.b =`, `a(i) =`, `[a, b] =` or `for a =`.
 _ASSIGNMENT = re.compile(
     rf"(?P<loop>(?:par)?for\b[\s(]*)?(?:(?P<one>{_DOTTED})(?P<index>\([^=]*\))?"
     r"|\[(?P<several>[\w\s,.~]*)\])\s*=(?!=)\s*"
 )
-# The files that replace the code's own objective function with a call of the study's problem.
+# Templates of the file that replaces the code's own objective function with the study's objective.
+# The second returns 0 for every output after the first.
 _STUB = "function f = {name}(x, varargin)\nf = swarmstudy_objective(x);\nend\n"
 _STUB_WITH_MORE_OUTPUTS = """function [f, varargout] = {name}(x, varargin)
 f = swarmstudy_objective(x);
@@ -75,7 +79,7 @@ class _Statement:
     """One MATLAB statement, with its position and the scope and blocks that it is in."""
 
     start: int  # its offset in the file's text
-    code: str  # with strings and comments masked, and the same length as in the file
+    code: str  # with strings and comments blanked out, so of the same length as in the file
     function: _FunctionScope
     branch: Branch  # (start, arm number) of each enclosing block in the function, outermost first
 
@@ -96,7 +100,8 @@ def _statement_spans(masked: str) -> Iterator[tuple[int, int]]:
             if not brackets and _CONDITION.match(masked, start, token.start()):
                 yield start, (start := token.end())
             continue
-        if token[0] == "\n" and brackets[-1:] == ["("]:  # a misread string must have hidden the `)`
+        # A line cannot end inside `(`, so the `)` must have been masked by mistake, as a string.
+        if token[0] == "\n" and brackets[-1:] == ["("]:
             brackets.clear()
         if token[0] in "([{":
             brackets.append(token[0])
@@ -139,7 +144,8 @@ def code_names(file: MatlabFile) -> CodeNames:
     """Return the definitions of names in the file and its helpers, and where each word is used.
 
     A name that is used but never defined gets the role "external". If it may be a variable that a
-    script expects to exist already, it is listed again with the role "free".
+    script expects to exist already, it is listed again with the role "free". The result also says
+    whether the file is a script.
     """
     definitions: list[Definition] = []
     uses = defaultdict(list)
@@ -163,7 +169,10 @@ def code_names(file: MatlabFile) -> CodeNames:
 
 
 def _words(code: str) -> list[str]:
-    """Return the names in the code. Any that may be a struct field is also listed as ".name"."""
+    """Return the names in the code.
+
+    A name after a dot or a quote may be a struct field, so it is also listed as ".name".
+    """
     fields = re.findall(r"""(?<=[.'"])[A-Za-z]\w*""", code)
     return re.findall(r"[A-Za-z]\w*", code) + [f".{name}" for name in fields]
 
@@ -171,7 +180,8 @@ def _words(code: str) -> list[str]:
 def _may_come_from_caller(name: str, text: str) -> bool:
     """Return whether the name could be a variable that a script expects to exist already.
 
-    That requires a script that never calls `clear`, and that uses the name without `(` or `@`.
+    The text must be a script that never clears variables, and must use the name at least once other
+    than as a call (`name(`), a handle (`@name`) or a field (`.name`).
     """
     if source.header(text) or {"clear", "clearvars"} & source.called_names(text):
         return False
@@ -179,9 +189,11 @@ def _may_come_from_caller(name: str, text: str) -> bool:
 
 
 def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
-    """Yield the definitions of functions, globals, variables and argument fields in one file.
+    """Yield one file's definitions of functions, globals, variables and fields of arguments.
 
-    `path` is the file's path for messages, and `is_main` is whether it is the main file.
+    The *main function* is the one that the main file starts with. Its name is not listed, and
+    fields are listed only for its arguments. `path` is the file's path for messages, and `is_main`
+    is whether it is the main file.
     """
     first_header = source.header(text)
     for statement in _statements(text):
@@ -189,7 +201,7 @@ def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
         in_first_function = bool(header and first_header and header.name == first_header.name)
         scope = Scope.HELPER_FUNCTION if header else Scope.HELPER_FILE
         if is_main and (in_first_function or not header):
-            # ENTRY is the main function. One without arguments counts as a script, which is MAIN.
+            # MAIN is the scope of a script, and of a main function that has no arguments.
             scope = Scope.ENTRY if header and header.inputs else Scope.MAIN
         line = 1 + text.count("\n", 0, statement.start)
         owner = header.name if header else ""
@@ -206,7 +218,7 @@ def _definitions(text: str, path: str, is_main: bool) -> Iterator[Definition]:
             yield from (replace(template, name=name, role="global") for name in names)
         elif not re.match(r"(clear(vars)?|persistent)\s", code):
             for name, role, value in _assignments_and_field_reads(statement, text):
-                if role == "later":  # listed only if it assigns a constant
+                if role == "later":  # a reassignment, listed only if its value is a constant
                     yield from replace(template, name=name, value=value).as_reassignment()
                 elif role != "field" or scope == Scope.ENTRY:
                     yield replace(template, name=name, role=role, value=value)
@@ -217,35 +229,37 @@ def _assignments_and_field_reads(
 ) -> Iterator[tuple[str, Role, str]]:
     """Yield (name, role, value as written) for what a statement assigns, and the fields it reads.
 
-    The role is "variable" or "loop" for a first assignment, "later" for any other, and "field" for
-    the first read of a field of one of the function's arguments. Assignments to arguments are
-    skipped. Every name is also recorded as mentioned in the statement's function.
+    The role is "variable" or "loop" for an assignment that is the name's first mention, "later" for
+    any other assignment, and "field" for the first read of a field of one of the function's
+    arguments. The value is empty unless the statement assigns one whole variable or field.
+    Assignments to arguments are skipped. Every name is also recorded as mentioned in the
+    statement's function. `text` is the whole file.
     """
     code, header = statement.code, statement.function.header
-    record_is_first = partial(statement.function.mentions.add, branch=statement.branch)
+    # This records a mention of a name, and returns whether no other can be executed before it.
+    note_mention = partial(statement.function.mentions.add, branch=statement.branch)
     inputs, assignment = header.inputs if header else (), _ASSIGNMENT.match(code)
     for dotted in re.findall(_DOTTED, code[assignment.end() :] if assignment else code):
-        fields = [
-            name for name in prefixes(dotted) if record_is_first(name) and name.count(".") == 1
-        ]
+        fields = [name for name in prefixes(dotted) if note_mention(name) and name.count(".") == 1]
         yield from ((name, "field", "") for name in fields if name.split(".")[0] in inputs)
     if assignment:
         is_whole = assignment["one"] and not assignment["index"]
         value = text[statement.start + assignment.end() : statement.end] if is_whole else ""
         for name in re.findall(_DOTTED, assignment["one"] or assignment["several"]):
-            *_, is_new = map(record_is_first, prefixes(name))  # `a`, `a.b`, then `a.b.c`
+            *_, is_first = map(note_mention, prefixes(name))  # `a`, `a.b`, then `a.b.c`
             if name.split(".")[0] not in inputs:
                 role: Role = "loop" if assignment["loop"] else "variable"
-                yield name, role if is_new else "later", value
+                yield name, role if is_first else "later", value
 
 
 @cache
 def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping[str, str]:
     """Return the text of each file, by name, edited to apply the overrides.
 
-    The edited code gets the value of the nth override from `swarmstudy_value(n)`. A script is
-    wrapped in a function, and each replaced function gets a file that calls the study's objective.
-    Line numbers are preserved.
+    The edited code gets the value of the nth override from `swarmstudy_value(n)`. If the main file
+    is a script, it is wrapped in a function. Each replaced function gets a file that calls the
+    study's objective; this also replaces any helper of that name. The other files keep their line
+    numbers.
     """
     texts = {}
     for source_file in file.sources:
@@ -267,7 +281,7 @@ def with_overrides(file: MatlabFile, overrides: tuple[Override, ...]) -> Mapping
 
 
 def has_further_outputs(file: MatlabFile, name: str) -> bool:
-    """Return whether the code takes more than one output from a call of this function."""
+    """Return whether the code takes more than one output from a call, as in `[f, g] = name(x)`."""
     call = rf"^(?!\s*function\b).*\[ *[^][]*[\w~)][, ]+[\w~][^][]*\] *= *{name}\b"
     return any(source.lines_with(call, text) for _, text in file.sources)
 
@@ -279,10 +293,13 @@ def replaced_functions(overrides: Sequence[Override]) -> set[str]:
 
 
 def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool) -> str:
-    """Return one file's text with these overrides, which are keyed by their number, applied."""
+    """Return one file's text with the overrides applied, and a script wrapped in a function.
+
+    Each override is keyed by its number for `swarmstudy_value`.
+    """
     statements = {statement.start: statement for statement in _statements(text)}
     code = {start: text[start : statement.end] for start, statement in statements.items()}
-    # By a statement's start: the overrides that change it, and those to assign just before it.
+    # Keyed by a statement's offset: the overrides that change it, and those to assign before it.
     changes: dict[int, dict[int, Override]] = defaultdict(dict)
     insertions: dict[int, dict[int, Override]] = defaultdict(dict)
     for number, (key, definition) in overrides.items():
@@ -293,11 +310,11 @@ def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool)
         elif definition.role == "variable" and key == definition.name:
             # Also assign the variable before the outermost enclosing block, in case no arm sets it,
             # as when a `switch` on the number of dimensions has no case for this problem.
-            for block, _ in statements[definition.position].branch[:1]:
-                insertions[block][number] = overrides[number]
+            for block_start, _ in statements[definition.position].branch[:1]:
+                insertions[block_start][number] = overrides[number]
     code |= {start: _override_statement(code[start], group) for start, group in changes.items()}
     code |= {start: f"{_assignments(group)} {code[start]}" for start, group in insertions.items()}
-    if is_script:  # wrap it in a function, so that its `clear` cannot remove our variables
+    if is_script:  # inside a function, the script's `clear` cannot remove swarmstudy's variables
         body = [start for start, statement in statements.items() if not statement.function.header]
         code[body[0]] = f"function swarmstudy_entry(), {code[body[0]]}"
         code[body[-1]] += "; end"
@@ -312,9 +329,10 @@ def _apply_overrides(text: str, overrides: dict[int, Override], is_script: bool)
 def _override_statement(statement: str, overrides: dict[int, Override]) -> str:
     """Return the code that replaces a statement in order to apply these numbered overrides.
 
-    A function is renamed, so that calls go to our file of its old name. A global is set only while
-    it is empty, and a loop runs once with the new value. An assignment is replaced if all that it
-    sets is the overridden name, and is otherwise followed by a new assignment.
+    A function is renamed, so that calls go to the file that `with_overrides` adds under the old
+    name. A global is set only if it is empty, and a loop runs once with the new value. An
+    assignment that sets just the overridden name is replaced, and any other is followed by a new
+    assignment.
     """
     key, definition = next(iter(overrides.values()))
     if definition.role == "function":

@@ -2,7 +2,8 @@
 
 bridge/swarmstudy_end.m writes the report: a line for each stack frame, with its line number and
 file, then an empty line and the error message. The paths in it are those of the temporary copy of
-the user's code, which is under the `folder` that these functions take.
+the user's code. In these functions, `folder` is the temporary folder that holds the copy, and
+`file` is the user's main file.
 """
 
 import re
@@ -16,7 +17,8 @@ from swarmstudy.trial.settings import MatlabFile
 
 # Octave's and MATLAB's messages for an unknown name.
 _UNDEFINED = re.compile(r"'(\w+)' undefined|(?:Undefined|Unrecognized) function[ a-z]*'(\w+)'")
-_PARSE_ERROR = re.compile(  # as Octave 7 and Octave 10 word it
+# A syntax error, as Octave 7 and Octave 10 word it. The groups are the line, file and details.
+_PARSE_ERROR = re.compile(
     r"error near line (\d+)(?: of|, column \d+ in) file ([^\n]+)\s*(.*)", re.DOTALL
 )
 _OCTAVE_SYNTAX_ADVICE = (
@@ -26,7 +28,7 @@ _OCTAVE_SYNTAX_ADVICE = (
 
 
 def innermost_location(report: str, file: MatlabFile, folder: Path) -> str:
-    """Return the innermost file and line of the user's code, or else the main file's name."""
+    """Return the innermost frame of the user's code as "file, line N", or else the main file."""
     return next(iter(_user_frames(report, file, folder)), str(file))
 
 
@@ -36,9 +38,10 @@ def error_message(report: str, file: MatlabFile, folder: Path) -> str:
     frames = _user_frames(report, file, folder)
     advice = _advice(message, file)
     if match := _PARSE_ERROR.search(message):
+        # Add the syntax error's location as the innermost frame, by parsing it as a stack line.
         frames[:0] = _user_frames(f"{match[1]} {match[2]}", file, folder)
         message, advice = match[3] or "syntax error", _OCTAVE_SYNTAX_ADVICE
-    # Turn the copy's paths, and the name under which its main file runs, back into the user's.
+    # Restore the user's paths, and the name of the main file, whose copy is named `staging.ENTRY`.
     message = message.replace(str(folder / MIRROR_ROOT), "")
     message = message.replace(Path(staging.ENTRY).stem, Path(file.path).stem)
     innermost, *callers = frames or [str(file)]
@@ -53,7 +56,10 @@ def _split_report(report: str) -> tuple[list[str], str]:
 
 
 def _user_frames(report: str, file: MatlabFile, folder: Path) -> list[str]:
-    """Return the file and line of each frame in the user's code, innermost first."""
+    """Return "file, line N" for each frame in the user's code, innermost first.
+
+    A frame without a positive line number gives only the file.
+    """
     copy_folder, frames = mirrored_path(Path(file.path).parent, folder), []
     stack, _ = _split_report(report)
     for frame in stack:
@@ -71,7 +77,7 @@ def _is_objective_stub(path: Path) -> bool:
 
 
 def _advice(message: str, file: MatlabFile) -> str:
-    """Return advice if the message is about a missing function or file, or else ""."""
+    """Return advice if the message is about a missing function, package or file, or else ""."""
     source_folder = Path(file.path).parent
     if match := _UNDEFINED.search(message):
         name = match[1] or match[2]
@@ -96,10 +102,12 @@ def _advice(message: str, file: MatlabFile) -> str:
             for word in filter(None, words)
             for suffix in ("", ".mat")
         )
+        # `is_file` can raise an error for a very long name.
         candidates = [path for path in possible_paths if len(path.name) < 200 and path.is_file()]
         candidates = [path for path in candidates if path.suffix != ".m"]
     if not candidates:
         return ""
+    # The file exists among the user's files, but was not copied to the temporary folder.
     missing_file = _study_path(candidates[0], file)
     return (
         f"The code runs in a copy of its folder. List {missing_file} under `data`, "
@@ -108,5 +116,5 @@ def _advice(message: str, file: MatlabFile) -> str:
 
 
 def _study_path(path: Path, file: MatlabFile) -> str:
-    """Return an absolute path rewritten as relative to the study file."""
+    """Return an absolute path as the study file would write it, for use in a message."""
     return display_path(file, relative_path(path, Path(file.path).parent))

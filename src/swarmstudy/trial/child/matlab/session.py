@@ -1,4 +1,4 @@
-"""A session: one use of an Octave or MATLAB interpreter, which is then reset for the next.
+"""Run a session: one use of an Octave or MATLAB interpreter, which is then reset or killed.
 
 A session covers one run of a user's algorithm, or one trial's calls of a user's objective or
 constraint function.
@@ -33,7 +33,8 @@ class Session:
         self.send = self._channel.send
         self._folder = self._process.folder / secrets.token_hex(3)
         self._is_function = job["task"] == "function"
-        # How many numbers the interpreter reads at a time: for a function, always a whole point.
+        # The fewest numbers that the interpreter reads at a time. When it runs an objective or
+        # constraint function, it always reads a whole point.
         self._width: int = job["dimensions"] if self._is_function else 1
         # Whether the interpreter can be used again. None until this session has been stopped.
         self._is_reusable: bool | None = None
@@ -41,8 +42,8 @@ class Session:
         self._dimensions: int = job["dimensions"]
         try:
             staged = staging.stage(file, self._folder, overrides, may_seed=self._is_function)
-            report = {"report": str(self._folder / "report"), "width": self._width}
-            self.send(encode_value({**job, **staged, **report}))
+            more_keys = {"report": str(self._folder / "report"), "width": self._width}
+            self.send(encode_value({**job, **staged, **more_keys}))
             self.expect()  # wait until the interpreter has parsed the file
         except ChildError:
             self.close()
@@ -53,14 +54,14 @@ class Session:
 
     def begin(self) -> None:
         """Signal the interpreter to start running the user's code."""
-        self.send(bytes(8 * self._width))
+        self.send(bytes(8 * self._width))  # zeros, of 8 bytes each
 
     def receive(self, answer_with: Callable[[Vector], float] | None = None) -> Matrix | None:
         """Return the next matrix that the code sends, transposed, or None if the code has returned.
 
-        If the last message was one point, pass `answer_with` to reply with its value first. Further
-        single points may then be answered too, without being returned. Raise ChildError if the code
-        has failed.
+        If the previous matrix was one point, pass the objective as `answer_with` to send that
+        point's value first. Further single points may then be answered too, without being returned.
+        Raise ChildError if the code has failed.
         """
         message = (
             self._channel.answer_point(answer_with) if answer_with else self._channel.receive()
@@ -82,7 +83,7 @@ class Session:
         return message
 
     def place_of_call(self) -> str:
-        """Stop the code, and return the file and line from which it sent its last request."""
+        """Stop the code, and return the file and line of its latest call of the objective."""
         self._stop()
         return reports.innermost_location(self._read_report(), self._file, self._folder)
 
@@ -95,15 +96,19 @@ class Session:
         """Stop the code and reset the interpreter, at most once, and record whether that worked."""
         if self._is_reusable is None:
             self._is_reusable = False  # in case the stop is interrupted
-            # The stop signal must fill the read that the interpreter is blocked in. An algorithm
-            # is reading one value for each point of its last request.
-            request = self._last_message
-            coordinates = 0 if request is None or self._is_function else request.size
-            awaited_count = max(self._width, coordinates // self._dimensions)
+            # The stop signal must have as many numbers as the interpreter is waiting for. An
+            # algorithm waits for one value for each point that it last sent.
+            points = self._last_message
+            coordinate_count = 0 if points is None or self._is_function else points.size
+            awaited_count = max(self._width, coordinate_count // self._dimensions)
             self._is_reusable = self._interpreter.stop_session(awaited_count)
 
     def close(self) -> None:
-        """End the session. Keep the interpreter for reuse, or kill it if state may remain in it."""
+        """End the session, and keep the interpreter for reuse.
+
+        Kill the interpreter instead if it could not be reset, or the code may have left state in
+        it.
+        """
         if staging.may_leave_state(self._file):
             self._is_reusable = False
         self._stop()

@@ -13,6 +13,7 @@ from swarmstudy.trial.settings import MatlabFile
 
 # A string literal. A quote that directly follows a value is the transpose operator instead.
 _STRING = r"""(?<![\w)\]}.'"])'(?:[^'\n]|'')*'|"(?:[^"\n]|"")*\""""
+# The group `text` is a string literal. Anything after the continuation mark `...` is a comment.
 _STRING_OR_COMMENT = re.compile(rf"(?P<text>{_STRING})|(?P<comment>[%#].*|(?<=\.\.\.).+)")
 # A quote that `_STRING` may misread: one after a value and a space, after a keyword, or escaped.
 _DOUBTFUL_QUOTE = re.compile(r"""[\w)\]}'] +'|\b(case|if|while)'|\\["]""")
@@ -20,14 +21,16 @@ _DOUBTFUL_QUOTE = re.compile(r"""[\w)\]}'] +'|\b(case|if|while)'|\\["]""")
 _DISPLAY_CALL = re.compile(
     r"\b(legend|title|[xyz]label|disp|display|fprintf|figure|plot|semilog[xy])\b[^;\n]*"
 )
-NAME = r"(?<![\w.])[A-Za-z]\w*"
+NAME = r"(?<![\w.])[A-Za-z]\w*"  # an identifier that is not a field after a dot
 _HEADER = re.compile(
     r"^[ \t]*function\b\s*(?:(?P<outputs>\[[^\]]*\]|\w+)\s*=\s*)?(?P<name>[\w.]+)"
     r"[ \t]*(?:\((?P<inputs>[^)]*)\))?",
     re.MULTILINE,
 )
-# An index must close its own brackets, or `max(1, f(x)), y = 2` would seem to assign to f.
+# `(...)`, `{...}` or `.field` after a variable. The brackets must balance, or else
+# `max(1, f(x)), y = 2` would seem to assign to f.
 _INDEX = r"(?:\((?:[^()\n]|\([^()\n]*\))*\)|\{[^{}\n]*\}|\.\w+)"
+# An assignment to `one` variable, as in `x(i) = value`, or to `several`, as in `[a, b] = value`.
 _ASSIGNMENT = re.compile(
     r"(?:^|[;,]|\b(?:par)?for\b[ \t(]*)[ \t]*"
     rf"(?:\[(?P<several>[\w\s,~]*)\]|(?P<one>[A-Za-z]\w*){_INDEX}*)"
@@ -58,10 +61,13 @@ def _lines_without_block_comments(text: str) -> Iterator[str]:
 
 
 def code_text(text: str) -> str:
-    """Return the code without comments, empty lines or indentation, for hashing."""
+    """Return the code without comments, empty lines or indentation, for hashing.
+
+    What looks like a comment is kept if it may be part of a string.
+    """
 
     def without_comment(match: re.Match[str]) -> str:
-        # After a misread quote, the rest of a string can look like a comment. If in doubt, keep it.
+        # After a misread quote, a `%` inside a string can look like the start of a comment.
         in_doubt = _DOUBTFUL_QUOTE.search(match.string, 0, match.start())
         may_be_string = in_doubt and re.search("['\"]", match[0])
         return match[0] if match["text"] or may_be_string else ""
@@ -77,7 +83,7 @@ def code_text(text: str) -> str:
 def stripped_code(text: str) -> str:
     """Return the code, line for line, with comments removed and strings emptied.
 
-    A string that is a single name is kept, since it may name a function, as for `feval`.
+    A one-word string such as 'f' or '@f' is kept, since it may name a function for `feval`.
     """
 
     def replacement(match: re.Match[str]) -> str:
@@ -111,7 +117,7 @@ def is_script(file: MatlabFile) -> bool:
 
 
 def header_of_function(file: MatlabFile) -> FunctionHeader:
-    """Return the declaration in a main file that is already known not to be a script."""
+    """Return the function declaration that the main file starts with. It must not be a script."""
     declaration = header(file.sources[0].text)
     assert declaration
     return declaration
@@ -121,12 +127,13 @@ def header_of_function(file: MatlabFile) -> FunctionHeader:
 def called_names(text: str) -> frozenset[str]:
     """Return the names in the code that may be functions defined in other files.
 
-    That is every name except the code's variables and the local functions that it defines.
+    These are all names, including keywords, except the code's variables and local functions.
     """
     code = _DISPLAY_CALL.sub(
         lambda call: re.sub(r"""(['"])\w+\1""", "", call[0]), _join_continued_lines(text)
     )
     headers = list(_HEADER.finditer(code))
+    # Where the code before the first function ends, followed by where each function ends.
     ends = [*(match.start() for match in headers), len(code)]
     names = _names_used_before_assignment(code[: ends[0]])
     for match, end in zip(headers, ends[1:], strict=True):
@@ -142,22 +149,23 @@ def called_names(text: str) -> frozenset[str]:
 
 def _names_used_before_assignment(body: str) -> set[str]:
     """Return the names that the code uses before assigning to them, or never assigns to."""
-    first_use: dict[str, int] = {}
+    first_seen: dict[str, int] = {}
     for match in re.finditer(NAME, body):
-        first_use.setdefault(match[0], match.start())
+        first_seen.setdefault(match[0], match.start())
     variables = {
         name
         for match in _ASSIGNMENT.finditer(body)
         for name in re.findall(NAME, match["one"] or match["several"])
-        if first_use.get(name, -1) >= match.start() and name not in re.findall(NAME, match["value"])
+        if first_seen.get(name, -1) >= match.start()
+        and name not in re.findall(NAME, match["value"])
     }
-    return first_use.keys() - variables
+    return first_seen.keys() - variables
 
 
 def masked_code(text: str) -> str:
-    """Return code of the same length, with comments and continuations replaced by spaces.
+    """Return the text with comments and continuations replaced by spaces, and strings by zeros.
 
-    Strings are replaced by zeros. Positions in the result are the same as in the text.
+    Positions in the result are the same as in the text.
     """
 
     def blank(match: re.Match[str]) -> str:
@@ -186,7 +194,7 @@ def split_functions(text: str) -> list[str]:
 def string_arguments(name: str, text: str) -> list[str]:
     """Return the strings on the lines that mention `name`, such as the arguments of `addpath`.
 
-    The words of the command syntax `name a b` count as strings too.
+    In MATLAB's command syntax, as in `addpath a b`, the words `a` and `b` count as strings too.
     """
     lines = text.split("\n")
     strings = []
@@ -198,7 +206,10 @@ def string_arguments(name: str, text: str) -> list[str]:
 
 
 def replace_in_code(pattern: str, replacement: str, text: str) -> str:
-    """Return the text with each match of the pattern replaced, except in strings and comments."""
+    """Return the text with each match replaced, except in strings and single-line comments.
+
+    `replacement` is inserted literally, so it cannot refer to the pattern's groups.
+    """
 
     def replace_match(match: re.Match[str]) -> str:
         return match[0] if match["text"] or match["comment"] else replacement

@@ -1,9 +1,9 @@
 """Write an edited copy of the user's MATLAB code to a temporary folder, where it is run.
 
-Running a copy ensures that the code is exactly what the trial's key (its hash) covers, that it
-finds no other algorithm's helpers, and that it overwrites none of the user's files. The edits
-disable plotting, parallel loops and seeding, and they preserve line numbers. The `swarmstudy_...`
-functions that edited code calls are .m files in bridge/.
+Running a copy ensures that the code is exactly what was hashed for the trial, finds no other
+algorithm's helpers, and overwrites none of the user's files. Edits disable parallel loops and
+seeding, and preserve line numbers. Stubs disable functions such as `plot`, by hiding them on the
+path. The `swarmstudy_...` functions that the edits and stubs call are .m files in bridge/.
 """
 
 import re
@@ -25,7 +25,7 @@ from swarmstudy.trial.own.working_copy import (
 )
 from swarmstudy.trial.settings import MatlabFile
 
-# The main file is copied under this name, since its own may have a hyphen or hide a built-in.
+# The main file is copied under this name, as its own name may have a hyphen or hide a built-in.
 ENTRY = "swarmstudy_entry.m"
 
 # MATLAB functions that a trial must not run, such as those that plot or wait for a keypress.
@@ -42,7 +42,7 @@ _WAITING = "beep clc keyboard pause sound uiwait waitforbuttonpress"
 _EXPORTING = "writecell writematrix writetable xlswrite"
 _PARALLEL_POOLS = "gcp matlabpool parpool"  # workers cannot reach Python; a trial has one core
 _PLOT_QUERIES = "axis caxis clim get xlim ylim zlim"
-# The function that replaces each MATLAB function.
+# For each disabled MATLAB function, the function of ours that its stub calls.
 _STUBS = {
     **dict.fromkeys(
         f"{_DRAWING} {_WAITING} {_EXPORTING} {_PARALLEL_POOLS}".split(), "swarmstudy_nothing"
@@ -51,11 +51,13 @@ _STUBS = {
     "delete": "swarmstudy_delete",
     "fclose": "swarmstudy_fclose",
 }
-# A script calls `mex` to compile its own objective, which the study's problem replaces.
+# A script may call `mex` to compile its own objective, but the study's objective is used instead.
 _SCRIPT_STUBS = {"mex": "swarmstudy_nothing"}
 _SEED_KEYWORD = "(?i:seed|state|twister)"  # as in rand('seed', 1)
 _STATEMENT_START = r"(?:^|(?<=[;,]))[ \t]*"
-# (function name, pattern of a call of it that seeds a generator, replacement)
+# Each item is (function name, pattern of a call that seeds a generator, replacement). Calls such as
+# `rng(1)` are redirected, and commands such as `rng default` are removed. `rng()` and assignments
+# such as `rng(i) = x` are left alone.
 _SEEDING_CALLS = [
     *(
         call
@@ -74,7 +76,7 @@ _SEEDING_CALLS = [
     ("RandStream", r"\bRandStream\.set(Global|Default)Stream\b", "swarmstudy_nothing"),
 ]
 _GLOBAL_STREAM = r"RandStream\.get(?:Global|Default)Stream(?:\(\))?"
-# Matches `parfor (k = 1:n, workers)`. The group is the part before the comma.
+# Matches `parfor (k = 1:n, workers)`. The group is the part before `, workers`.
 _PARFOR_WITH_WORKERS = re.compile(
     r"(?m)^([ \t]*parfor *\((?:[^(),[\n]|\([^()\n]*\)|\[[^]\n]*\])+),(?:[^()\n]|\([^()\n]*\))+\)"
 )
@@ -91,11 +93,12 @@ _STATEFUL_FUNCTIONS = """
 def stage(
     file: MatlabFile, folder: Path, overrides: Sequence[Override], may_seed: bool
 ) -> dict[str, Any]:
-    """Copy the code and its data into a new folder, with stubs for the disabled functions.
+    """Copy the code and its data into the new `folder`, with stubs for the disabled functions.
 
-    `overrides` are the variables to set in the code, and `may_seed` leaves its own seeding in
-    place. Return the settings for the interpreter: the `folder` to run in, the folder of stubs
-    (`stand_ins`), the root of the `copy`, and the names of the `compiled` MEX or oct files.
+    `overrides` are the variables and functions that the study replaces in the code. `may_seed`
+    leaves the code's own seeding in place. Return a dictionary for the interpreter, with the
+    working directory ("folder"), the folder of stubs ("stand_ins"), the root of the copied files
+    ("copy"), and the names of the copied MEX or oct files ("compiled").
     """
     source_folder, main, called = Path(file.path).parent, file.sources[0], _called_names(file)
     texts = dict(names.with_overrides(file, tuple(overrides)))
@@ -113,10 +116,10 @@ def stage(
     for data in file.data:  # code written on Windows may open `tables\a.txt`
         windows_path = relative_path(data.path, source_folder).replace("/", "\\")
         if "\\" in windows_path and any(windows_path in text for text in texts.values()):
-            # On other systems that is one file name, so make a copy with exactly that name.
+            # Outside Windows, such a path is a single file name, so make a copy with that name.
             copy_file(data.path, mirrored_path(source_folder, folder) / windows_path)
     if is_script := source.is_script(file):
-        copy_folders(source_folder, folder)
+        copy_folders(source_folder, folder)  # creates the subfolders, without their files
     (folder / "stand_ins").mkdir()
     stubs = _STUBS | (_SCRIPT_STUBS if is_script else {})
     # `fclose` is always replaced, since `fclose all` would close the connection to Python.
@@ -154,7 +157,7 @@ def _edit_for_trial(text: str, may_seed: bool) -> str:
 
 @cache
 def may_leave_state(file: MatlabFile) -> bool:
-    """Return whether the code could change the interpreter in a way that outlasts a reset."""
+    """Return whether the code could leave state that survives the reset between trials."""
     called = _called_names(file)
     if called & {"eval", "evalc", "evalin"}:  # any string may then be code
         code = "\n".join(source.code_text(text) for _, text in file.sources)
@@ -178,10 +181,10 @@ def _function_without_seeding(text: str) -> str:
         if name in called:
             text = source.replace_in_code(pattern, replacement, text)
     if "RandStream" in called:
-        variables = re.findall(
+        stream_variables = re.findall(
             rf"(\w+) *= *{_GLOBAL_STREAM} *(?:[;,]|$)", source.stripped_code(text), re.M
         )
-        stream = "|".join([_GLOBAL_STREAM, *variables])
+        stream = "|".join([_GLOBAL_STREAM, *stream_variables])
         # Matches `reset(stream)` and `stream.reset` for the global stream.
         resets = rf"(?<![\w.])(?:reset *(?=\( *(?:{stream}) *[,)])|(?:{stream})\.reset\b)"
         text = source.replace_in_code(resets, "swarmstudy_nothing", text)
@@ -189,7 +192,7 @@ def _function_without_seeding(text: str) -> str:
 
 
 def seeding_places(file: MatlabFile) -> Iterator[tuple[str, int]]:
-    """Yield the file and line of each call with which the code seeds its generator."""
+    """Yield the file name and line number of each line on which the code seeds a generator."""
     for name, text in file.sources:
         before, after = (
             source.stripped_code(code).split("\n") for code in (text, without_seeding(text))

@@ -1,6 +1,8 @@
 """Encode Python values as doubles, for bridge/swarmstudy_read.m to decode in Octave or MATLAB.
 
-Each value is a type tag, its numbers of rows and of columns, and then its numbers or its members.
+Each value starts with a type tag, a row count and a column count. Its contents follow: a matrix's
+elements column by column, a text's UTF-8 bytes, a cell array's encoded members, or a struct's
+encoded field names and values in turn.
 """
 
 from collections.abc import Iterator
@@ -17,7 +19,10 @@ class ObjectivePlaceholder:
 
 
 def encode_value(value: Any) -> bytes:
-    """Return the value as bytes. A dict becomes a struct, and a tuple a cell array."""
+    """Return the bytes of the doubles that encode the value.
+
+    A dict becomes a struct. A tuple, or a list that does not form a matrix, becomes a cell array.
+    """
     return np.concatenate([np.asarray(part, float) for part in _encoded_parts(value)]).tobytes()
 
 
@@ -51,6 +56,7 @@ def _as_matrix(value: Any) -> Any:
     if value is None or (isinstance(value, list) and not value):
         return np.empty((0, 0))
     try:
+        # NumPy would store a very large int as an object, so convert an int to float first.
         matrix = np.array(float(value) if type(value) is int else value, ndmin=2)
     except ValueError:  # the rows have different lengths
         return None
