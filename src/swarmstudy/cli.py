@@ -260,7 +260,10 @@ def _diff(study: str, arguments: list[str]) -> None:
     label = options.pop(0) if options and not options[0].startswith("-") else None
     file, command_line = _find_study(study), CommandLine(options)
     if options and not options[0].startswith("-"):
-        parser.error(f"it takes one label, but got {label} and {options[0]}; quote one with spaces")
+        parser.error(
+            f"it takes one label, but got {label} and {options[0]}; put a label with spaces in "
+            "quotes"
+        )
     if command_line.forces_all:
         parser.error("--forceall would discard the trials of all earlier versions")
     if "output" in command_line.config_keys:

@@ -74,7 +74,8 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     violation = float(evaluated.violations(problem.tolerance)[0] + np.abs(point - nearest).sum())
     broken = [
         *(
-            f"x{j + 1} = {point[j]:.12g} is not allowed; the nearest that is: {nearest[j]:.12g}"
+            f"x{j + 1} = {point[j]:.12g} is not allowed; the nearest allowed value is "
+            f"{nearest[j]:.12g}"
             for j in np.flatnonzero(point != nearest)
         ),
         *(f"g{k} = {v:.3g} is not at most 0" for k, v in enumerate(g, 1) if not v <= 0),

@@ -161,7 +161,7 @@ def _read_improvements(path: Path, best_value: float) -> list[tuple[int, float, 
         trial = json.loads(path.read_bytes())
         trace, optimum, final = trial.get("trace") or [], trial["optimum"], trial["best_value"]
     except (ValueError, KeyError, AttributeError) as error:
-        raise ValueError(f"{path} is not a whole trial; run the study again") from error
+        raise ValueError(f"{path} is damaged or incomplete; run the study again") from error
     if final != best_value and not (final is None and math.isnan(best_value)):
         raise ValueError(f"{path} and tables/trials.csv disagree; run the study again")
     if trial["error"] is None:

@@ -145,7 +145,7 @@ def test_it_refuses_a_study_that_is_not_up_to_date_and_a_file_of_the_users(tmp_p
     assert "ranks.csv changed" in refusal()
     project.run()
     project.write("notes.zip", "mine")
-    assert "is no bundle" in refusal("--to", "notes.zip")
+    assert "is not a bundle" in refusal("--to", "notes.zip")
     project.save(comparison={"test": "welch"})
     assert "still to be made" in refusal()
     project.save(seeds=4)

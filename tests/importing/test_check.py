@@ -32,7 +32,9 @@ def test_a_reader_that_skips_a_number_is_refused(desk, monkeypatch):
     name = desk.write("t.csv", "problem,error\nF1,1.5\nF1,2.5\nF1,0.25\n")
     read = long_table.read
     monkeypatch.setattr(long_table, "read", lambda t: read(replace(t, rows=t.rows[:2])))
-    assert "line 4: cannot tell what '0.25'" in desk.refusal({"A": {"results": name}})
+    assert "line 4: cannot tell which algorithm and problem '0.25'" in desk.refusal(
+        {"A": {"results": name}}
+    )
 
 
 def test_each_unused_column_is_named_with_its_reason(desk):
@@ -296,7 +298,7 @@ def test_a_cell_without_its_deviation_is_no_slip(desk):
 
 def test_a_factor_in_a_heading(desk):
     name = desk.write("t.csv", "Function,GWO (×10^-3),PSO\nF1,4.75,2.25\n")
-    assert "found a factor" in desk.refusal({"A": {"results": name}})
+    assert "found a scale factor" in desk.refusal({"A": {"results": name}})
 
 
 def test_evaluations_are_a_budget_unless_better_runs_stop_early(desk):

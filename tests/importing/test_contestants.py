@@ -138,7 +138,7 @@ def test_lacking_a_listed_problem_is_refused_and_lacking_one_of_the_files_is_tol
     assert [problem.label for problem in study.problems] == ["F5"]
     assert study.notices == ("Left out for all algorithms, since A has no runs there: F7.",)
     account = imported(desk.study(entries, problems=F5))["B"].import_description
-    assert "left out, as no problem of the study: F7" in account
+    assert "left out, since the study lacks these problems: F7" in account
 
 
 def test_cautions_about_identical_runs_copies_and_budgets(desk):

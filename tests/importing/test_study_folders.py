@@ -36,7 +36,7 @@ def test_a_study_folder_gives_back_every_number_of_that_study(desk):
     assert np.array_equal(analyse(alone, read_runs(alone)).ranks, made.ranks)
     other = {"peak": {"function": "sphere", "dimensions": 2}}
     assert "was maximised, but peak is not" in desk.refusal(entries, problems=other)
-    assert "writes there itself" in desk.refusal(entries, output=str(old.output))
+    assert "own output folder" in desk.refusal(entries, output=str(old.output))
     next(old.output.glob("trials/B/peak/*")).unlink()
     assert "import its tables/trials.csv alone" in desk.refusal(entries)
 

@@ -153,7 +153,7 @@ def test_a_missing_file_or_a_slip_in_a_key_gets_a_hint(desk):
 def test_a_damaged_workbook_is_refused(desk):
     path = desk.folder / workbook(desk, Runs=LONG)
     path.write_bytes(path.read_bytes()[:-100])
-    assert "damaged, or is no xlsx workbook" in desk.refusal({"A": {"results": path.name}})
+    assert "damaged, or is not an xlsx workbook" in desk.refusal({"A": {"results": path.name}})
 
 
 def test_a_small_workbook_that_unpacks_large_is_refused(desk, monkeypatch):
@@ -161,7 +161,7 @@ def test_a_small_workbook_that_unpacks_large_is_refused(desk, monkeypatch):
     assert desk.read(workbook(desk, Runs=LONG)) == ONE
     with zipfile.ZipFile(desk.folder / "runs.xlsx", "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("padding", " " * 1_000_000)
-    assert "unpacked, it is over the limit" in desk.refusal({"A": {"results": "runs.xlsx"}})
+    assert "unpacks to more than the limit" in desk.refusal({"A": {"results": "runs.xlsx"}})
 
 
 @pytest.mark.parametrize("limit", ["RESULTS_BYTES", "CELLS", "TRIALS", "RESULTS_FILES"])
@@ -212,4 +212,4 @@ def test_g1_is_no_other_suites_f1(desk):
     entries["B"] = {"results": desk.write("b.csv", "problem,error\n1,0.5\n1,1.5\n")}
     assert [problem.label for problem in desk.study(entries).problems] == ["G1"]
     both = "problem,error\nF1,0.5\nF1,1.5\nG1,2.5\nG1,3.5\n"
-    assert "give one a name without that number" in refusal(desk, both)
+    assert "do not share a function number" in refusal(desk, both)

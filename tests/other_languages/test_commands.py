@@ -164,7 +164,7 @@ def ends(pid):
         (["./search"], "there is no program .*search. If it is compiled, build it first"),
         (["no-such-program"], "no program 'no-such-program' on the PATH"),
         (["python3 main.py"], "allowed: a program and its arguments as a list"),
-        (["./main.py"], "may not be run.*put its interpreter first"),
+        (["./main.py"], "is not executable.*put its interpreter first"),
         ([], "allowed: a program"),
     ],
 )

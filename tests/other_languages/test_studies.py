@@ -190,7 +190,7 @@ def test_a_dry_run_refuses_what_the_run_refuses_and_the_report_tells_the_rest(tm
     project.save()
     said = " ".join(project.run().output.split())
     assert "A is called as a.py:Search.run(" in said
-    assert "The code gives LOW another value at a.py, line 4, which stays." in said
+    assert "The code gives LOW another value at a.py, line 4, which is not overridden." in said
     assert "The first points of B on sphere do not follow the bounds" in said
     assert "For A and B, names that NumPy 1 had" in (project.results / "report.html").read_text(
         "utf-8"

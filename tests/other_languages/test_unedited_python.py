@@ -388,7 +388,7 @@ def forgetful(run, left_out="", dimensions=3, **changes):
         ("UB", {"high": 2.5}, r"Give it `problem.upper`, by"),
         ("UB", {"high": 1000}, r"of their coordinates are not within"),
         ("LB UB", {"low": -5, "high": 5}, r"`problem.lower` and `problem.upper`"),
-        ("DIM", {"dimensions": 4}, r"(?s)size of its own.*DIM: problem.dimensions"),
+        ("DIM", {"dimensions": 4}, r"(?s)own number of dimensions.*DIM: problem.dimensions"),
         ("", {"second": "sphere"}, r"calls its own function `sphere` directly \(a.py, line 16\)"),
         ("", {"second": "other"}, "calls `problem` 20 times, whether `rounds` is"),
         ("", {"runs": 30}, r"repeats its search for `runs` \(a.py, line 10\)"),
@@ -404,7 +404,7 @@ def test_a_size_of_its_own_is_refused_even_if_it_is_among_those_rehearsed(run):
     text = "import numpy as np\ndef a(func, lb):\n    func(np.min(lb) + np.random.rand(6))"
     with pytest.raises(SwarmstudyError, match=r"shape \(6,\)") as caught:
         run("a.py:a", files={"a.py": text})
-    assert "size of its own" in all_of(caught.value)
+    assert "own number of dimensions" in all_of(caught.value)
 
 
 @pytest.mark.parametrize(

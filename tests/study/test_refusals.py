@@ -35,7 +35,7 @@ FAULTS = [
     ("stop: {error: 1e-8}", "no rule that must end"),
     ("stop: {iterations: 2.5}", "'2.5'", "whole number"),
     ("stop: {evaluations: 50,000}", "'000'", "comma"),
-    ("stop: {evaluations:500}", "with the space"),
+    ("stop: {evaluations:500}", "a space after the colon"),
     ("stop: {evaluations: [50, 50]}", "duplicate 50"),
     ("stop: {evaluations: [50, 0]}", "'0'"),
     ("stop: {iterations: [5, 50]}", "whole number"),

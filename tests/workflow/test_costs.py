@@ -83,7 +83,7 @@ def test_a_dry_run_samples_what_has_no_timing_and_stores_nothing(tmp_path):
     project.write("own.py", "def optimize(problem, rng): 1 / 0")
     usual = project.study["algorithms"]
     project.save(algorithms={"Mine": {"type": "own.py:optimize"}})
-    assert "failed, of Mine on sphere: ZeroDivisionError" in project.run("--dry-run").output
+    assert "failed for Mine on sphere: ZeroDivisionError" in project.run("--dry-run").output
     project.save(algorithms=usual)
     project.save(seeds=5)
     assert "at most 1,200 evaluations. By stored timings" in project.run("--dry-run").output

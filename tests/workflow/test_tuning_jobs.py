@@ -105,7 +105,7 @@ def test_the_run_fails_if_all_settings_do(tmp_path):
         tmp_path, algorithms={"Own": {"type": "own.py:optimize", "mode": "raise"}}
     )
     output = project.run_trials(succeeds=False).output
-    assert "all 12 settings failed, the entry's own with ValueError: a bad mode" in output
+    assert "all 12 settings failed. The untuned one failed with ValueError: a bad mode" in output
     assert tunings(project) == {}
 
 

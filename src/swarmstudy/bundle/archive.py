@@ -221,7 +221,9 @@ def _read_checksums(source: _ZipBundle | _FolderBundle, bundle: Path) -> dict[st
     if (size := source.size_of(CHECKSUMS)) is None:
         raise SwarmstudyError(f"{bundle} is not a bundle: it has no {CHECKSUMS} at its top.")
     if size > _MAX_CHECKSUM_LINE * limits.BUNDLE_FILES:
-        raise SwarmstudyError(f"The {CHECKSUMS} of {bundle} is over the limit of its size.")
+        raise SwarmstudyError(
+            f"The {CHECKSUMS} of {bundle} is too large, so the bundle may be damaged."
+        )
     with source.open(CHECKSUMS) as file:
         text = file.read(size).decode("utf-8-sig", "replace")
     checksums = {}

@@ -107,7 +107,7 @@ def _check_target(target: Path) -> None:
     if target.is_dir():
         raise SwarmstudyError(f"{target} is a folder. Name a file, such as {target / 'study.zip'}.")
     if target.exists() and target.stat().st_size and not archive.is_bundle(target):
-        raise SwarmstudyError(f"{target} exists, and is no bundle. Name another file with --to.")
+        raise SwarmstudyError(f"{target} exists, and is not a bundle. Name another file with --to.")
     check_writable(target.parent)
     check_not_held_open([target])
 
@@ -236,9 +236,9 @@ class _Packer:
         if errors:
             raise SwarmstudyError(
                 "A bundle can hold no path of this machine, but there is one in "
-                f"{short_list(errors)}.\nTake it out of a comment, or write it relative to that "
-                "file. In Python, start from Path(__file__).parent. A change to the code runs its "
-                "trials again."
+                f"{short_list(errors)}.\nIf the path is in a comment, delete it. Otherwise, write "
+                "it relative to the file that contains it. In Python, start from "
+                "Path(__file__).parent. A change to the code runs its trials again."
             )
         if warnings:
             self.warnings.append(
@@ -280,7 +280,10 @@ class _Packer:
             renamed = path.with_stem(self._tuning_keys[path]) if path in self._tuning_keys else path
             name = f"{self.manifest.output}/{renamed.relative_to(self._study.output).as_posix()}"
             if name in self.contents:
-                raise SwarmstudyError(f"The study reads {name}; give it another `output`.")
+                raise SwarmstudyError(
+                    f"The study reads {name} as input, but its results would have the same path in "
+                    "the bundle. Set `output` to another folder."
+                )
             self.contents[name] = path  # a path stands for the file's unchanged content
             if path.suffix not in _BINARY_SUFFIXES:
                 original = path.read_bytes()

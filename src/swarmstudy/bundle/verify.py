@@ -96,8 +96,8 @@ def _run_checks(copy: UnpackedBundle, computes_all: bool) -> Iterator[_Verdict]:
         if labels := outdated_algorithms(plan):
             raise SwarmstudyError(
                 f"Trials of {join_names(labels, MAX_NAMES)} are missing, or do not belong to this "
-                "code and these settings. Either was changed, or a version that they depend on "
-                "differs."
+                "code and these settings. The code or the settings were edited after the trials "
+                "ran, or the version of a library differs."
             )
         with waiting_for("the tables to be made again"):
             verdict = _check_tables(study, copy.scratch / "tables")

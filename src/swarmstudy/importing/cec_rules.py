@@ -191,8 +191,8 @@ def resolve_competitions(samples: list[Sample], entry_source: ResultsSource) -> 
             sample = with_checkpoints(replace(sample, suites=RULES_2020.suites), counts)
         if not sample.checkpoints:
             entry_source.add_remark(
-                "CEC 2020 and 2021 have this layout and other budgets, so the curves are drawn "
-                "only if `budget` is stated"
+                "CEC 2020 and 2021 share this layout but have different budgets, so the curves "
+                "are drawn only if `budget` is stated"
             )
         return sample
 

@@ -38,7 +38,9 @@ def describe_import(contestant: ImportedAlgorithm, by_problem: Mapping[str, Samp
     if unused := [
         sample for sample in contestant.samples if problem_name(sample) not in used_problems
     ]:
-        parts.append(f"left out, as no problem of the study: {_describe_problems(unused)}")
+        parts.append(
+            f"left out, since the study lacks these problems: {_describe_problems(unused)}"
+        )
     return "; ".join([*parts, *entry.remarks]) + "."
 
 
@@ -176,7 +178,7 @@ def suite_mismatch_cautions(matched: Mapping[str, Mapping[str, Sample]]) -> Iter
             label for label, a, b in pairs if _may_be_different_functions(a, b)
         ):
             yield (
-                f"The files of {first} and {second} follow other competitions, or number the "
+                f"The files of {first} and {second} come from different suites, or number the "
                 f"functions differently, on {short_list(differing)}. Check that they mean the same "
                 "functions, or list those under `problems`."
             )

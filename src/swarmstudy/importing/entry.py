@@ -86,7 +86,10 @@ def _read_files(entry: ImportedEntry, entry_source: ResultsSource, output: Path)
     for source in find_sources(entry_source):
         path, output_path = source.path.resolve(), output.resolve()
         if (path == output_path and path.is_dir()) or path.parent == output_path / "tables":
-            raise source.error("this study writes there itself; give it another `output`")
+            raise source.error(
+                "this is the study's own output folder; change `results`, or give the study "
+                "another `output`"
+            )
         for format_name, new_samples, files, run in _read_source(source):
             entry.formats.append(format_name)
             entry.files += files
@@ -225,7 +228,8 @@ def _group_by_algorithm(entry: ImportedEntry, selected: list[Sample]) -> list[Im
             problem = problem_name(sample)
             if (first := seen.setdefault((problem.key, problem.dimensions), sample)) is not sample:
                 advice = (
-                    "If they are two problems, give one a name without that number"
+                    "If they are two problems, rename one, so that they do not share a function "
+                    "number"
                     if first.file == sample.file
                     else "If a part of their paths names the algorithm or the run, put "
                     "{algorithm} or {run} there in a pattern"

@@ -47,7 +47,7 @@ def find_sources(base: ResultsSource) -> Iterator[ResultsSource]:
         ]
         if 0 < len(non_results) < len(matches):
             names = short_list(_source_at(base, path).name for path in non_results)
-            base.add_remark(f"left out, as no results: {names}")
+            base.add_remark(f"left out, since they do not look like results: {names}")
             matches = [(path, parts) for path, parts in matches if path not in non_results]
     if patterns.is_pattern(Path(base.keys.results).name):
         _remark_on_unmatched_files(base, [path for path, _ in matches])
@@ -109,7 +109,7 @@ def _cec_files(
         if cec_rules.has_official_name(file)
     } or parts_by_file
     if len(parts_by_file) > limits.RESULTS_FILES:
-        raise folder.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
+        raise folder.error(f"the folder has more than the limit of {limits.RESULTS_FILES:,} files")
     if parts_by_file:
         skipped += [f"{folder.name}/{file.name}" for file in files if file not in parts_by_file]
     ordered = cec_rules.with_order_corrected(list(parts_by_file.values()))

@@ -44,7 +44,7 @@ def tables_in(source: ResultsSource) -> Iterator[tuple[Cells, ResultsSource]]:
     elif kind == "latex":
         yield from _latex_tables(source, text)
     elif source.keys.sheet:
-        raise source.error("`sheet` is given, but the file is no workbook")
+        raise source.error("`sheet` is given, but the file is not a workbook; remove `sheet`")
     elif kind == "numpy":
         yield read_npy(source), source
     elif kind == "json":
@@ -155,7 +155,7 @@ def _chosen_tables(
     if not chosen:
         available = comma_list(descriptions.values())
         raise source.error(
-            f"found no {kind} {format_input(pattern)} with numbers; there is: {available}"
+            f"found no {kind} {format_input(pattern)} with numbers; the file has: {available}"
         )
     if others := [name for name in descriptions if name not in chosen]:
         source.add_remark(f"the other {kind}s are left out ({short_list(others)})")

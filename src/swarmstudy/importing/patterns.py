@@ -109,7 +109,9 @@ def find_paths(pattern: str, directory: Path) -> list[tuple[Path, NameParts]]:
             )
             raise StudyError(f"found nothing named '{segment}' in {folders[0]}. {hint}")
         if len(matches) > limits.RESULTS_FILES:
-            raise StudyError(f"the pattern finds over the limit of {limits.RESULTS_FILES:,} files")
+            raise StudyError(
+                f"the pattern finds more than the limit of {limits.RESULTS_FILES:,} files"
+            )
     return matches
 
 

@@ -84,7 +84,10 @@ def _pool_samples(samples: list[Sample]) -> Sample:
         return first
     for other in samples[1:]:
         if other.summary or first.summary or other.holds != first.holds:
-            raise StudyError(f"{first.file} and {other.file} do not hold runs of one kind")
+            raise StudyError(
+                f"{first.file} and {other.file} do not hold the same kind of result, so they "
+                "cannot be pooled; use a narrower pattern"
+            )
     results = np.concatenate([sample.results for sample in samples])
     joined: dict[str, Any] = {
         name: _concatenated_field(samples, name, np.nan) for name in _PER_RUN_FIELDS

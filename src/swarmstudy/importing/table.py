@@ -215,7 +215,11 @@ class FileTable:
             return None
         digits = cell.strip("dD=- ").removesuffix(".0")
         if not (digits.isdecimal() and len(digits) < 7 and int(digits)):
-            raise self.source.error(f"found {format_input(cell)} as the dimensions", row.line)
+            raise self.source.error(
+                f"found {format_input(cell)} as the number of dimensions; allowed: a whole number, "
+                "at least 1",
+                row.line,
+            )
         return int(digits)
 
     def run_numbers(self, rows: list[FileRow], columns: list[int]) -> tuple[int, ...]:

@@ -64,7 +64,7 @@ def resolve_holds(sample: Sample, problem: StudyProblem, is_stated: bool) -> Sam
     if optimum is None:
         raise StudyError(
             f"{place} has values, but each instance of {problem.label} has an optimum of its own. "
-            "Import the errors"
+            "Import each run's error instead, with `holds: errors`"
         )
     if not is_stated and sample.holds and beats_optimum(sample, problem):
         raise StudyError(

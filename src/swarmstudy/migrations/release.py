@@ -116,7 +116,8 @@ def reevaluate_in_subprocess(
     )
     if unchecked_count := len({point.key for point in pending} - is_valid.keys()):
         print_message(
-            f"{plugin.reference} is slow, so later runs will check {unchecked_count:,} more."
+            f"{plugin.reference} is slow, so later runs of the study will check "
+            f"{unchecked_count:,} more trials."
         )
     return is_valid
 

@@ -224,8 +224,9 @@ class FirstReleaseReview(SavedReview):
             self.helpers[plugins.source_fingerprint(plugin)] = helpers
             if helpers:
                 print_message(
-                    f"Release 0.1.0 did not watch {', '.join(h['path'] for h in helpers)}, which "
-                    f"{plugin.reference} uses. If that has changed since, use --forceall."
+                    "Release 0.1.0 did not track changes to "
+                    f"{', '.join(h['path'] for h in helpers)}, which {plugin.reference} uses. If "
+                    "that has changed since, use --forceall."
                 )
 
 

@@ -57,7 +57,7 @@ _STALE_REASON = "compiled code was out of date, or data behind a link had change
 _REVIEW_FAULTS = {
     STALE_FUNCTION: KnownFault(VERSION, f"the function now gives other values: {_STALE_REASON}"),
     STALE_ALGORITHM: KnownFault(
-        VERSION, f"the algorithm now searches otherwise: {_STALE_REASON}", is_in_algorithm=True
+        VERSION, f"the algorithm now gives other results: {_STALE_REASON}", is_in_algorithm=True
     ),
     WRONG_COUNT: KnownFault(
         VERSION, "`fit_budget` was fitted to another budget than the trial's", is_in_algorithm=True
@@ -367,8 +367,9 @@ class SecondReleaseReview(SavedReview):
         )
         if names := [f.name for _, settings in unrecorded for f in settings.data if f.through_link]:
             print_message(
-                f"Release 0.2.0 did not watch {join_names(names, MAX_NAMES)}, behind a link. If "
-                "that data has changed since the trials were made, use --forceall."
+                f"Release 0.2.0 did not track changes to {join_names(names, MAX_NAMES)}, which is "
+                "reached through a link. If that data has changed since the trials were made, use "
+                "--forceall."
             )
 
 

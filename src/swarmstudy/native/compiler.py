@@ -209,6 +209,6 @@ def compile_module(names: SourceNames, expected_path: Path) -> bytes:
     _prepare_process()
     bitcode_path, path = cache_paths(source := import_source(names))
     if path != expected_path:
-        raise CompileError("its source changed meanwhile; run again")
+        raise CompileError("its source was edited after this run began; run again")
     bitcode = cached(bitcode_path, lambda: translate(entry_points(source)).as_bitcode())
     return object_code(llvm.parse_bitcode(bitcode))

@@ -14,9 +14,9 @@ from swarmstudy.native.language import COMPILED
 from swarmstudy.native.library import EntryPoints
 
 REMEDY = (
-    "Compiled code cannot make arrays, and these do: array expressions, NumPy's functions, lists, "
-    "and assigning to a row or slice, whose check of shapes builds a message. Write a loop, or use "
-    "`vector`, `matrix`, `copy` and `fill` from search/memory.py."
+    "Compiled code cannot allocate memory, which these do: array expressions, NumPy's functions, "
+    "lists, and assigning to a row or slice, whose check of shapes builds a message. Write a "
+    "loop, or use `vector`, `matrix`, `copy` and `fill` from search/memory.py."
 )
 
 

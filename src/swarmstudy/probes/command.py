@@ -121,7 +121,7 @@ def _probe_settings(study: Study, names: Sequence[str]) -> dict[str, TrialSettin
         if tuned := tunings.get(label):
             if not tuned.history or (values := tuned.history.chosen_values()) is None:
                 raise SwarmstudyError(
-                    f"{label} has no values yet. Run the study first, to tune it."
+                    f"{label} has no tuned parameter values yet. Run the study first, to tune it."
                 )
             settings = untuned[tuned.original].with_values(values)
         else:

@@ -223,7 +223,9 @@ def _finding(probe: Probe, results: ProbeRunResults, earlier: FindingsByProbe) -
         line, _, traceback = failure.reason.partition("\n")
         return Finding(None, f"The algorithm failed: {line}", traceback=traceback.rstrip())
     if probe.needs_repeatable and earlier["unrepeatable"].found is not False:
-        return Finding(None, "It compares two runs with one seed, so they must be repeatable.")
+        return Finding(
+            None, "This probe compares two runs with the same seed, so the runs must be repeatable."
+        )
     run_records = {
         run: outcome for run in probe.runs if isinstance(outcome := results.runs[run], RunRecord)
     }

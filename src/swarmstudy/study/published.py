@@ -232,7 +232,9 @@ def _check_header(table: NamedColumns, has_pairs: bool, faults: Faults) -> list[
             messages.append(f"unknown column {format_input(column)}. Did you mean '{suggestion}'?")
     if not messages:
         if has_pairs and ("other" in absent or ("winner" in absent) == ("better" in absent)):
-            messages.append("required for pairs: the column other, and one of winner and better")
+            messages.append(
+                "a file of pairs needs the column `other`, and exactly one of `winner` and `better`"
+            )
         if not has_pairs and "runs" in absent:
             messages.append("missing the column runs: how many runs each row sums up")
         if not has_pairs and set(columns).isdisjoint(_RESULT_COLUMNS):
@@ -338,6 +340,6 @@ def _duplicate_errors(results: PublishedResults) -> list[str]:
         )
         if earlier != location:
             messages.setdefault(
-                location, f"{location}: {column}: duplicate of the figure in {earlier}"
+                location, f"{location}: {column}: duplicate of the result in {earlier}"
             )
     return list(messages.values())

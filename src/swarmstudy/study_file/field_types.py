@@ -81,7 +81,7 @@ def _check_ordered(pair: list[float]) -> list[float]:
             f"found lower {lower:.12g} > upper {upper:.12g}; allowed: lower <= upper"
         )
     if math.isinf(lower) and lower == upper:
-        raise FieldValueError(f"found [{lower}, {upper}], which holds no number")
+        raise FieldValueError(f"found [{lower}, {upper}], which holds no finite number")
     return pair
 
 

@@ -402,7 +402,8 @@ def report_unknown_key(
         faults.add((*where, key), f"found {format_input(key)} as a {kind}; {hint}")
     elif re.fullmatch(r"\w+ *[:=].+", key):  # YAML reads {F:0.5} or {F=0.5} as one key
         faults.add(
-            (*where, key), f"found {format_input(key)}; allowed: 'key: value', with the space"
+            (*where, key),
+            f"found {format_input(key)}; allowed: 'key: value', with a space after the colon",
         )
     else:
         faults.add_unknown_name((*where, key), kind, key, names)

@@ -155,7 +155,9 @@ class _TreeBuilder:
         merged: dict[str, _YamlNode] = {}
         for source in node.value if isinstance(node.value, list) else [node]:
             if not isinstance(source.value, dict):
-                raise self.fatal_error(node.line, "'<<' merges keys, as in '<<: *defaults'")
+                raise self.fatal_error(
+                    node.line, "'<<' must be followed by keys to merge, as in '<<: *defaults'"
+                )
             merged = source.value | merged
         return merged
 

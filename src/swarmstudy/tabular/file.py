@@ -64,7 +64,7 @@ _UNREADABLE = {
     rb"\{\\rtf": "in Rich Text Format; paste its table into a text file",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture; type its table into a text file",
     rb"Rar!\x1a|7z\xbc\xaf|BZh[1-9]1AY|\xfd7zXZ": "an archive or compressed; unpack it",
-    rb"version https://git-lfs": "only Git LFS's pointer to the real one; run `git lfs pull`",
+    rb"version https://git-lfs": "only a Git LFS pointer, and not the data; run `git lfs pull`",
 }
 # The start of a LaTeX table that is not commented out.
 _TABULAR = re.compile(r"(?m)^[^%\n]*\\begin\s*\{(tabular[*xy]?|longtable)\}")
@@ -98,7 +98,7 @@ def detect_binary_format(file: TableFile) -> BinaryFormat | None:
     # since UTF-16 has many, and a file with UTF-16's byte-order mark is always taken for text.
     has_utf16_mark = start.startswith((b"\xff\xfe", b"\xfe\xff"))
     if not has_utf16_mark and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 25:
-        raise file.error(f"the file is binary, and of no kind that is read; {_SAVE_AS_CSV}")
+        raise file.error(f"the file is in an unsupported binary format; {_SAVE_AS_CSV}")
     return None
 
 
@@ -121,7 +121,9 @@ def _refuse_other_documents(file: TableFile) -> None:
     if "mimetype" in names:
         raise file.error("the file is in OpenDocument format; save it as .xlsx")
     if any(name.startswith(("word/", "ppt/")) for name in names):
-        raise file.error("the file is of Word or PowerPoint; paste its table into a text file")
+        raise file.error(
+            "the file is a Word or PowerPoint document; paste its table into a text file"
+        )
 
 
 def _is_matlab_4(start: bytes) -> bool:

@@ -103,7 +103,7 @@ def read_decimal(text: str, mark: str | None, grouped: bool = False) -> Decimal:
             both = " or ".join(map(str, sorted(readings.values())))
             raise ValueError(
                 f"found {format_input(text)}, which may mean {both}; "
-                "drop the mark if it groups thousands, or else add 'e0'"
+                "remove the separator if it groups thousands; if it is a decimal mark, append 'e0'"
             )
         readings = {mark: readings[mark]}
     if not readings or not math.isfinite(number := next(iter(readings.values()))):

@@ -25,7 +25,7 @@ def read_workbook(file: TableFile) -> dict[str, Cells]:
     except StudyError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        raise file.error(f"the file is damaged, or is no xlsx workbook ({error})") from None
+        raise file.error(f"the file is damaged, or is not an xlsx workbook ({error})") from None
 
 
 def _read_sheets(file: TableFile) -> dict[str, Cells]:
@@ -33,7 +33,9 @@ def _read_sheets(file: TableFile) -> dict[str, Cells]:
     with zipfile.ZipFile(file.path) as archive:
         # These sizes can be trusted, as zipfile stops unpacking a member at its declared size.
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise file.error(f"unpacked, it is over the limit of {limits.UNPACKED_BYTES:,} bytes")
+            raise file.error(
+                f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES:,} bytes"
+            )
         parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
         has_formulas = any(map(_FORMULA.search, parts))
     # openpyxl gives either the formulas or their results, so a workbook with any is read twice.

@@ -70,6 +70,6 @@ def note_numba_division(error: BaseException) -> None:
     """If the error is a ZeroDivisionError, add a note on how Numba differs from NumPy."""
     if isinstance(error, ZeroDivisionError):
         error.add_note(
-            "Under Numba, dividing by zero is an error, where NumPy gives inf or NaN. For those, "
-            'write @numba.njit(error_model="numpy") above the function that divides.'
+            "Under Numba, dividing by zero is an error, where NumPy gives inf or NaN. To get "
+            'those, write @numba.njit(error_model="numpy") above the function that divides.'
         )

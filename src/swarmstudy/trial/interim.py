@@ -54,7 +54,10 @@ def truncate_trial(
         return truncated
     result = result_after(trial, evaluations)
     if result is None:
-        raise ValueError(f"a trial without a result after {evaluations} evaluations must be due")
+        raise ValueError(
+            f"the stored trial has no result after {evaluations} evaluations, so it must be run "
+            "again"
+        )
     value, optimum, is_feasible = result.best_value, trial["optimum"], result.violation == 0
     trace = [entry for entry in trial["trace"] if entry[0] <= evaluations]  # (count, value)
     error = None

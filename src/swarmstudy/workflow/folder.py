@@ -291,8 +291,8 @@ def check_path_lengths(files: Iterable[str | Path]) -> None:
     if (excess := longest - portable.max_path_length()) > 0:
         raise SwarmstudyError(
             "Some paths of this run would be too long for Windows, by "
-            f"{format_count(int(excess), 'character')}. Use a shorter folder, `output` or labels, "
-            "or have LongPathsEnabled set in the registry."
+            f"{format_count(int(excess), 'character')}. Shorten the study's path, its `output` or "
+            "its labels, or set LongPathsEnabled in the registry."
         )
 
 

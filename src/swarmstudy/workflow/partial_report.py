@@ -297,6 +297,9 @@ def _copy_trials(plan: Plan, part: Study) -> None:
         if (path := location.path) in reported_paths:
             content = read_bytes(source := sources.get(path, path))
             if path not in sources and checksum(content) != plan.checksums[path]:
-                raise SwarmstudyError(f"{path} has just been replaced. Try again.")
+                raise SwarmstudyError(
+                    f"{path} was replaced while the report was being made. Give the same command "
+                    "again."
+                )
             target = part.output / Path(path).relative_to(plan.study.output)
             write_trial(target, parse_trial(content, source), location.algorithm, location.problem)

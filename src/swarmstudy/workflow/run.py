@@ -339,7 +339,10 @@ class StudyRun:
             return
         with exit_on_user_error():
             if internals.is_touch_run(self._workflow):
-                raise SwarmstudyError("--touch has no use here: trials do not go by their dates.")
+                raise SwarmstudyError(
+                    "--touch has no use here: what reruns depends on the files' contents, not on "
+                    "their dates."
+                )
             if not self.preparation.wanted_jobs:
                 return
             check_path_lengths(self._longest_paths())

@@ -106,7 +106,9 @@ def _without_duplicates(published: PublishedResults, originals: dict[str, str]) 
         for p in published.pairs
     ]
     self_pair_notes = [
-        f"'{p.algorithm}' against its tuned twin" for p in pairs if p.algorithm == p.other
+        f"'{p.algorithm}' against its tuned version, which tuning left unchanged"
+        for p in pairs
+        if p.algorithm == p.other
     ]
     pairs = [pair for pair in pairs if pair.algorithm != pair.other]
     return PublishedResults(summaries, pairs, published.left_out + self_pair_notes)

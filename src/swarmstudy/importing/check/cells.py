@@ -39,7 +39,8 @@ def check_numbers_are_used(reading: TableReading) -> None:
         ):
             if text := reading.number_text(CellAddress(line, column_number)):
                 message = (
-                    f"cannot tell what {format_input(text)} in column {column_number} belongs to"
+                    f"cannot tell which algorithm and problem {format_input(text)} in column "
+                    f"{column_number} belongs to"
                 )
                 raise UnclearError(reading.source.error(message, line))
 
@@ -75,7 +76,8 @@ def check_no_scale_factor(reading: TableReading) -> None:
     for name in {name for sample in reading.samples for name in (sample.algorithm, sample.problem)}:
         if _SCALE_FACTOR.search(name):
             message = (
-                f"found a factor in {format_input(name)}; write it into the numbers, as in 1.5e-3"
+                f"found a scale factor in {format_input(name)}; multiply the numbers by it, as in "
+                "1.5e-3"
             )
             raise reading.source.error(message)
 
@@ -91,7 +93,10 @@ def report_unused_columns(reading: TableReading) -> None:
         name = format_input(column.heading or column.number)
         by_reason[_reason_unused(reading, column)][name] = None
         if headings.hints_at_feasibility(column.heading) and not has_feasibility:
-            advice = "; if it tells which are, head it `feasible` or `violation`"
+            advice = (
+                "; if it says which runs are feasible, give it the heading `feasible` or "
+                "`violation`"
+            )
             reading.source.add_caution(
                 f"column {name} is not used, so all runs count as feasible"
                 + ("" if reading.samples[0].summary else advice)

@@ -86,13 +86,13 @@ def find_non_algorithms(reading: TableReading) -> list[str]:
     if doubtful:
         reason = source.error(
             f"{format_input(doubtful[0])} is constant, has only whole numbers or is named like a "
-            "measure. So it may be a setting, a count or the optimum, and no algorithm"
+            "measure. So it may be a setting, a count or the optimum, and not an algorithm"
         )
         raise UnclearError(reason, *choices)
     for name in settings if not listed_names else ():
         source.add_caution(
             f"{format_input(name)} is constant or has only whole numbers, and is left out as a "
-            "setting; if it is an algorithm, list all of those in `only: {algorithm: [...]}`"
+            "setting; if it is an algorithm, list all the algorithms in `only: {algorithm: [...]}`"
         )
     if measures:
         source.add_remark(
@@ -202,7 +202,7 @@ def _check_names_are_not_runs(reading: TableReading) -> None:
         stem, name_count = stems.most_common(1)[0]
         reason = reading.source.error(
             f"found {name_count:,} algorithms with one run each, named {format_input(stem)} and a "
-            "number. If that numbers the runs, give it a column of its own"
+            "number. If that is the run's number, give it a column of its own"
         )
         raise UnclearError(reason)
 

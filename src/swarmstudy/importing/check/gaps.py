@@ -82,7 +82,7 @@ def _check_gaps_are_irregular(
     suggestions = [] if may_be_shifted else [{"only": {"problem": complete_problems}}]
     message = (
         f"the {statistic} is missing on {short_list(missing_problems)}, in a pattern that rows out "
-        "of place would cause. Check that each stands with its problem, and write NA where there "
-        "is none"
+        "of place would cause. Check that each value is in its problem's row, and write NA where "
+        "a value is missing"
     )
     raise UnclearError(source.error(message), *suggestions)

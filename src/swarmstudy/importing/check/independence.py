@@ -86,7 +86,7 @@ def check_runs_are_not_repeated(reading: TableReading) -> None:
         if start and (start >= 2 * _MIN_DISTINCT_VALUES or all(starts.values())):
             if source.keys.runs:
                 source.add_caution(
-                    "some runs repeat those before them; check that they are no copies"
+                    "some runs repeat those before them; check that they are not copies"
                 )
                 return
             message = (

@@ -40,7 +40,7 @@ def read(cells: Cells, source: ResultsSource) -> tuple[str, list[Sample], Result
     for module in _modules_with("read"):
         if (samples := module.read(table)) is not None:
             return module.NAME, samples, table.source
-    raise table.unclear_error("the table is of no format that we know")
+    raise table.unclear_error("the table is not in any format that we know")
 
 
 @cache

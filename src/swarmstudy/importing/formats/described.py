@@ -34,7 +34,9 @@ def read(table: FileTable) -> list[Sample] | None:
             column for column in result_columns if _may_be_results(table, column.position)
         ]
     if not result_columns:
-        raise table.source.error("columns.result: no column that fits it has runs")
+        raise table.source.error(
+            "columns.result: no column that matches it holds the results of single runs"
+        )
     run_columns = [roles.pop("run")] if "run" in roles else []
     # A lone result column's heading may say whether the column holds function values or errors
     # (distances from the optimum).

@@ -91,7 +91,10 @@ def read(table: FileTable) -> list[Sample] | None:
             )
         if not (result_columns or are_means or all(map(is_monotonic, curves[row_indexes]))):
             name = algorithm or "the algorithm"
-            source.add_caution(f"runs of {name} get worse on the way; their ends are taken")
+            source.add_caution(
+                f"runs of {name} sometimes get worse, so each run's last value is used, and not "
+                "its best"
+            )
         samples.append(
             source.make_sample(
                 final_results[row_indexes], holds=holds, rounding=roundings[algorithm], **fields
@@ -189,7 +192,11 @@ def _group_rows(table: FileTable, roles: dict[str, int]) -> _RowsBySample:
             (key, *(row.cells[index] for index in run_columns)), row.line
         )
         if run_columns and first_line != row.line:
-            raise table.unclear_error(f"this run is on line {first_line} too", line=row.line)
+            raise table.unclear_error(
+                f"this run is already on line {first_line}; remove one row, or give it another run "
+                "number",
+                line=row.line,
+            )
     return groups
 
 

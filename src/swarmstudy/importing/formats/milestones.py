@@ -62,7 +62,8 @@ def read(table: FileTable) -> list[Sample] | None:
     if function_column is None and all(len(group) == 1 for group in runs.values()):
         table.source.add_caution(
             "each function has one curve, which is taken as one run. The package's workbook has "
-            "the mean of the runs there, so for tests name the folder of its text files"
+            "the mean of the runs there, so for statistical tests, import the folder of its text "
+            "files"
         )
     rounding = infer_rounding(
         (cell for index in error_columns for cell in table.column(index)), table.decimal_mark

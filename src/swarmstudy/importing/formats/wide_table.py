@@ -349,4 +349,7 @@ def _check_rows_are_distinct(table: FileTable, roles: dict[str, int]) -> None:
     for row in table.rows:
         key = tuple(normalise_label(row.cells[index]) for index in roles.values())
         if (first := first_lines.setdefault(key, row.line)) != row.line:
-            raise table.unclear_error(f"line {first} has this problem too", line=row.line)
+            raise table.unclear_error(
+                f"line {first} has the same algorithm and problem; give each pair one row",
+                line=row.line,
+            )

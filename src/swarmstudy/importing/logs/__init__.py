@@ -109,14 +109,16 @@ def read_dat(log_files: LogFiles, name: str, maximize: bool | None) -> DatFile:
             )
             if not header_start or (header_start == _IOH and cells[1:2] != ["raw_y"]):
                 raise file.error(
-                    f"found {format_input(text)}, which is no header of a run", line_number
+                    f"found {format_input(text)}, which is not the header of a run", line_number
                 )
             optimum = _OPTIMUM.search(text)
             runs.append(LoggedRun(float(optimum[1]) if optimum else math.nan))
             continue
         if not runs or len(cells) <= _RESULT_COLUMN[header_start]:
             raise file.error(
-                f"found {format_input(text)}; required: a whole line, under a header", line_number
+                f"found {format_input(text)}; required: a complete line of numbers, below a run's "
+                "header",
+                line_number,
             )
         run, written = runs[-1], cells[_RESULT_COLUMN[header_start]]
         try:
@@ -254,11 +256,11 @@ def _read_log(log_files: LogFiles, listing: Listing, source: ResultsSource) -> D
                 run.steps.append(listed.best)
     elif log.is_raw and not listing.runs and any(run.has_gaps(log.maximize) for run in log.runs):
         source.add_caution(
-            f"{listing.path} does not log every improvement, so it may lack the best"
+            f"{listing.path} does not log every improvement, so a run's best result may be missing"
         )
     elif listing.runs:
         counts = f"{len(log.runs)} runs, and its index lists {len(listing.runs)}"
-        source.add_caution(f"{listing.path} has {counts}; one of them may be cut off")
+        source.add_caution(f"{listing.path} has {counts}; either file may be cut off")
     return log
 
 

@@ -111,7 +111,9 @@ def _find_logs(source: ResultsSource, folder: Path | None = None) -> list[Path]:
     for parent, _, names in os.walk(folder or source.path):
         paths += [file for n in names if _is_log_file(n) and (file := Path(parent, n)).is_file()]
         if len(paths) > limits.RESULTS_FILES:
-            raise source.error(f"the folder has over the limit of {limits.RESULTS_FILES:,} files")
+            raise source.error(
+                f"the folder has more than the limit of {limits.RESULTS_FILES:,} files"
+            )
     return paths
 
 
@@ -153,13 +155,14 @@ def _from_archive(source: ResultsSource, is_zip: bool) -> LogFiles | None:
                 decode_text, member.read(size), display_name
             )
             if len(readers) > limits.RESULTS_FILES:
-                raise source.error(f"it has over the limit of {limits.RESULTS_FILES:,} files")
+                raise source.error(f"it has more than the limit of {limits.RESULTS_FILES:,} files")
     except StudyError:
         raise
     except Exception as error:  # each decompressor has errors of its own
         reason = shorten_text(str(error))
         raise source.error(
-            f"the file is compressed, but is no whole zip or tar archive ({reason}); unpack it"
+            f"the file is compressed, but is damaged or not a zip or tar archive ({reason}); "
+            "unpack it"
         ) from None
     if not readers:
         raise source.error(

@@ -118,7 +118,10 @@ def stated_value_columns(table: FileTable, role: str, taken: set[int]) -> list[R
     assert not isinstance(name, list)  # the schema allows lists only for other roles
     if isinstance(name, int) or name in table.header or not patterns.is_pattern(name):
         if (index := _find_column(table, role, name)) in taken:
-            raise table.source.error(f"columns: {table.column_label(index)} is named twice")
+            raise table.source.error(
+                f"columns: {table.column_label(index)} is named twice; give each role a column of "
+                "its own"
+            )
         return [ResultColumn(index)]
     matches = []
     for index in range(table.width):

@@ -121,7 +121,9 @@ def _curve_fields(
     are_same_for_all_runs = len(distinct_counts) == 1
     counts, by_evaluations = distinct_counts.pop(), "evaluations" in layout.roles
     if not (are_same_for_all_runs and all(count >= 0 for count in counts)):  # blanks are NaN
-        table.source.add_remark("only each run's last row is used, since the runs share no counts")
+        table.source.add_remark(
+            "only each run's last row is used, since the runs were not logged at the same counts"
+        )
         return {}
     curves = np.array(list(map(results_of, runs)))
     if by_evaluations:

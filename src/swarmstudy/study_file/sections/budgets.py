@@ -38,7 +38,10 @@ def listed_budgets(top: schema.StudySection, faults: Faults) -> tuple[str, list[
         getattr(parse_section(schema.ListedBudgetsSection, lists, ("stop",), faults), key) or []
     )
     if other_keys:
-        faults.add(("stop", other_keys[0]), f"found a list under {key} too; allowed: one list")
+        faults.add(
+            ("stop", other_keys[0]),
+            f"found a list under {key} too; allowed: a list under only one stop rule",
+        )
     if isinstance(top, schema.ImportsOnlySection):
         faults.add(
             ("stop", key),

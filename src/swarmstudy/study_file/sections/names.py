@@ -96,7 +96,7 @@ def _read_user_names(
             if not (faults.any_within(("algorithms",)) or faults.any_within(("problems",))):
                 faults.add_unknown_name(where, "label", key, labels)
         elif label in user_names:
-            faults.add(where, f"{format_input(label)} has a name already")
+            faults.add(where, f"{format_input(label)} has a name already; give it only one")
         elif check_label(name, where, faults):
             user_names[label] = name
     return user_names

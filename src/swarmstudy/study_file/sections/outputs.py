@@ -61,7 +61,10 @@ def read_exports(
         return exports
     if imported := [algorithm.label for algorithm in algorithms if not algorithm.has_trials]:
         if len(imported) == len(algorithms):
-            faults.add(("export",), "only runs made here are exported, and all are imported")
+            faults.add(
+                ("export",),
+                "there are no runs to export, since all results of this study are imported",
+            )
             return exports
         exports.notices.append(
             f"The export of runs leaves out {comma_list(imported)}: imported results."

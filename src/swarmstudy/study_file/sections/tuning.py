@@ -79,7 +79,10 @@ class TuningReader:
                 self._faults.add(where, "its results are imported, so it cannot be tuned")
             for variant in selected:
                 if self._range_keys.setdefault(variant.label, typed) != typed:
-                    self._faults.add(where, f"{format_input(variant.label)} has ranges already")
+                    self._faults.add(
+                        where,
+                        f"{format_input(variant.label)} has ranges already; give them in one place",
+                    )
         with_copies = []
         for variant in variants:
             with_copies.append(variant)
@@ -269,7 +272,9 @@ def read_range(
     if not are_choices and is_number != [True, True]:
         allowed = "two numbers, the ends of a range"
         faults.refuse(
-            where, items, f"{allowed}. For these alone: {{choices: {format_input(items)}}}"
+            where,
+            items,
+            f"{allowed}. To try only these values, write {{choices: {format_input(items)}}}",
         )
         return None
     # Convert a quoted number at a range's end, but not a choice: an algorithm may want the text.

@@ -189,7 +189,7 @@ def fill_arguments(
         if len(names) > 1:
             raise ArgumentError(
                 f"{_quoted_list(names)} of {code} could each be `{placeholder}`. "
-                f"Say which is in the entry, as in `{names[0]}: {placeholder}`"
+                f"In the entry, say which one it is, as in `{names[0]}: {placeholder}`"
             )
         parameters |= dict.fromkeys(names, placeholder)
     starts = (name for name in declared if declared[name] and is_start_name(name))

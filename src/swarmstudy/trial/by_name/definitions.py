@@ -175,7 +175,7 @@ class CodeNames:
         if len(places) > 1:
             raise ArgumentError(
                 f"`{key}` could mean the one at {join_names(d.place for d in places.values())}. "
-                "Only a name that is defined once can be set"
+                "Only a name that is defined once can be set, so rename the others"
             )
         return matches
 

@@ -186,7 +186,10 @@ def _add_advice(error: BaseException, settings: TrialSettings) -> None:
     if overrides := kind.overrides(given):
         error.add_note(describe_overrides(overrides))
     if isinstance(error, WrongShapeError) and DIMENSIONS not in placeholders_in(filled):
-        error.add_note("If the code has a size of its own, set that name to `problem.dimensions`.")
+        error.add_note(
+            "If the code fixes its own number of dimensions, have the entry set that variable to "
+            "`problem.dimensions`."
+        )
     if lines := propose_entry(name_of(code), kind.code_names(), given, filled):
         error.add_note(lines.lstrip())
     if other_entry_points := kind.other_entry_points():

@@ -91,9 +91,10 @@ def check_uses_problem(settings: TrialSettings) -> AlgorithmSettings:
         unset := [bound for bound in ignored if not _is_bound_passed(bound, algorithm.parameters)]
     ):
         raise ArgumentError(
-            "the code still has bounds of its own. Its first points do not follow when the box is "
-            f"moved, and {span}. Give it {join_names(f'`{bound}`' for bound in unset)}, by the "
-            f"names that it has for them, or `{START}` if it only needs a point to start from"
+            "the code still has bounds of its own. Its first points stay the same when the "
+            f"problem's bounds change, and {span}. Give it "
+            f"{join_names(f'`{bound}`' for bound in unset)}, by the names that it has for them, or "
+            f"`{START}` if it only needs a point to start from"
         )
     return replace(algorithm, form=replace(algorithm.form, misses_box=True))
 

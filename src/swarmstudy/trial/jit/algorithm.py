@@ -82,7 +82,10 @@ def _check_algorithm(algorithm: Any, problem_name: str = "problem") -> None:
     function = algorithm.py_func
     if algorithm.targetoptions.get("nogil"):
         place = f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
-        raise CannotCompileError(f"{place}: an algorithm cannot have `nogil`; its helpers may")
+        raise CannotCompileError(
+            f"{place}: an algorithm cannot have `nogil`, so remove it; the functions that it calls "
+            "may keep it"
+        )
     for jitted in filter(numba_cache.is_jitted, reachable_objects(algorithm)):
         with suppress(OSError, SyntaxError):  # skip a function without readable source
             _check_objective_calls(jitted.py_func, problem_name)

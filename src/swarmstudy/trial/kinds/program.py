@@ -70,7 +70,10 @@ class Program(Kind):
         variables = _parameter_variables(self._command, settings.algorithm.parameters)
         program = find_program(self._command.words[0], self._command.directory)
         if program is None:
-            raise ChildError(f"`{self._command}` cannot be started: its program is gone")
+            raise ChildError(
+                f"`{self._command}` cannot be started: its program no longer exists. Restore it, "
+                "or correct `command`"
+            )
         search = partial(_run_program, self._command, program, variables, problem, seed)
         return partial(problem_handle.run_algorithm, search, problem)
 

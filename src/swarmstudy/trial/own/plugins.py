@@ -112,8 +112,8 @@ def find_and_check(plugin: Plugin) -> Path:
     if is_script(plugin) and tree and tree.body and isinstance(tree.body[-1], _CALLABLES):
         defined_names = ", ".join(callable_names(plugin))
         raise PluginError(
-            f"{plugin} ends with a definition, so it is no script. Did you mean '{plugin}:name'? "
-            f"Its functions and classes: {defined_names}"
+            f"{plugin} ends with a definition, so it is not a script. Did you mean "
+            f"'{plugin}:name'? Its functions and classes: {defined_names}"
         )
     if tree is not None and not (is_script(plugin) or _may_define(tree, top_level_name(plugin))):
         defined_names = ", ".join(callable_names(plugin)) or "none"

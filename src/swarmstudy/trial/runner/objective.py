@@ -325,7 +325,10 @@ def _note_failing_point(
     while end - first > 1:
         halves = pairwise((first, (first + end) // 2, end))
         if not (half := next((half for half in halves if raises_same_error(*half)), None)):
-            error.add_note("No single one of its rows raises this again.")
+            error.add_note(
+                "The error did not recur when the matrix was split, so no single point can be "
+                "named."
+            )
             return
         first, end = half
     note_point(error, points[first])

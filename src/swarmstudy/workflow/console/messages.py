@@ -45,8 +45,8 @@ def opening_lines(plan: Plan, packs: Sequence[Pack]) -> Iterator[str]:
     # A trial that the study asks for under several labels is run once, and stored at several paths.
     if duplicate_count := len(paths) - trial_count:
         yield (
-            f"They also stand for {format_count(duplicate_count, 'trial')} of entries that equal "
-            "others."
+            f"Their results also serve for {format_count(duplicate_count, 'trial')} of other "
+            "entries with the same settings."
         )
     for (release, reason, _), all_locations in plan.wrong_trials.items():
         if wrong := [location for location in all_locations if location.path in paths]:

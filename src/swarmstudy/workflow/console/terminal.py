@@ -137,7 +137,7 @@ class Terminal:
         study = self._preparation.plan.study
         failures = [trial.failure for trial in self._failures.failed_trials()]
         yield "What you can do next:"
-        yield "  Mend the cause, and give the same command again."
+        yield "  Fix the cause, and give the same command again."
         if any(failure.is_machines_fault for failure in failures):
             yield "    A kill, or a lack of memory or disk space, never ranks as a failed trial."
         if any(failure.cause == "timeout" for failure in failures):
@@ -239,7 +239,7 @@ class Terminal:
             print_message(f"\n{messages.due_trials_table(plan, packs)}\n")
             figure_count = len(planned_figures(self._study)) if "draw" in rules else 0
             for failure in expected.failures:
-                print_message(f"A short sample failed, of {failure}")
+                print_message(f"A short sample, run to estimate the time, failed for {failure}")
             print_message(messages.cost_summary(expected, cores, figure_count))
         print_message(messages.dry_run_conclusion(rules))
 

@@ -109,7 +109,8 @@ def _plan_and_labels(file: Path, label: str | None, output: Path | None) -> tupl
         if not (untuned := [each for each in labels if each not in study.tunings]):
             original = study.tunings[labels[0]].original
             raise SwarmstudyError(
-                f"{labels[0]} gets its values from a tuning, so it has no versions. {original} has."
+                f"{labels[0]} gets its values from a tuning, so it has no versions. Name "
+                f"{original} instead."
             )
         OutputFolder(study.output).check_owner(study.file)
         return make_plan(study)[0], untuned

@@ -101,7 +101,7 @@ def from_ended_process(error: ProcessEndedError, printed: str, points: Matrix) -
     """
     summary = f"a crash ({error.cause})"
     if error.was_killed:
-        summary = f"it was killed ({error.cause}), perhaps for want of memory"
+        summary = f"it was killed ({error.cause}), perhaps for lack of memory"
     failure = _with_details(Failure("crash", summary), printed, points)
     return replace(failure, is_machines_fault=error.was_killed)
 
@@ -132,7 +132,7 @@ def _with_details(failure: Failure, printed: str, points: Matrix) -> Failure:
         lines += ["It was here (most recent call last):", *(frame[0] for frame in frames[::-1])]
     point = f"{POINT_NOTE}{points[0].tolist()}" if len(points) else ""
     if len(points) > 1:
-        point += f", or one of the {len(points) - 1:,} that the function got with it"
+        point += f", or one of the {len(points) - 1:,} that the function got in the same call"
     return replace(failure, details="\n".join(lines), point=point)
 
 

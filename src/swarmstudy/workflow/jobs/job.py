@@ -84,7 +84,9 @@ class Job:
                 if _modification_stamp(file) != old_stamp:
                     raise EditedError(file.name)
             if not (self.run_folder / "study.json").exists():
-                raise SwarmstudyError("the run that started this job has ended.")
+                raise SwarmstudyError(
+                    "the run that started this job has ended. Run the study again."
+                )
 
         return check_still_wanted
 

@@ -113,7 +113,10 @@ class PackJob(Job):
             self.pack.tuned_by.settings(working_dir) if self.pack.tuned_by else self.pack.settings
         )
         if settings is None:
-            raise SwarmstudyError("its tuning is not finished, or its code was edited since.")
+            raise SwarmstudyError(
+                "its tuning is not finished, or its code was edited after the tuning. Run the "
+                "study again."
+            )
         return settings
 
     def has_stored(self, trial: PlannedTrial, working_dir: Path) -> bool:

@@ -53,7 +53,9 @@ class TuningJob(Job):
             if history.chosen_index() is None:
                 Path(planned.path).unlink()  # allows a retry, in case the cause was external
                 tried, first = len(history.settings), history.settings[0].failure
-                raise SwarmstudyError(f"all {tried} settings failed, the entry's own with {first}")
+                raise SwarmstudyError(
+                    f"all {tried} settings failed. The untuned one failed with {first}"
+                )
         except TrialFailedError as error:
             print(error, file=sys.stderr, flush=True)
             summary = error.failure.summary

@@ -199,7 +199,8 @@ def _describe_call(algorithm: AlgorithmSettings) -> str | None:
     if overrides:
         sentences.append(describe_overrides(overrides))
         sentences += [
-            f"The code gives {assignment.name} another value at {assignment.place}, which stays."
+            f"The code gives {assignment.name} another value at {assignment.place}, which is not "
+            "overridden."
             for assignment in kind.code_names().reassignments(overrides)
         ]
     if algorithm.form and takes_bounds(algorithm.parameters):
@@ -207,7 +208,7 @@ def _describe_call(algorithm: AlgorithmSettings) -> str | None:
     elif algorithm.form and START not in placeholders_in(algorithm.parameters):
         sentences.append("No argument gets the problem's bounds.")
     if algorithm.form and algorithm.form.misses_box:
-        sentences.append("Its first points neither follow the bounds nor fill them.")
+        sentences.append("Its first points do not move with the bounds, and do not cover them.")
     if algorithm.form and algorithm.form.points == "columns":
         sentences.append("It gives its points as columns.")
     if seeding := kind.ignored_seeding(algorithm.parameters):

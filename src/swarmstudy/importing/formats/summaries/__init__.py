@@ -198,7 +198,7 @@ def select_result_values(values: list[TableValue], source: ResultsSource) -> lis
     if others := [v for v in values if v.holds not in wanted and v.statistic != "count"]:
         source.leave_out(
             (value.location.line for value in others),
-            f"it has figures of several kinds, and those of {kind or 'results'} are taken",
+            f"it has several kinds of result, and only those of {kind or 'results'} are taken",
         )
     return [value for value in values if value.holds in wanted or value.statistic == "count"]
 
@@ -237,7 +237,7 @@ def group_into_summaries(
                 f"most statistics have no mean (line {short_list(map(str, lines))})"
             )
         needs_warning = any(value.statistic != "count" for value in without_mean)
-        reason = f"figures without a mean are left out (line {short_list(map(str, lines))})"
+        reason = f"statistics without a mean are left out (line {short_list(map(str, lines))})"
         source.leave_out(lines, reason, needs_warning)
     return [summary for summary in summaries if "mean" in summary]
 
@@ -256,7 +256,9 @@ def _clash_error(
     if here.line == there.line and first.algorithm:
         both = f"{format_input(here.heading)} and {format_input(there.heading)}"
         return source.error(f"the columns {both} name the same statistic; rename one", here.line)
-    reason = f"found a second {second.statistic} for what line {here.line} has already"
+    reason = (
+        f"found a second {second.statistic} for the same algorithm and problem as line {here.line}"
+    )
     # One mean and one deviation, whose headings serve as patterns in the suggestions.
     examples = {value.statistic: value for value in values if value.statistic in ("mean", "sd")}
     # A column outside the statistics may tell the two rows apart, if they differ in it. One that

@@ -178,7 +178,10 @@ def _align_rows(rows: list[FileRow]) -> list[FileRow]:
         elif len(cells) == width - 1 and (_starts_continuation_row(cells[0]) or not ends_in_number):
             aligned.append(FileRow(line, ["", *cells]))  # a header, or a continuation row
         elif ends_in_number and sum(map(bool, map(parse_numeric_cell, cells))) > 1:
-            raise NoSummariesError(f"with spaces between cells, line {line} is not whole")
+            raise NoSummariesError(
+                f"line {line} has too few cells; a table that is separated by spaces needs NA in "
+                "each empty cell"
+            )
         else:
             aligned.append(FileRow(line, [" ".join(cells)]))
     return aligned
@@ -219,7 +222,9 @@ def _pad_block(block: Block, source: ResultsSource) -> Block:
     if len(headers) == 1 and _may_lack_first_heading(headers[0], block.rows[0].cells):
         first = headers[0][0]
         if not (source.are_problems_or_algorithms([first]) or parse_label(first).statistic):
-            raise NoSummariesError("the header is shorter than the rows")
+            raise NoSummariesError(
+                "the header is shorter than the rows; give every column a heading"
+            )
         headers = [["", *headers[0]]]  # R writes no heading above its row names
     headers = [cells + [""] * (width - len(cells)) for cells in headers]
     rows = [FileRow(line, cells + [""] * (width - len(cells))) for line, cells in block.rows]

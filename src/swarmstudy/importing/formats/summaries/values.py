@@ -92,7 +92,9 @@ def values_in_block(block: Block, source: ResultsSource) -> Iterator[TableValue]
     if caption and not source.keys.columns:
         lines = (row.line for row in block.rows)
         source.leave_out(
-            lines, f"the figures of {format_input(caption)} are left out, as no results"
+            lines,
+            f"the values of {format_input(caption)} are left out, since they do not look like "
+            "results",
         )
         return
     try:

@@ -153,7 +153,9 @@ def _match_samples(
     for contestant in contestants:
         if contestant.entry.keys.maximize is not None:
             place = ("algorithms", contestant.entry.label, "maximize")
-            faults.add(place, "the study lists its problems, so say it under `problems`")
+            faults.add(
+                place, "the study lists its problems, so set this for each problem under `problems`"
+            )
         try:
             if problems and not faults.any_within(("problems",)):
                 matched[contestant.label] = match_samples(contestant, problems)

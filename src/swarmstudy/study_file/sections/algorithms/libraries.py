@@ -88,7 +88,10 @@ def checked_value(rival: Rival, name: str, value: Any) -> Any:
     elif isinstance(default, int | float):
         is_valid, allowed = type(value) in (int, float), "a number"
     else:
-        is_valid, allowed = value != FIT_BUDGET, "a value, since this is no count of iterations"
+        is_valid, allowed = (
+            value != FIT_BUDGET,
+            "an explicit value, since this parameter is not the number of iterations",
+        )
     if not is_valid:
         raise ValueError(f"found {format_input(value)}; allowed: {allowed}")
     return float(value) if isinstance(default, float) else value

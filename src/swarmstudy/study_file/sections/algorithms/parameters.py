@@ -118,7 +118,7 @@ class ParameterChecker:
         # FIT_BUDGET asks for the value, such as an iteration count, that uses up the evaluations.
         fitted = [name for name, value in flattened(values).items() if value == FIT_BUDGET]
         if len(fitted) > 1:
-            message = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for one parameter"
+            message = f"found {FIT_BUDGET} for {fitted[0]} too; allowed: for only one parameter"
             self.faults.add(given[fitted[1]].where if fitted[1] in given else where, message)
         return AlgorithmSettings(self.code, values)
 

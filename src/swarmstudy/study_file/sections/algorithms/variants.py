@@ -170,7 +170,8 @@ def find_command(given: Any, directory: Path, where: KeyPath, faults: Faults) ->
         faults.add(
             where,
             f"{words[0]} is a batch file, whose shell would act on the {format_input(min(unsafe))} "
-            "in its arguments. Give that text as a parameter of the entry",
+            "in its arguments. Remove that argument, and give it as a parameter of the entry "
+            "instead",
         )
         return None
     files = [word for word in words[1:] if os.path.isfile(directory / word)]  # noqa: PTH113
@@ -188,10 +189,11 @@ def _why_not_found(program: str, directory: Path) -> str:
             f"there is no program {format_input(program)} on the PATH. Did you mean './{program}'?"
         )
     if os.path.isfile(local_path):  # noqa: PTH113 (`Path.is_file` may raise an exception)
-        remedy = "Build it for Windows" if IS_WINDOWS else "Allow that with `chmod +x`"
+        remedy = "Build it for Windows" if IS_WINDOWS else "Run `chmod +x` on it"
         example = f"[{'python' if IS_WINDOWS else 'python3'}, search.py]"
         return (
-            f"{local_path} may not be run. {remedy}, or put its interpreter first, as in {example}"
+            f"{local_path} is not executable. {remedy}, or put its interpreter first, as in "
+            f"{example}"
         )
     if " " in program:
         return f"found {format_input(program)}; allowed: {_COMMAND_FORMAT}"

@@ -57,7 +57,8 @@ def problems_from_results(
             for c in contestants[:4]
         )
         message = (
-            f"no problem has results of every algorithm: {'; '.join(listings)}. Name them alike"
+            f"no problem has results of every algorithm: {'; '.join(listings)}. Give each problem "
+            "the same name in all files"
         )
         faults.add(("algorithms",), message)
     lacking = {

@@ -88,7 +88,10 @@ def read_boxes(
     default = default_box(function, dimensions) if function else None
     bounds = SearchBox.from_pairs(entry.bounds, dimensions) if entry.bounds else default
     if bounds is None:
-        faults.add((*where, "bounds"), "missing; your own function needs [lower, upper], or none")
+        faults.add(
+            (*where, "bounds"),
+            "missing; your own function needs [lower, upper], or `none` if it has no bounds",
+        )
         return None
     place = (*where, "start")
     if entry.start:
@@ -201,7 +204,9 @@ def read_steps(
     if (any(steps) or choices) and (entry.shift or entry.offset):
         key = "shift" if entry.shift else "offset"
         faults.add(
-            (*where, key), "not allowed with discrete coordinates: it would undo the rounding"
+            (*where, key),
+            "not allowed with discrete coordinates, since it would move them off their allowed "
+            "values",
         )
     return steps if any(steps) else None
 

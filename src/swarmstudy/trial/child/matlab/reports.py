@@ -22,7 +22,7 @@ _PARSE_ERROR = re.compile(
     r"error near line (\d+)(?: of|, column \d+ in) file ([^\n]+)\s*(.*)", re.DOTALL
 )
 _OCTAVE_SYNTAX_ADVICE = (
-    "If MATLAB takes this line: Octave does not know x--y or x++y (write x - -y), "
+    "If this line works in MATLAB, note that Octave does not accept x--y or x++y (write x - -y), "
     "or defaults in an `arguments` block."
 )
 
