@@ -58,7 +58,7 @@ def evaluate(function: str, x: ArrayLike, *, instance: int | None = None) -> Eva
     --------
     >>> point = evaluate("pressure_vessel", [0.8125, 0.4345, 42.089181, 176.758731])
     >>> round(point.value, 2), point.feasible, point.broken
-    (6051.56, False, ['x2 = 0.4345 is not allowed; the nearest that is: 0.4375'])
+    (6051.56, False, ['x2 = 0.4345 is not allowed; the nearest allowed value is 0.4375'])
     """
     try:
         point = np.array(x, dtype=float)

@@ -169,7 +169,7 @@ def test_limits(desk, monkeypatch, limit):
     desk.write("GWO.csv", WIDE), desk.write("PSO.csv", WIDE), workbook(desk, Runs=WIDE)
     monkeypatch.setattr(limits, limit, 1)
     for name in ["{algorithm}.csv"] + ["runs.xlsx"] * (limit != "RESULTS_FILES"):
-        assert "over the limit of 1" in desk.refusal({"A": {"results": name}})
+        assert "the limit of 1" in desk.refusal({"A": {"results": name}})
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ FAULTS = [
     ("stop: {evaluations: [50, 0]}", "'0'"),
     ("stop: {iterations: [5, 50]}", "whole number"),
     (f"stop: {{evaluations: {list(range(1, 52))}}}", "51 budgets", "limit is 50"),
-    ("stop: {evaluations: [5], evaluations_per_dimension: [5]}", "one list"),
+    ("stop: {evaluations: [5], evaluations_per_dimension: [5]}", "a list under only one"),
     (sphere("stop: {evaluations: [5, 50]}"), "only the `stop` at the top"),
     ("comparison: {at: [10, 0.5]}", "'10'", "at most 1"),
     ("stop: {iterations: 5}\ncomparison: {at: 0.5}", "sphere may stop on iterations"),

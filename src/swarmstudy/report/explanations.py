@@ -294,6 +294,8 @@ def _explain_verdict_vs_diagram(study: Study, findings: Findings) -> Iterator[st
     all_pairs_basis = settings.rank_by, settings.differences
     if settings.differences != "chance" and all_pairs_basis != verdict_basis(study):
         reasons.append(f"takes {settings.differences} differences of {settings.rank_by}s")
+    # If neither reason applies, the cause is an algorithm that was imported as summary statistics,
+    # without its runs: the two tests then compare it by different measures.
     yield (
         f"By the test of all pairs, though, {reference} {', and '.join(clauses)}. The diagram of "
         f"ranks shows that test, which {join_names(reasons) or 'treats summaries otherwise'}."

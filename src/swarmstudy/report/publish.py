@@ -76,6 +76,7 @@ def _remove_old_tables(study: Study) -> None:
     can generate are touched.
     """
     root = study.output / "tables"
+    # Paths such as "" (the root itself), "10d/" and "budget_5000/10d/".
     folders = ("".join(f"{part}/" for part in p.relative_to(root).parts) for p in root.glob("**/"))
     # Sort subfolders before their parents, so that a parent can be empty when it is removed.
     table_folders = sorted(filter(STAGE_FOLDER_PATTERN.fullmatch, folders), reverse=True)

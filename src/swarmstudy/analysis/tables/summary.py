@@ -3,7 +3,8 @@
 A problem's `sign` is 1 if it is minimised and -1 if it is maximised. A *value* is a run's best
 objective value, and its *error* is the distance from the optimum. A *loss* is a result expressed so
 that lower is better: the error if the optimum is known, and otherwise sign × value. A run succeeds
-if it reaches the problem's *error target*.
+if it reaches the problem's *error target*. It has *failed* if it raised an error, crashed or timed
+out.
 """
 
 import json
@@ -32,7 +33,10 @@ _EMPTY = np.empty(0)
 
 
 def summarise(study: Study, runs: AllRuns) -> pd.DataFrame:
-    """Return the summary table, with a row of statistics for each problem and algorithm."""
+    """Return the summary table, with a row for each problem and algorithm.
+
+    A row has statistics, scores for speed, and the values of any parameters that a grid varies.
+    """
     table = pd.DataFrame(
         {"algorithm": algorithm.label, "problem": problem.label, "group": problem.group or ""}
         | _summary_row(problem, runs[algorithm.label, problem.label])

@@ -51,7 +51,8 @@ class InMatlab(Kind):
         super().__init__(file)
         self._file, self._header = file, source.header(file.sources[0].text)
         self._inputs = self._header.inputs if self._header else ()
-        # Code without arguments has hard-coded settings, whose values we do not know.
+        # A function's settings are its arguments, which the entry gives. Code without arguments has
+        # hard-coded settings, whose values we do not know.
         self.has_known_defaults = bool(self._inputs)
         self.starts_slowly = file.interpreter == "matlab"
 

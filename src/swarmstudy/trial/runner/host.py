@@ -30,9 +30,10 @@ from swarmstudy.trial.settings import ProblemSettings, Recording, Stop
 
 # The most coordinates in one block of points for a Python function: enough for whole populations.
 PYTHON_BLOCK = 2**18
+# Why a finished trial ended, by the evaluator's last state.
 STOP_REASONS: dict[int, StopReason] = {
-    shared.RUNNING: "returned",
-    shared.AT_ERROR: "error",
+    shared.RUNNING: "returned",  # the algorithm ended by itself, before any stop rule was met
+    shared.AT_ERROR: "error",  # a success: the stop rule `error` was met
     shared.AT_EVALUATIONS: "evaluations",
     shared.AT_ITERATIONS: "iterations",
 }
@@ -47,8 +48,9 @@ def _poll(_: int) -> int:
 def _checkpoints(extra_counts: tuple[int, ...]) -> Vector:
     """Return the standard checkpoints and `extra_counts`, sorted, and then NEVER.
 
-    A checkpoint is an evaluation count at which the trace must be exact. NEVER is a count that no
-    trial reaches, which marks the end for compiled code.
+    To stay short, the trace omits most improvements. It keeps the last one before each checkpoint
+    (an evaluation count), and the first that reaches each of a fixed list of errors (the error
+    targets). NEVER is a count that no trial reaches, which marks the end for compiled code.
     """
     return np.array([*sorted({*grid.CHECKPOINTS, *extra_counts}), shared.NEVER], float)
 
@@ -57,7 +59,8 @@ def _checkpoints(extra_counts: tuple[int, ...]) -> Vector:
 def _interim_counts(budget: int | None, extra_counts: tuple[int, ...]) -> Vector:
     """Return the sorted interim counts, then NEVER.
 
-    They are at the fractions of the budget that the CEC competitions report, and at `extra_counts`.
+    Unlike checkpoints, they record the constraint violation too. They are at the fractions of the
+    budget that the CEC competitions report, and at `extra_counts`.
     """
     counts = {*(fixed_checkpoints(budget) if budget else ()), *extra_counts}
     return np.array([*sorted(counts), shared.NEVER], float)
@@ -164,11 +167,12 @@ class Host:
     def _allocate_constraints(self, values: Matrix, inequalities: int, equalities: int) -> None:
         """Allocate the arrays for this many constraints, and point `state` at them.
 
-        `values` is the array in which the function leaves the values of its constraints.
+        `values` is the array in which the function leaves the values of its constraints. For a
+        Python function this is called during the trial, once a result shows how many there are.
         """
         state, count = self.state, inequalities + equalities
         self.verdicts = np.zeros((state.block_size, 1 + count))
-        # If there is a best point already, its constraints returned no usable values, so NaN fits.
+        # Any point that was evaluated before this call gave no constraint values, hence NaN.
         self.best_constraints = np.full(count, np.nan)
         state.inequalities, state.equalities = inequalities, equalities
         state.constraint_values = self._span(values).address
@@ -196,6 +200,7 @@ class Host:
 
     @property
     def stop_reason(self) -> StopReason:
+        """Return why the trial ended, as its file records it."""
         return STOP_REASONS[self.state.stopped]
 
     @property
