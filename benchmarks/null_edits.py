@@ -18,8 +18,8 @@ FIRST_LINE = "    width = "
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--edits", dest="count", metavar="EDITS", type=int, default=200)
-    edits, answers = parser.parse_args().count, Counter[str]()
+    parser.add_argument("--edits", type=int, default=200)
+    edits, answers = parser.parse_args().edits, Counter[str]()
     with tempfile.TemporaryDirectory() as name:
         folder, command = Path(name), [sys.executable, "-m", "swarmstudy"]
         subprocess.run([*command, "init", name], check=True, capture_output=True)

@@ -4,10 +4,13 @@ import pytest
 import scikit_posthocs
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
-from support.results import found, invented
+from support.results import found, invented, made_up
 
+from swarmstudy.analysis.analyse import analyse
 from swarmstudy.report.contents import csv_tables
-from swarmstudy.study.output_tables import OUTPUT_TABLES
+from swarmstudy.report.tables import formatted_tables
+from swarmstudy.study import output_tables
+from swarmstudy.study.output_tables import OUTPUT_TABLES, OutputTable
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -129,3 +132,14 @@ def test_each_size_gets_the_results_of_a_study_of_that_size_alone(tmp_path):
     per_size = {table.name for table in OUTPUT_TABLES if table.csv and table.per_size}
     for name in per_size - {"bias", "bias_problems", "budgets"}:
         pd.testing.assert_frame_equal(both.tables[f"20d/{name}"], alone[name])
+
+
+def test_one_entry_gives_a_new_table_in_every_format(monkeypatch):
+    calls = "ranking.mean_ranks(study, problem_ranks)", "across_problems.ranks(study, findings)"
+    entry = OutputTable("order", *calls, per_size=True)
+    monkeypatch.setattr(output_tables, "OUTPUT_TABLES", (*OUTPUT_TABLES, entry))
+    study, runs = made_up({"p": {"A": [3.0, 4.0], "B": [1.0, 2.0]}})
+    findings = analyse(study, runs)
+    assert "order" in csv_tables(study)
+    assert findings.tables["order"].to_numpy().tolist() == [["B", 1.0], ["A", 2.0]]
+    assert [row[0].text for row in formatted_tables(study, findings)["order"].rows] == ["B", "A"]

@@ -134,7 +134,8 @@ OUTPUT_TABLES = (
         "shares",
         latex=BUILT_SEPARATELY,
         per_size=True,
-        # Runs are compared at fractions of the budget, and this study's runs are not truncated.
+        # Made only if `comparison.at` lists fractions of the budget. The study is analysed again at
+        # each fraction, with `share` set to it, and those analyses do not repeat this table.
         only_if=lambda study: study.comparison.at and not study.share,
     ),
     OutputTable("p_values", latex="grids.p_values(study, findings)", per_size=True),

@@ -195,7 +195,9 @@ def _finished_part(study: Study, missing: list[MissingTrial]) -> Study:
 def _finished_seeds(study: Study, missing: list[MissingTrial]) -> Study:
     """Return the study of one budget, with only the seeds that every algorithm has finished.
 
-    Quick and lucky runs finish first, so any other seeds would favour an algorithm that is behind.
+    Runs that reach the error target stop early, so they tend to finish first. With all finished
+    seeds, an algorithm that still has trials to run would be judged on its best runs alone.
+
     The audit of centre bias, which repeats problems with their optimum moved, stays only if the
     moved copy of each remaining problem has a finished seed. The returned study writes to partial/,
     and has no exports and no figures that would call the user's code.
