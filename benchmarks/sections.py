@@ -23,7 +23,7 @@ from benchmarks.contenders import (
 )
 from swarmstudy import functions
 from swarmstudy.functions.kernels import load_kernel
-from swarmstudy.trial.runner.host import aligned_zeros
+from swarmstudy.trial.runner.objective import aligned_zeros
 
 COLUMNS = ["ours, ns", "theirs, ns", "ratio", "evaluations", "final values"]
 
